@@ -1,0 +1,13 @@
+/** A failure that a person can mend. Its message gives the place, the cause and the fix. */
+export class KitbagError extends Error {}
+
+/** The command line or the environment is wrong: exit code 2. */
+export class UsageError extends KitbagError {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}

@@ -1,0 +1,61 @@
+import { isUtf8 } from "node:buffer";
+
+// Node 20's TextDecoder reads Windows-1252 as Latin-1, which differs in exactly these 32 bytes.
+const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+
+export type Encoding = "utf8" | "utf16le" | "utf16be" | "windows-1252";
+
+/** The encoding of text, or undefined for binary data. */
+export function detectEncoding(bytes: Buffer): Encoding | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes[2] === 0 && bytes[3] === 0 ? undefined : "utf16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf16be";
+  if (bytes.includes(0)) return unmarkedUtf16(bytes);
+  if (isUtf8(bytes)) return "utf8";
+  const sample = bytes.subarray(0, 4096);
+  const controls = sample.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
+  return controls > sample.length / 50 ? undefined : "windows-1252";
+}
+
+// Without a BOM, Latin text in UTF-16 shows as zero bytes on one side of most pairs.
+function unmarkedUtf16(bytes: Buffer): Encoding | undefined {
+  if (bytes.length % 2 === 1) return undefined;
+  const sample = bytes.subarray(0, 1024);
+  const zeros = (side: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
+  const [even, odd] = [zeros(0), zeros(1)];
+  if (even === 0 && odd > sample.length / 4) return "utf16le";
+  return odd === 0 && even > sample.length / 4 ? "utf16be" : undefined;
+}
+
+/** The characters exactly as stored: a BOM and the line endings stay. */
+export function decodeAs(bytes: Buffer, encoding: Encoding): string {
+  if (encoding === "utf16be") {
+    const pairs = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
+    return pairs.swap16().toString("utf16le");
+  }
+  if (encoding !== "windows-1252") return bytes.toString(encoding);
+  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+}
+
+export function stripBom(text: string): string {
+  let start = 0;
+  while (text[start] === "\ufeff") start++;
+  return text.slice(start);
+}
+
+export function toLineFeeds(text: string): string {
+  return text.includes("\r") ? text.replace(/\r\r?\n|\r/g, "\n") : text;
+}
+
+/** Text with no BOM and `\n` for every line ending, or undefined for binary data. */
+export function decodeText(bytes: Buffer): string | undefined {
+  const encoding = detectEncoding(bytes);
+  return encoding && toLineFeeds(stripBom(decodeAs(bytes, encoding)));
+}
+
+/** The first `limit` bytes, less any UTF-8 character that the cut would split. */
+export function cutBytes(bytes: Buffer, limit: number): Buffer {
+  if (bytes.length <= limit) return bytes;
+  let end = limit;
+  while (end > limit - 3 && ((bytes[end] ?? 0) & 0xc0) === 0x80) end--;
+  return bytes.subarray(0, end);
+}

@@ -1,0 +1,56 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { codeOf, KitbagError, messageOf } from "../errors.ts";
+import { log } from "../log.ts";
+import { toFileError } from "./read.ts";
+
+/** A lock that its holder has not touched for this long belongs to a dead process. */
+const STALE_LOCK_MS = 5000;
+
+/** Replaces a file whole or not at all. It keeps the file's mode, and follows a symbolic link to it. */
+export async function writeAtomically(path: string, content: string | Buffer, mode?: number): Promise<void> {
+  const { default: writeFileAtomic } = await import("write-file-atomic");
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    // The library writes once and ignores a short count, which is how a filling disk fails. So we fill its
+    // temporary file ourselves, and leave it the sync and the rename.
+    await writeFileAtomic(path, "", { mode, tmpfileCreated: (temporary) => writeFile(temporary, content) });
+  } catch (error) {
+    throw toFileError(path, error);
+  }
+}
+
+const queues = new Map<string, Promise<unknown>>();
+
+/** Runs `work` while no other Kitbag process, and no other caller in this one, writes in `folder`. */
+export function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  const attempt = async (): Promise<T> => {
+    const release = await acquire(folder);
+    try {
+      return await work();
+    } finally {
+      await release().catch((error) => log.warn(`${folder}: The lock was not released: ${messageOf(error)}`));
+    }
+  };
+  const result = (queues.get(folder) ?? Promise.resolve()).then(attempt, attempt);
+  queues.set(folder, result);
+  return result;
+}
+
+async function acquire(folder: string): Promise<() => Promise<void>> {
+  const { lock } = await import("proper-lockfile");
+  const lockfilePath = join(folder, ".kitbag.lock");
+  const onCompromised = (error: Error): void => log.warn(`${lockfilePath}: ${error.message}`);
+  const deadline = Date.now() + 30_000;
+  // The library's own retry would also wait on a full or read-only disk.
+  while (Date.now() < deadline) {
+    try {
+      await mkdir(folder, { recursive: true });
+      return await lock(folder, { lockfilePath, stale: STALE_LOCK_MS, onCompromised });
+    } catch (error) {
+      if (codeOf(error) !== "ELOCKED") throw toFileError(folder, error);
+      await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
+    }
+  }
+  throw new KitbagError(`${lockfilePath}: Another process has held this lock for 30 s. Stop it and try again.`);
+}

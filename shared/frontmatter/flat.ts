@@ -1,0 +1,55 @@
+import type { JsonObject } from "../json.ts";
+import { isDialogueKey, isNameKey, isProseKey } from "./keys.ts";
+
+const FIELD = /^([A-Za-z][\w-]*):(?:[ \t](.*))?$/;
+const ITEM = /^ *- (.*)$/;
+/** Text that YAML would read as this very string. */
+const PLAIN = /^(?!(?:true|false|null)$)\p{L}(?:[^:#]|:(?=\S))*$/iu;
+const QUOTED = /^"([^"\\]*)"$|^'([^']*)'$/;
+
+/**
+ * Reads the frontmatter that most files have: one scalar or simple list for each key. It spares start-up the YAML
+ * parser, and answers undefined for anything that it is not sure of.
+ */
+export function readFlat(source: string): JsonObject | undefined {
+  const fields: JsonObject = {};
+  let listKey: string | undefined;
+  for (const line of source.split("\n")) {
+    if (line === "") continue;
+    const field = FIELD.exec(line);
+    if (field) {
+      const [, key = "", typed = ""] = field;
+      const raw = typed.trim();
+      const value = raw === "" ? null : fieldValue(key, raw);
+      if (value === undefined || isDialogueKey(key) || /[^ \t\S]/.test(typed)) return undefined;
+      fields[key] = value;
+      listKey = value === null ? key : undefined;
+    } else {
+      const item = scalar(ITEM.exec(line)?.[1] ?? "");
+      if (!listKey || item === undefined || /\s$/.test(line)) return undefined;
+      const list = fields[listKey];
+      if (Array.isArray(list)) list.push(item);
+      else fields[listKey] = [item];
+    }
+  }
+  return fields;
+}
+
+function fieldValue(key: string, raw: string): unknown {
+  if (isProseKey(key) && /^[\p{L}[<]/u.test(raw) && !/^(?:true|false|null)$|<example/i.test(raw)) return raw;
+  if (/^(?:true|false)$/.test(raw) && !isNameKey(key)) return raw === "true";
+  if (/^\[[\w ,-]+\]$/.test(raw)) {
+    const items = raw
+      .slice(1, -1)
+      .split(",")
+      .map((item) => scalar(item.trim()));
+    return items.includes(undefined) ? undefined : items;
+  }
+  return scalar(raw);
+}
+
+function scalar(raw: string): string | undefined {
+  if (raw.length < 4096 && PLAIN.test(raw)) return raw;
+  const quoted = QUOTED.exec(raw);
+  return quoted?.[1] ?? quoted?.[2];
+}

@@ -1,0 +1,25 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** Sizes are in bytes. docs/reference.md lists these for users. */
+export const LIMITS = {
+  file: MIB,
+  frontmatter: 64 * KIB,
+  settingsFile: 8 * MIB,
+  skillFiles: 512,
+  skillBytes: 16 * MIB,
+  arguments: 256 * KIB,
+  attachment: 256 * KIB,
+  prompt: 2 * MIB,
+  shellMs: 120_000,
+  folderDepth: 12,
+  importHops: 4,
+  agentsAtOnce: 20,
+  agentTurns: 50,
+  agentDepth: 3,
+} as const;
+
+export function formatSize(bytes: number): string {
+  if (bytes >= MIB) return `${Number((bytes / MIB).toFixed(1))} MiB`;
+  return bytes >= KIB ? `${Math.round(bytes / KIB)} KiB` : `${bytes} bytes`;
+}

@@ -1,0 +1,26 @@
+import type { Logger } from "pino";
+
+export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+let threshold: LogLevel = "info";
+let logger: Logger | undefined;
+
+export function setLogLevel(level: LogLevel): void {
+  threshold = level;
+}
+
+// pino loads with the first line that is written, which keeps it out of start-up.
+function writer(level: Exclude<LogLevel, "silent">): (message: string) => void {
+  return (message) => {
+    if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(threshold)) return;
+    if (!logger) {
+      const pino: typeof import("pino") = require("pino");
+      logger = pino({ name: "kitbag", level: "debug", base: {} }, process.stderr);
+    }
+    logger[level](message);
+  };
+}
+
+/** JSON lines on stderr, never on stdout, which belongs to the protocol. */
+export const log = { debug: writer("debug"), info: writer("info"), warn: writer("warn"), error: writer("error") };

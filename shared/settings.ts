@@ -1,0 +1,62 @@
+import type { PermissionMode } from "./permissions/modes.ts";
+
+export type Environment = Record<string, string>;
+
+export interface ModelSettings {
+  apiKey?: string;
+  baseUrl?: string;
+  /** An alias or a model id, for whatever names no model of its own. */
+  name: string;
+  /** Ids that replace the built-in ones, by alias. */
+  aliases: Record<string, string | undefined>;
+  /** Output tokens for one request. */
+  maxTokens: number;
+  /** Output tokens for one answer with its continuations. */
+  budget: number;
+}
+
+/** What a server offers. All are on over stdio, and off over HTTP until a flag says otherwise. */
+export interface Features {
+  personalFolders: boolean;
+  memoryWrites: boolean;
+  agents: boolean;
+  inlineShell: boolean;
+  argumentFiles: boolean;
+}
+
+/** Flags and environment, parsed once at the edge. Every path is absolute. */
+export interface Settings {
+  project?: string;
+  /** The project, then each folder above it up to the root of its repository. Empty with no project. */
+  projectLevels: string[];
+  sources: string[];
+  home: string;
+  claudeHome: string;
+  kitbagHome: string;
+  memoryDir: string;
+  builtinDir: string;
+  trust: boolean;
+  features: Features;
+  /** What child processes inherit. It holds no model credentials. */
+  env: Environment;
+  sessionId: string;
+  model: ModelSettings;
+  permissionMode?: PermissionMode;
+  /** The deepest agent allowed. An agent that the host starts is at depth 1. */
+  maxDepth: number;
+  /** How many agents stand above this process, when an agent started it. */
+  inheritedDepth: number;
+  /** How long a tool call waits for an agent before it answers `running`. */
+  waitMs: number;
+  catalogBudget: number;
+  retentionDays: number;
+}
+
+/** Where commands run. With no project that is the home folder, though nothing in it becomes readable. */
+export function workingFolder(settings: Settings): string {
+  return settings.project ?? settings.home;
+}
+
+export function projectRoot(settings: Settings): string | undefined {
+  return settings.projectLevels.at(-1);
+}

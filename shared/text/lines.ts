@@ -1,0 +1,42 @@
+/** Maps an offset in `text` to its line number. Offsets asked in rising order cost one pass in all. */
+export function lineCounter(text: string, firstLine = 1): (offset: number) => number {
+  let [last, line, nextBreak] = [0, firstLine, text.indexOf("\n")];
+  return (offset) => {
+    if (offset < last) [line, nextBreak] = [firstLine, text.indexOf("\n")];
+    last = offset;
+    for (; nextBreak !== -1 && nextBreak < offset; line++) nextBreak = text.indexOf("\n", nextBreak + 1);
+    return line;
+  };
+}
+
+/** The first line that holds text, without heading marks. */
+export function firstLine(text: string): string {
+  for (const [line] of text.matchAll(/[^\r\n]+/g)) {
+    const words = line.trim().replace(/^#+(?:\s+|$)/, "");
+    if (words !== "" && !/^(?:-{3,}|={3,})$/.test(words)) return clip(words, 1024);
+  }
+  return "";
+}
+
+export function clip(text: string, length: number): string {
+  if (text.length <= length) return text;
+  return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…`;
+}
+
+export function oneLine(text: string, length: number): string {
+  return clip(text.replace(/\s+/g, " ").trim(), length);
+}
+
+/** Drops blank lines above the text, and all white space below it. The first line keeps its indent. */
+export function trimLines(text: string): string {
+  const firstCharacter = text.length - text.trimStart().length;
+  return text.slice(text.lastIndexOf("\n", firstCharacter) + 1).trimEnd();
+}
+
+export function paragraphs(...parts: (string | undefined | false)[]): string {
+  return parts.filter(Boolean).join("\n\n");
+}
+
+export function count(amount: number, noun: string, plural = `${noun}s`): string {
+  return `${amount.toLocaleString("en-US")} ${amount === 1 ? noun : plural}`;
+}
