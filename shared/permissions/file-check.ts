@@ -1,0 +1,104 @@
+import { resolve } from "node:path";
+import { displayPath, isInside, realPath, toPosix } from "../files/paths.ts";
+import { coversPath } from "./path-rules.ts";
+import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
+import { namesTool, type Rule } from "./rule.ts";
+
+/** Files through which a write could grant itself rights or run code later. */
+const GUARDED = /(?:^|\/)(?:\.git|\.kitbag|\.mcp\.json|\.claude-plugin|\.agents|\.wyn360|\.claude)(?:\/|$)/i;
+
+/** A file under both its names: the one given, and the one that links lead to. */
+class Target {
+  readonly real: string;
+  readonly shown: string;
+  readonly #names: string[];
+
+  constructor(
+    private readonly policy: Policy,
+    path: string,
+    private readonly tools: string[],
+  ) {
+    const absolute = resolve(policy.cwd, path);
+    this.real = realPath(absolute);
+    this.shown = displayPath(absolute, policy.cwd);
+    this.#names = [absolute, this.real];
+  }
+
+  /** One name is enough for a rule that takes rights away. */
+  caughtBy(rules: Rule[]): Rule | undefined {
+    return this.#own(rules).find((rule) => this.#names.some((name) => coversPath(rule, name, this.policy)));
+  }
+
+  /** Both names are needed for rules that give rights. */
+  grantedBy(rules: Rule[]): boolean {
+    return this.#names.every((name) => this.#own(rules).some((rule) => coversPath(rule, name, this.policy)));
+  }
+
+  /** In one of these folders, or at a place that an allow rule spells out. */
+  isWithin(folders: string[]): boolean {
+    const spelledOut = this.policy.allow.filter(({ specifier }) => /^(?:\/\/|~\/)/.test(specifier ?? ""));
+    return folders.some((folder) => isInside(folder, this.real)) || this.grantedBy(spelledOut);
+  }
+
+  isGuarded(): boolean {
+    const { guarded, workspace } = this.policy;
+    return this.#names.some((name) => {
+      // An agent's memory folder and its worktree are workspaces that lie inside guarded folders.
+      const [base] = workspace.filter((folder) => isInside(folder, name)).sort((a, b) => b.length - a.length);
+      const isOwn = guarded.some((folder) => isInside(folder, name) && !(base && isInside(folder, base)));
+      return isOwn || GUARDED.test(toPosix(displayPath(name, base)));
+    });
+  }
+
+  #own(rules: Rule[]): Rule[] {
+    return rules.filter((rule) => this.tools.some((tool) => namesTool(rule, tool)));
+  }
+}
+
+export function readDenial(policy: Policy, path: string): Rule | undefined {
+  return policy.deny.length > 0 ? new Target(policy, path, ["Read"]).caughtBy(policy.deny) : undefined;
+}
+
+export function decideRead(policy: Policy, path: string, tool = "Read"): Decision {
+  const target = new Target(policy, path, ["Read", tool]);
+  const what = `Reading ${target.shown}`;
+  const denial = target.caughtBy(policy.deny);
+  if (denial) return deniedBy(denial, what);
+  if (!target.isWithin([...policy.workspace, ...policy.readable])) return outside(what);
+  const question = target.caughtBy(policy.ask);
+  return question ? askedBy(question, what) : ALLOW;
+}
+
+/** `tool` is Edit, Write, or Bash for the target of a redirect. */
+export function decideWrite(policy: Policy, path: string, tool: string): Decision {
+  const target = new Target(policy, path, ["Edit", "Write"]);
+  const what = `Writing ${target.shown}`;
+  // An edit shows the text around it, so what may not be read may not be edited.
+  const denial = target.caughtBy(policy.deny) ?? (tool === "Edit" ? readDenial(policy, path) : undefined);
+  if (denial) return deniedBy(denial, what);
+  if (!target.isWithin(policy.workspace)) {
+    if (tool !== "Bash") return outside(what);
+    if (policy.mode !== "bypassPermissions") return { verdict: "ask", reason: `${what} is outside the project.` };
+  }
+  if (tool !== "Bash" && !policy.only.every((rules) => target.grantedBy(rules))) return outsideToolList(what);
+  if (target.isGuarded()) return { verdict: "ask", reason: `${what} always needs approval: it can change what runs.` };
+  const question = target.caughtBy(policy.ask);
+  if (question) return askedBy(question, what);
+  const byMode = policy.mode === "acceptEdits" || policy.mode === "bypassPermissions";
+  if (policy.mode !== "plan" && (byMode || target.grantedBy(policy.allow))) return ALLOW;
+  const pattern = target.shown.replace(/[\\*?[\]]/g, "\\$&");
+  return { verdict: "ask", reason: `${what} is not allowed.`, rules: [`Edit(./${pattern})`] };
+}
+
+export function writeGuard(policy: Policy, path: string): Decision {
+  const target = new Target(policy, path, ["Edit", "Write"]);
+  const denial = target.caughtBy(policy.deny.filter(({ specifier }) => specifier));
+  if (denial) return deniedBy(denial, `Writing ${target.shown}`);
+  if (!target.isGuarded()) return ALLOW;
+  return { verdict: "ask", reason: `Writing ${target.shown} always needs approval: it can change what runs.` };
+}
+
+function outside(what: string): Decision {
+  const fix = "Start Kitbag with --project, or add the folder to permissions.additionalDirectories.";
+  return { verdict: "deny", reason: `${what} is refused: it is outside the project. ${fix}` };
+}

@@ -1,0 +1,62 @@
+import type { Environment } from "../settings.ts";
+import type { PermissionMode } from "./modes.ts";
+import type { Rule } from "./rule.ts";
+
+/** Everything that a permission decision depends on. */
+export interface Policy {
+  deny: Rule[];
+  ask: Rule[];
+  allow: Rule[];
+  /** Tool lists that restrict. A call must be within every one of them. */
+  only: Rule[][];
+  mode: PermissionMode;
+  cwd: string;
+  home: string;
+  env: Environment;
+  /** Real paths. Files in a `workspace` can be read and, with leave, written; those in `readable` only read. */
+  workspace: string[];
+  readable: string[];
+  /** Real paths of Kitbag's and Claude Code's own files, where a write always needs approval. */
+  guarded: string[];
+}
+
+/** What one call would do. */
+export interface Access {
+  tool: string;
+  reads?: string;
+  writes?: string;
+  runs?: string;
+  /** The agent or skill that the call names, with any arguments. */
+  subject?: string;
+  /** The call changes nothing that needs leave. Rules can still deny it. */
+  harmless?: boolean;
+}
+
+export type Decision =
+  | { verdict: "allow" }
+  | { verdict: "deny"; reason: string }
+  /** `rules` would allow the call from now on. Without them, only the person can. */
+  | { verdict: "ask"; reason: string; rules?: string[] };
+
+export const ALLOW: Decision = { verdict: "allow" };
+
+export function strictest(decisions: Decision[]): Decision {
+  const denial = decisions.find(({ verdict }) => verdict === "deny");
+  const questions = decisions.filter((decision) => decision.verdict === "ask");
+  const [first] = questions;
+  if (denial || !first) return denial ?? ALLOW;
+  const personal = questions.find(({ rules }) => !rules);
+  return personal ?? { ...first, rules: [...new Set(questions.flatMap(({ rules }) => rules ?? []))] };
+}
+
+export function deniedBy(rule: Rule, what: string): Decision {
+  return { verdict: "deny", reason: `${what} is denied by the rule ${rule.text}.` };
+}
+
+export function askedBy(rule: Rule, what: string): Decision {
+  return { verdict: "ask", reason: `${what} needs approval, by the rule ${rule.text}.` };
+}
+
+export function outsideToolList(what: string): Decision {
+  return { verdict: "deny", reason: `${what} is outside the tools that this task may use.` };
+}

@@ -1,0 +1,60 @@
+import { type ChildProcess, type SpawnOptions, spawn as spawnPlain, spawnSync } from "node:child_process";
+import type { Socket } from "node:net";
+import spawn from "cross-spawn";
+
+const IS_WINDOWS = process.platform === "win32";
+
+/** Waits for its input to end, which happens however Kitbag dies, then kills the groups on the last line it read. */
+const WATCHDOG = 'while read -r line; do last=$line; done; for group in $last; do kill -s KILL -- "-$group"; done';
+
+const groups = new Set<number>();
+let watchdog: ChildProcess | undefined;
+
+/** Starts a child in a process group of its own. The group never outlives this process. */
+export function spawnGroup(command: string, args: string[], options: SpawnOptions): ChildProcess {
+  const child = spawn(command, args, { ...options, detached: !IS_WINDOWS, windowsHide: true });
+  if (child.pid !== undefined) {
+    groups.add(child.pid);
+    child.once("exit", () => {
+      if (IS_WINDOWS) groups.delete(child.pid ?? 0);
+      tellWatchdog();
+    });
+    tellWatchdog();
+  }
+  return child;
+}
+
+export function killGroup({ pid }: Pick<ChildProcess, "pid">, signal: NodeJS.Signals = "SIGKILL"): void {
+  if (pid === undefined) return;
+  if (IS_WINDOWS) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { stdio: "ignore", windowsHide: true });
+  else signalGroup(pid, signal);
+}
+
+function signalGroup(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(-pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+function tellWatchdog(): void {
+  if (IS_WINDOWS) return;
+  // A group lives on after its leader while a background job remains.
+  for (const pid of groups) if (!signalGroup(pid, 0)) groups.delete(pid);
+  if (!watchdog) {
+    watchdog = spawnPlain("/bin/sh", ["-c", WATCHDOG], {
+      cwd: "/",
+      env: {},
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+    });
+    watchdog.on("error", () => {}).unref();
+    (watchdog.stdin as Socket).on("error", () => {}).unref();
+  }
+  watchdog.stdin?.write(`${[...groups].join(" ")}\n`);
+}
+
+process.on("exit", () => {
+  for (const pid of groups) killGroup({ pid });
+});
