@@ -1,0 +1,79 @@
+import { toLineFeeds } from "../files/decode.ts";
+import { type Document, type Refusal, readDocument, readYamlDocument } from "../frontmatter/document.ts";
+import { Fields } from "../frontmatter/fields.ts";
+import { parseMode } from "../permissions/modes.ts";
+import { firstLine, lineCounter } from "../text/lines.ts";
+import type { AgentDefinition, Definition, InvocableDefinition, Kind } from "./entry.ts";
+
+export const DEFAULT_AGENT = "general-purpose";
+
+/** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */
+export function readDefinition(kind: Kind, text: string, isYaml: boolean): Definition | Refusal {
+  const document = isYaml ? readYamlSkill(toLineFeeds(text)) : readDocument(text);
+  if (document.refusal) return document;
+  const fields = new Fields(document.fields);
+  const body = toLineFeeds(document.body);
+  const description = fields.text("description") ?? firstLine(body);
+  const declaredName = kind === "command" || kind === "rule" ? undefined : fields.text("name");
+  if (kind === "rule" || kind === "style") {
+    return { kind, declaredName, description, body, document, paths: fields.commaList("paths") };
+  }
+  const tools = kind === "agent" ? fields.list("tools", "allowed-tools") : fields.list("allowed-tools");
+  const runnable = {
+    declaredName,
+    description,
+    body,
+    document,
+    tools: tools?.some((tool) => /^(?:\*|all)$/i.test(tool)) ? undefined : tools,
+    disallowedTools: fields.list("disallowed-tools") ?? [],
+    model: fields.text("model"),
+    effort: fields.text("effort")?.toLowerCase(),
+    hooks: fields.raw("hooks"),
+    modelInvocable: !fields.flag("disable-model-invocation") && fields.text("invoke")?.toLowerCase() !== "manual",
+  };
+  return Object.assign(runnable, kind === "agent" ? agentFields(fields) : invocableFields(kind, fields, isYaml));
+}
+
+type Own<T> = Omit<T, keyof InvocableDefinition & keyof AgentDefinition> & Pick<T, "kind" & keyof T>;
+
+function invocableFields(kind: "command" | "skill", fields: Fields, isYaml: boolean): Own<InvocableDefinition> {
+  const base = fields.integer("argument-base");
+  return {
+    kind,
+    whenToUse: fields.text("when_to_use", "trigger"),
+    hint: fields.text("argument-hint"),
+    argumentNames: fields.names("arguments"),
+    argumentBase: base === 0 || base === 1 ? base : undefined,
+    hasBracePlaceholders: isYaml,
+    aliases: fields.list("aliases") ?? [],
+    userInvocable: fields.flag("user-invocable") ?? true,
+    fork: fields.text("context")?.toLowerCase() === "fork" ? (fields.text("agent") ?? DEFAULT_AGENT) : undefined,
+    paths: fields.commaList("paths"),
+  };
+}
+
+function agentFields(fields: Fields): Own<AgentDefinition> {
+  const memory = fields.text("memory")?.toLowerCase();
+  return {
+    kind: "agent",
+    maxTurns: fields.integer("maxTurns") || undefined,
+    permissionMode: parseMode(fields.text("permissionMode")),
+    skills: fields.list("skills") ?? [],
+    mcpServers: fields.raw("mcpServers"),
+    memory: memory === "user" || memory === "project" || memory === "local" ? memory : undefined,
+    background: fields.flag("background") ?? false,
+    worktree: fields.text("isolation")?.toLowerCase() === "worktree",
+    initialPrompt: fields.text("initialPrompt"),
+  };
+}
+
+function readYamlSkill(text: string): Document | Refusal {
+  const document = readYamlDocument(text);
+  if (document.refusal) return document;
+  const body = new Fields(document.fields).raw("prompt");
+  if (typeof body !== "string" || body.trim() === "") {
+    return { refusal: { line: 1, cause: "The YAML skill has no prompt.", fix: "Add `prompt:` with its text." } };
+  }
+  const key = /^prompt:[ \t]*([|>])?/im.exec(text);
+  return { ...document, body, bodyLine: lineCounter(text)(key?.index ?? 0) + (key?.[1] ? 1 : 0) };
+}

@@ -1,0 +1,23 @@
+import { displayPath } from "../files/paths.ts";
+import type { FileError } from "../files/read.ts";
+
+export interface Diagnostic {
+  /** An error means that something does not load or run. Whatever works is at most a warning. */
+  severity: "error" | "warning";
+  /** Groups diagnostics of one kind. */
+  code: string;
+  path: string;
+  line: number;
+  cause: string;
+  fix: string;
+}
+
+export type Report = (diagnostic: Diagnostic) => void;
+
+export function unreadable(path: string, { reason, fix }: FileError): Diagnostic {
+  return { severity: "error", code: "unreadable", path, line: 1, cause: reason, fix };
+}
+
+export function formatDiagnostic({ path, line, cause, fix }: Diagnostic, project?: string): string {
+  return `${displayPath(path, project)}:${line}: ${cause} ${fix}`;
+}

@@ -1,0 +1,69 @@
+import type { Refusal } from "../frontmatter/document.ts";
+import { LIMITS } from "../limits.ts";
+import type { FileText } from "../watch/disk-view.ts";
+import type { Place } from "../watch/places.ts";
+import { readDefinition } from "./definition.ts";
+import { unreadable } from "./diagnostic.ts";
+import type { Definition, Entry, Kind, Placement } from "./entry.ts";
+import type { Layout } from "./layout.ts";
+import { promptName } from "./namespace.ts";
+import type { SourceReader } from "./source-reader.ts";
+import { type Found, findEntries } from "./walk.ts";
+
+/** Within one source a skill beats a command, so skills come first. */
+const FOLDERS = { skill: "skills", command: "commands", agent: "agents", rule: "rules", style: "styles" } as const;
+const NO_FILES: Place[] = [];
+
+/** A file is parsed again only when its text is a new object, which is when it has changed. */
+const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Refusal }>();
+
+/** The entries of these kinds in these layouts, highest first. */
+export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] {
+  const entries: Entry[] = [];
+  const namesByFile = new Map<string, string[]>();
+  for (const layout of layouts) {
+    for (const [kind, key] of Object.entries(FOLDERS) as [Kind, (typeof FOLDERS)[Kind]][]) {
+      if (!kinds.includes(kind)) continue;
+      for (const found of (layout[key] ?? []).flatMap((path) => findEntries(layout.reader, kind, path))) {
+        const entry = readEntry(layout.reader, found);
+        if (!entry) continue;
+        // Installers link one file into several folders. Under one name it is still one entry.
+        const names = namesByFile.get(found.file.real);
+        if (names?.includes(entry.ownName)) continue;
+        namesByFile.set(found.file.real, names ? [...names, entry.ownName] : [entry.ownName]);
+        entries.push(entry);
+      }
+    }
+  }
+  return entries;
+}
+
+function readEntry({ disk, source, report }: SourceReader, found: Found): Entry | undefined {
+  const { kind, file } = found;
+  const content = disk.read(file, LIMITS.file);
+  if (content.error) return void report(unreadable(file.path, content.error));
+  let cached = definitions.get(content);
+  if (cached?.kind !== kind) {
+    cached = { kind, result: readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name)) };
+    definitions.set(content, cached);
+  }
+  const definition = cached.result;
+  if ("refusal" in definition) {
+    return void report({ severity: "error", code: "bad-frontmatter", path: file.path, ...definition.refusal });
+  }
+  const written = definition.declaredName ?? found.name;
+  const prefix = source.plugin && !written.startsWith(`${source.plugin.name}:`) ? `${source.plugin.name}:` : "";
+  const name = kind === "command" || kind === "skill" ? promptName(prefix + written) : prefix + written;
+  const leaf = found.name.slice(found.name.lastIndexOf(":") + 1);
+  const placement: Placement = {
+    name,
+    ownName: name,
+    shortNames: prefix ? [written, leaf, prefix + leaf] : [leaf],
+    path: file.path,
+    source,
+    folder: found.folder,
+    files: found.files?.length ? found.files : NO_FILES,
+    shadowedBy: undefined,
+  };
+  return Object.assign(placement, definition);
+}

@@ -1,0 +1,95 @@
+import type { Document } from "../frontmatter/document.ts";
+import type { PermissionMode } from "../permissions/modes.ts";
+import type { Place } from "../watch/places.ts";
+
+export const KINDS = ["command", "skill", "agent", "rule", "style"] as const;
+export type Kind = (typeof KINDS)[number];
+export type Scope = "project" | "source" | "user" | "plugin" | "builtin";
+
+/** Where a group of entries comes from. */
+export interface Source {
+  scope: Scope;
+  /** The real folder that this source's `@file`s stay inside. */
+  root: string;
+  trusted: boolean;
+  plugin?: { name: string; root: string };
+}
+
+interface Described {
+  description: string;
+  /** The instructions, as text with `\n` line endings, and the file that they were read from. */
+  body: string;
+  document: Document;
+}
+
+/** How a command, skill or agent runs. */
+interface Runnable extends Described {
+  /** Undefined leaves every tool available. */
+  tools?: string[];
+  disallowedTools: string[];
+  model?: string;
+  effort?: string;
+  hooks?: unknown;
+  modelInvocable: boolean;
+}
+
+export interface InvocableDefinition extends Runnable {
+  kind: "command" | "skill";
+  whenToUse?: string;
+  hint?: string;
+  argumentNames: string[];
+  argumentBase?: 0 | 1;
+  /** Whether `{args}` and `{cwd}` are placeholders. */
+  hasBracePlaceholders: boolean;
+  aliases: string[];
+  userInvocable: boolean;
+  /** The agent to run in, for `context: fork`. */
+  fork?: string;
+  paths: string[];
+}
+
+export interface AgentDefinition extends Runnable {
+  kind: "agent";
+  maxTurns?: number;
+  permissionMode?: PermissionMode;
+  skills: string[];
+  mcpServers?: unknown;
+  memory?: "user" | "project" | "local";
+  background: boolean;
+  worktree: boolean;
+  initialPrompt?: string;
+}
+
+export interface RuleDefinition extends Described {
+  kind: "rule" | "style";
+  /** A rule with paths applies only once a matching file is touched. */
+  paths: string[];
+}
+
+/** What one file says, whatever its dialect and wherever it lies. */
+export type Definition = (InvocableDefinition | AgentDefinition | RuleDefinition) & { declaredName?: string };
+
+export interface Placement {
+  /** Unique among the entries that share a namespace. */
+  name: string;
+  /** The name that the entry has when nothing shadows it. */
+  ownName: string;
+  /** Names that also work when no other entry answers to them. */
+  shortNames: string[];
+  path: string;
+  source: Source;
+  /** For a skill with a folder of its own: that folder, and the other files in it. */
+  folder?: Place;
+  files: Place[];
+  /** The path of the entry that took this one's name. */
+  shadowedBy?: string;
+}
+
+export type Invocable = InvocableDefinition & Placement;
+export type Agent = AgentDefinition & Placement;
+export type Guidance = RuleDefinition & Placement;
+export type Entry = Invocable | Agent | Guidance;
+
+export function isInvocable(entry: Entry): entry is Invocable {
+  return entry.kind === "command" || entry.kind === "skill";
+}

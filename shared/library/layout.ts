@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import type { SourceReader } from "./source-reader.ts";
+
+/** Where one source keeps each kind of file. A path may be a folder, a single file, or missing. */
+export interface Layout {
+  reader: SourceReader;
+  skills?: string[];
+  commands?: string[];
+  agents?: string[];
+  rules?: string[];
+  styles?: string[];
+  /** Highest first. */
+  settings?: string[];
+  /** JSON files of hooks, or hooks written out in a plugin's manifest. */
+  hooks?: (string | { path: string; hooks: unknown })[];
+  hookModules?: string;
+}
+
+/** A folder laid out like `.claude`. */
+export function claudeLayout(reader: SourceReader, folder: string): Layout {
+  return {
+    reader,
+    skills: [join(folder, "skills")],
+    commands: [join(folder, "commands")],
+    agents: [join(folder, "agents")],
+    rules: [join(folder, "CLAUDE.md"), join(folder, "rules")],
+    styles: [join(folder, "output-styles"), join(folder, "styles")],
+    settings: [join(folder, "settings.local.json"), join(folder, "settings.json")],
+  };
+}
+
+/** The skill folders that other tools keep in a project or a home folder. */
+export function otherSkillFolders(folder: string): string[] {
+  return [join(folder, ".agents", "skills"), join(folder, ".wyn360", "skills")];
+}
+
+export function projectLayout(reader: SourceReader, folder: string): Layout {
+  const layout = claudeLayout(reader, join(folder, ".claude"));
+  const hasClaudeFile = [folder, join(folder, ".claude")].some((place) => reader.disk.probe(join(place, "CLAUDE.md")));
+  const instructions = [hasClaudeFile ? "CLAUDE.md" : "AGENTS.md", "CLAUDE.local.md"].map((name) => join(folder, name));
+  return {
+    ...layout,
+    skills: [...(layout.skills ?? []), ...otherSkillFolders(folder)],
+    rules: [...instructions, ...(layout.rules ?? [])],
+    hookModules: join(folder, ".kitbag", "hooks"),
+  };
+}

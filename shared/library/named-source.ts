@@ -1,0 +1,40 @@
+import { join } from "node:path";
+import type { JsonObject } from "../json.ts";
+import type { Place } from "../watch/places.ts";
+import { claudeLayout, type Layout, otherSkillFolders } from "./layout.ts";
+import { MANIFEST, MARKETPLACE, marketplaceLayouts, pluginLayout } from "./plugins.ts";
+import type { SourceReader } from "./source-reader.ts";
+import { isSkillFile } from "./walk.ts";
+
+const LIBRARY_FOLDERS = ["commands", "skills", "agents", "rules", "output-styles", "styles", ".claude", ".agents"];
+/** How far below a `--source` to look when its top holds no library. */
+const SEARCH_DEPTH = 3;
+
+/** Works out what a `--source` is: a marketplace, a plugin, a folder like `.claude`, or a repository holding those. */
+export function namedSourceLayouts(reader: SourceReader, root: string, enabled: JsonObject): Layout[] {
+  const folder = reader.find(root);
+  if (folder?.kind === "folder") return layoutsIn(reader, folder, enabled, []);
+  const [cause, fix] = ["The source folder is gone.", "Put it back, and it loads again."];
+  reader.report({ severity: "error", code: "source-missing", path: root, line: 1, cause, fix });
+  return [];
+}
+
+function layoutsIn(reader: SourceReader, folder: Place, enabled: JsonObject, above: string[]): Layout[] {
+  const root = folder.path;
+  const has = (name: string): boolean => reader.find(join(root, name)) !== undefined;
+  const index = reader.json(join(root, MARKETPLACE));
+  const plugins = index ? marketplaceLayouts(reader, root, index, enabled) : [];
+  if (has(MANIFEST) && !plugins.some((layout) => layout.reader.source.plugin?.root === root)) {
+    plugins.push(pluginLayout(reader, root));
+  }
+  if (plugins.length > 0) return plugins;
+
+  const nested = { ...claudeLayout(reader, join(root, ".claude")), hooks: [join(root, "hooks", "hooks.json")] };
+  const own = [claudeLayout(reader, root), nested, { reader, skills: otherSkillFolders(root) }];
+  if (LIBRARY_FOLDERS.some(has)) return own;
+  const children = reader.children(folder, above);
+  if (children.some(isSkillFile)) return [{ reader, skills: [root] }];
+  const below = above.length < SEARCH_DEPTH ? children.filter(({ kind }) => kind === "folder") : [];
+  const found = below.flatMap((child) => layoutsIn(reader, child, enabled, [...above, folder.real]));
+  return above.length === 0 ? [...own, ...found] : found;
+}

@@ -1,0 +1,91 @@
+import { KitbagError } from "../errors.ts";
+import { didYouMean } from "../text/near-names.ts";
+import type { Placement } from "./entry.ts";
+
+/** Spaces, slashes and dots become `-`, because hosts drop prompts with such names. */
+export function promptName(name: string): string {
+  return name.replace(/^\/+/, "").replace(/[\s/\\.\p{Cc}]/gu, "-");
+}
+
+/** Entries that compete for names. Each ends up with one of its own, so none is lost. */
+export class Namespace<T extends Placement & { aliases?: string[] }> {
+  /** Aliases that no entry's name and no earlier alias has taken. */
+  readonly aliases = new Map<string, T>();
+  #names = new Map<string, T>();
+  #fallbacks: Map<string, T[]> | undefined;
+
+  /** `entries` come highest first, and get their final names here. */
+  constructor(
+    readonly entries: T[],
+    private readonly noun: string,
+  ) {
+    const shadowed = entries.filter((entry) => !this.#claim(entry, entry.ownName));
+    const nextSuffix = new Map<string, number>();
+    for (const entry of shadowed) {
+      entry.shadowedBy = this.#names.get(entry.ownName)?.path;
+      const qualified = qualifiedName(entry);
+      let suffix = nextSuffix.get(qualified) ?? 1;
+      while (!this.#claim(entry, suffix === 1 ? qualified : `${qualified}-${suffix}`)) suffix++;
+      nextSuffix.set(qualified, suffix);
+    }
+    for (const entry of entries) {
+      for (const alias of entry.aliases ?? []) {
+        const name = promptName(alias);
+        if (name && !this.#names.has(name) && !this.aliases.has(name)) this.aliases.set(name, entry);
+      }
+    }
+  }
+
+  find(name: string): T | undefined {
+    const exact = this.#names.get(name) ?? this.aliases.get(name);
+    if (exact) return exact;
+    const candidates = this.#candidates(name);
+    return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  /** Like `find`, but an unknown name is an error that suggests near ones. */
+  get(name: string, otherwise: string, isVisible: (entry: T) => boolean = () => true): T {
+    const entry = this.find(name);
+    if (entry) return entry;
+    const candidates = this.#candidates(name).map((candidate) => candidate.name);
+    if (candidates.length > 1)
+      throw new KitbagError(`"${name}" is ambiguous. Use one of ${candidates.slice(0, 9).join(", ")}.`);
+    const visible = [...this.#names, ...this.aliases].filter(([, known]) => isVisible(known)).map(([known]) => known);
+    throw new KitbagError(
+      `There is no ${this.noun} named "${name.slice(0, 200)}". ${didYouMean(name, visible, otherwise)}`,
+    );
+  }
+
+  #claim(entry: T, name: string): boolean {
+    if (this.#names.has(name)) return false;
+    entry.name = name;
+    this.#names.set(name, entry);
+    return true;
+  }
+
+  /** The entries that a name could mean when it is not exactly one's own. */
+  #candidates(name: string): T[] {
+    if (!this.#fallbacks) {
+      this.#fallbacks = new Map();
+      for (const entry of this.entries) {
+        const qualified = entry.shadowedBy ? [] : [qualifiedName(entry)];
+        const others = entry.shadowedBy ? [] : entry.shortNames;
+        const forms = [entry.name, ...qualified, ...others].map(loosely);
+        for (const form of new Set(forms)) {
+          if (!this.#fallbacks.get(form)?.push(entry)) this.#fallbacks.set(form, [entry]);
+        }
+      }
+    }
+    const candidates = this.#fallbacks.get(loosely(name)) ?? [];
+    const direct = candidates.filter((entry) => loosely(entry.name) === loosely(name));
+    return direct.length > 0 ? direct : candidates;
+  }
+}
+
+function qualifiedName({ source, ownName }: Placement): string {
+  return `${source.scope}:${ownName}`;
+}
+
+function loosely(name: string): string {
+  return promptName(name).toLowerCase();
+}

@@ -1,0 +1,52 @@
+import type { Catalog } from "./catalog.ts";
+import type { Invocable } from "./entry.ts";
+
+export const SKILL_NAME = /^[a-z0-9]+(?:-[a-z0-9]+)*$/;
+export const SKILL_NAME_LENGTH = 64;
+
+export interface SkillSlugs {
+  skills: Map<string, Invocable>;
+  slugs: Map<Invocable, string>;
+}
+
+const cache = new WeakMap<Catalog, SkillSlugs>();
+
+/** The Skills extension allows fewer names than people use, so each skill gets a unique one that it does allow. */
+export function skillSlugs(catalog: Catalog): SkillSlugs {
+  const cached = cache.get(catalog);
+  if (cached) return cached;
+  const all = catalog.invocables.entries.filter(({ kind }) => kind === "skill");
+  const isValid = ({ name }: Invocable): boolean => name.length <= SKILL_NAME_LENGTH && SKILL_NAME.test(name);
+  const skills = new Map(all.filter(isValid).map((skill) => [skill.name, skill]));
+  const lastSuffix = new Map<string, number>();
+  for (const skill of all.filter((candidate) => !isValid(candidate))) {
+    const words = skill.name
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? ["skill"];
+    const base = words
+      .join("-")
+      .slice(0, SKILL_NAME_LENGTH - 6)
+      .replace(/-$/, "");
+    let slug = base;
+    while (skills.has(slug)) {
+      lastSuffix.set(base, (lastSuffix.get(base) ?? 1) + 1);
+      slug = `${base}-${lastSuffix.get(base)}`;
+    }
+    skills.set(slug, skill);
+  }
+  const result = { skills, slugs: new Map([...skills].map(([slug, skill]) => [skill, slug])) };
+  cache.set(catalog, result);
+  return result;
+}
+
+export function skillUri(catalog: Catalog, skill: Invocable, file = "SKILL.md"): string {
+  return `skill://${skillSlugs(catalog).slugs.get(skill)}/${file.split("/").map(encodeURIComponent).join("/")}`;
+}
+
+/** By its slug, or by any name that it has in the catalog. */
+export function findSkill(catalog: Catalog, name: string): Invocable | undefined {
+  const entry = skillSlugs(catalog).skills.get(name) ?? catalog.invocables.find(name);
+  return entry?.kind === "skill" ? entry : undefined;
+}

@@ -1,0 +1,120 @@
+import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
+import { toLineFeeds } from "../files/decode.ts";
+import { isInside } from "../files/paths.ts";
+import { toFileError } from "../files/read.ts";
+import { asObject, isObject, type JsonObject, parseObject } from "../json.ts";
+import { LIMITS } from "../limits.ts";
+import { lineCounter } from "../text/lines.ts";
+import type { DiskView } from "../watch/disk-view.ts";
+import type { Place } from "../watch/places.ts";
+import { type Report, unreadable } from "./diagnostic.ts";
+import type { Source } from "./entry.ts";
+
+/** Links can reach one folder by exponentially many paths. */
+const VISITS_PER_FOLDER = 8;
+
+export interface JsonFile {
+  path: string;
+  text: string;
+  value: JsonObject;
+  /** The value holds only what could be made out. */
+  isBroken: boolean;
+}
+
+/** The disk as one source may see it. Whatever cannot be read is reported once and left out. */
+export class SourceReader {
+  #visits = new Map<string, number>();
+
+  constructor(
+    readonly disk: DiskView,
+    readonly source: Source,
+    readonly report: Report,
+  ) {}
+
+  as(source: Source): SourceReader {
+    return new SourceReader(this.disk, source, this.report);
+  }
+
+  find(path: string): Place | undefined {
+    const place = this.disk.probe(path);
+    return place && this.#admits(place) ? place : undefined;
+  }
+
+  /** `above` holds the real paths of the folders walked through on the way here. */
+  children(folder: Place, above: readonly string[] = []): Place[] {
+    if (above.includes(folder.real)) {
+      return this.#skip(folder, "link-cycle", "The link leads back to a folder above it.", "Remove the link.");
+    }
+    if (above.length > LIMITS.folderDepth) {
+      return this.#skip(folder, "too-deep", `The folder is over ${LIMITS.folderDepth} levels deep.`, "Move it up.");
+    }
+    if (folder.path !== folder.real) {
+      const visits = (this.#visits.get(folder.real) ?? 0) + 1;
+      this.#visits.set(folder.real, visits);
+      if (visits > VISITS_PER_FOLDER) return [];
+    }
+    try {
+      return this.disk.children(folder).filter((child) => this.#admits(child));
+    } catch (error) {
+      this.report(unreadable(folder.path, toFileError(folder.path, error)));
+      return [];
+    }
+  }
+
+  /** Reads JSON as people write it, with comments and trailing commas. */
+  json(path: string): JsonFile | undefined {
+    const place = this.find(path);
+    if (!place) return undefined;
+    const content = this.disk.read(place, LIMITS.settingsFile);
+    if (content.error) return void this.report(unreadable(path, content.error));
+    const text = toLineFeeds(content.text);
+    const strict = text.trim() === "" ? {} : parseObject(text);
+    if (strict) return { path, text, value: strict, isBroken: false };
+    const errors: ParseError[] = [];
+    const value = parseLoosely(text, errors);
+    const [first] = errors;
+    const isBroken = first !== undefined || !isObject(value);
+    if (isBroken) {
+      const cause = `The file is not a valid JSON object${first ? ` (${printParseErrorCode(first.error)})` : ""}.`;
+      const line = lineCounter(text)(first?.offset ?? 0);
+      this.report({ severity: "error", code: "bad-json", path, line, cause, fix: "Mend the JSON at this line." });
+    }
+    return { path, text, value: asObject(value), isBroken };
+  }
+
+  #admits(place: Place): boolean {
+    if (place.kind === "broken link") {
+      this.#skip(place, "broken-link", "The link leads nowhere, or to itself.", "Point it at a file, or remove it.");
+      return false;
+    }
+    if (this.source.trusted || isInside(this.source.root, place.real)) return true;
+    this.#skip(
+      place,
+      "untrusted-link",
+      "The link leads out of an untrusted project.",
+      "Run `kitbag trust` to follow it.",
+    );
+    return false;
+  }
+
+  #skip({ path }: Place, code: string, cause: string, fix: string): Place[] {
+    this.report({
+      severity: code === "broken-link" || code === "too-deep" ? "error" : "warning",
+      code,
+      path,
+      line: 1,
+      cause,
+      fix,
+    });
+    return [];
+  }
+}
+
+function parseLoosely(text: string, errors: ParseError[]): unknown {
+  try {
+    return parse(text, errors, { allowTrailingComma: true });
+  } catch {
+    // The parser recurses, so endless nesting overflows the stack.
+    return undefined;
+  }
+}

@@ -1,0 +1,128 @@
+import { forEachTerm } from "./terms.ts";
+
+/** BM25's constants, at values that suit short texts: repeats saturate early, and length counts for little. */
+const K1 = 0.9;
+const B = 0.4;
+
+/** The texts of an item, each with the weight of a word in it. */
+export type Weighted = [text: string, weight: number][];
+
+/** Pairs of slot and weighted count, in a typed array that grows. */
+interface Postings {
+  pairs: Uint32Array;
+  length: number;
+}
+
+/** BM25 over items that can be added and removed one at a time. */
+export class SearchIndex<T> {
+  #postings = new Map<string, Postings>();
+  #slots = new Map<T, number>();
+  #items: (T | undefined)[] = [];
+  #lengths: number[] = [];
+  #freeSlots: number[] = [];
+  #totalLength = 0;
+
+  /** `textsOf` must give the same answer for as long as an item is in the index. */
+  constructor(private readonly textsOf: (item: T) => Weighted) {}
+
+  items(): Iterable<T> {
+    return this.#slots.keys();
+  }
+
+  has(item: T): boolean {
+    return this.#slots.has(item);
+  }
+
+  add(item: T): void {
+    const slot = this.#freeSlots.pop() ?? this.#items.length;
+    let length = 0;
+    for (const [text, weight] of this.textsOf(item)) {
+      forEachTerm(text, (term) => {
+        this.#count(term, slot, weight);
+        length += weight;
+      });
+    }
+    this.#slots.set(item, slot);
+    this.#items[slot] = item;
+    this.#lengths[slot] = length;
+    this.#totalLength += length;
+  }
+
+  remove(item: T): void {
+    const slot = this.#slots.get(item);
+    if (slot === undefined) return;
+    for (const term of distinctTerms(this.textsOf(item).map(([text]) => text))) this.#uncount(term, slot);
+    this.#slots.delete(item);
+    this.#items[slot] = undefined;
+    this.#totalLength -= this.#lengths[slot] ?? 0;
+    this.#freeSlots.push(slot);
+  }
+
+  /** The best matches, best first. `weigh` scales an item's score, and 0 leaves it out. */
+  search(query: string, limit: number, weigh: (item: T) => number = () => 1): T[] {
+    const scores = this.#score(distinctTerms([query]));
+    let best: [item: T, score: number][] = [];
+    let floor = 0;
+    const trim = (): void => {
+      best = best.sort((a, b) => b[1] - a[1]).slice(0, limit);
+      if (best.length === limit) floor = best[limit - 1]?.[1] ?? 0;
+    };
+    for (let slot = 0; slot < scores.length; slot++) {
+      const item = scores[slot] ? this.#items[slot] : undefined;
+      const score = item === undefined ? 0 : (scores[slot] ?? 0) * weigh(item);
+      if (item !== undefined && score > floor && best.push([item, score]) > 2 * limit + 16) trim();
+    }
+    trim();
+    return best.map(([item]) => item);
+  }
+
+  #score(terms: Set<string>): Float64Array {
+    const scores = new Float64Array(this.#items.length);
+    const average = this.#totalLength / this.#slots.size;
+    for (const term of terms) {
+      const { pairs, length } = this.#postings.get(term) ?? { pairs: [], length: 0 };
+      const rarity = Math.log(1 + (this.#slots.size - length / 2 + 0.5) / (length / 2 + 0.5));
+      for (let index = 0; index < length; index += 2) {
+        const slot = pairs[index] ?? 0;
+        const count = pairs[index + 1] ?? 0;
+        const damping = K1 * (1 - B + (B * (this.#lengths[slot] ?? 0)) / average);
+        scores[slot] = (scores[slot] ?? 0) + (rarity * count * (K1 + 1)) / (count + damping);
+      }
+    }
+    return scores;
+  }
+
+  #count(term: string, slot: number, weight: number): void {
+    let postings = this.#postings.get(term);
+    if (!postings) {
+      postings = { pairs: new Uint32Array(4), length: 0 };
+      this.#postings.set(term, postings);
+    }
+    if (postings.pairs[postings.length - 2] !== slot) {
+      if (postings.length === postings.pairs.length) {
+        const larger = new Uint32Array(postings.length * 2);
+        larger.set(postings.pairs);
+        postings.pairs = larger;
+      }
+      postings.pairs[postings.length++] = slot;
+      postings.pairs[postings.length++] = 0;
+    }
+    postings.pairs[postings.length - 1] = (postings.pairs[postings.length - 1] ?? 0) + weight;
+  }
+
+  #uncount(term: string, slot: number): void {
+    const postings = this.#postings.get(term);
+    if (!postings) return;
+    let index = postings.length - 2;
+    while (index > 0 && postings.pairs[index] !== slot) index -= 2;
+    postings.length -= 2;
+    postings.pairs.copyWithin(index, postings.length, postings.length + 2);
+    if (postings.length === 0) this.#postings.delete(term);
+  }
+}
+
+function distinctTerms(texts: string[]): Set<string> {
+  const terms = new Set<string>();
+  for (const text of texts) forEachTerm(text, (term) => terms.add(term));
+  return terms;
+}
