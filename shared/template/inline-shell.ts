@@ -1,0 +1,77 @@
+import { KitbagError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import type { Policy } from "../permissions/policy.ts";
+import { decideShell } from "../permissions/shell-check.ts";
+import { analyseShell } from "../permissions/shell-line.ts";
+import { runShellMerged } from "../process/run.ts";
+import { clip } from "../text/lines.ts";
+import { buildScript } from "./shell-quoting.ts";
+import type { Filled } from "./values.ts";
+
+export interface ShellJob {
+  /** `file:line`, for errors. */
+  place: string;
+  script: Filled[];
+}
+
+/** For these, exit code 1 is an answer: no match, a difference, false. */
+const ANSWERS_WITH_ONE = /^(?:[ef]?grep|rg|diff|cmp|test|\[|git (?:diff|grep))(?: |$)/;
+
+/** Checks every job, then runs them in order and returns their output. */
+export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: AbortSignal): Promise<string[]> {
+  const scripts = jobs.map((job) => ({ place: job.place, script: checked(job, policy) }));
+  const outputs: string[] = [];
+  let size = 0;
+  for (const { place, script } of scripts) {
+    const options = { cwd: policy.cwd, env: policy.env, timeoutMs: LIMITS.shellMs, keep: LIMITS.attachment, signal };
+    const { code, stopped, stdout } = await runShellMerged(script, options);
+    const failure = (cause: string): Error => new KitbagError(`${place}: \`${clip(script.trim(), 200)}\` ${cause}`);
+    if (stopped === "timeout")
+      throw failure(`ran for over ${LIMITS.shellMs / 1000} s and was stopped. Make it quicker.`);
+    if (!stopped && code !== 0 && !(code === 1 && isAnswer(script, stdout))) {
+      const output = clip(stdout.trim(), 2000);
+      throw failure(
+        `failed with exit code ${code}. Mend it, or add \`|| true\` if it may fail.${output && `\n${output}`}`,
+      );
+    }
+    outputs.push(withoutTrailingNewlines(stdout));
+    size += stdout.length;
+    // The caller refuses a prompt of this size, so the rest need not run.
+    if (size > LIMITS.prompt) break;
+  }
+  return outputs;
+}
+
+function checked({ place, script: pieces }: ShellJob, policy: Policy): string {
+  try {
+    const script = buildScript(pieces);
+    const problem = shellProblem(script, policy);
+    if (problem) throw new KitbagError(problem);
+    return script;
+  } catch (error) {
+    throw error instanceof KitbagError ? new KitbagError(`${place}: ${error.message}`) : error;
+  }
+}
+
+/** Why a script may not run inline, with the fix. */
+export function shellProblem(script: string, policy: Policy): string | undefined {
+  const decision = decideShell(policy, script);
+  if (decision.verdict === "allow") return undefined;
+  if (decision.verdict === "deny") return `${decision.reason} Change the line or the rule.`;
+  const fix = decision.rules
+    ? `Add ${decision.rules.join(", ")} to allowed-tools.`
+    : "Inline shell cannot ask, so change the line.";
+  return `${decision.reason} ${fix}`;
+}
+
+function isAnswer(script: string, output: string): boolean {
+  const { commands } = analyseShell(script);
+  const answers = commands.map(({ words }) => ANSWERS_WITH_ONE.test(`${words[0]?.value} ${words[1]?.value}`));
+  return answers.at(-1) === true || (output === "" && (answers.includes(true) || script.includes("[[")));
+}
+
+function withoutTrailingNewlines(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === "\n" || text[end - 1] === "\r") end--;
+  return text.slice(0, end);
+}
