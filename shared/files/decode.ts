@@ -36,6 +36,15 @@ export function decodeAs(bytes: Buffer, encoding: Encoding): string {
   return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 }
 
+/** The reverse of `decodeAs`, or undefined when the encoding lacks one of the characters. */
+export function encodeAs(text: string, encoding: Encoding): Buffer | undefined {
+  if (encoding === "utf16be") return Buffer.from(text, "utf16le").swap16();
+  if (encoding !== "windows-1252") return Buffer.from(text, encoding);
+  const narrow = text.replace(/[\u0100-\uffff]/g, (char) => String.fromCharCode(0x80 + WINDOWS_1252.indexOf(char)));
+  const bytes = Buffer.from(narrow, "latin1");
+  return decodeAs(bytes, encoding) === text ? bytes : undefined;
+}
+
 export function stripBom(text: string): string {
   let start = 0;
   while (text[start] === "\ufeff") start++;

@@ -22,19 +22,25 @@ export async function writeAtomically(path: string, content: string | Buffer, mo
 
 const queues = new Map<string, Promise<unknown>>();
 
+/** Runs `work` after all that was queued in this process under the same key. */
+export function withQueue<T>(key: string, work: () => Promise<T>): Promise<T> {
+  const result = (queues.get(key) ?? Promise.resolve()).then(work, work);
+  const forget = (): unknown => queues.get(key) === result && queues.delete(key);
+  queues.set(key, result);
+  result.then(forget, forget);
+  return result;
+}
+
 /** Runs `work` while no other Kitbag process, and no other caller in this one, writes in `folder`. */
 export function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> {
-  const attempt = async (): Promise<T> => {
+  return withQueue(folder, async () => {
     const release = await acquire(folder);
     try {
       return await work();
     } finally {
       await release().catch((error) => log.warn(`${folder}: The lock was not released: ${messageOf(error)}`));
     }
-  };
-  const result = (queues.get(folder) ?? Promise.resolve()).then(attempt, attempt);
-  queues.set(folder, result);
-  return result;
+  });
 }
 
 async function acquire(folder: string): Promise<() => Promise<void>> {

@@ -1,8 +1,17 @@
+import { KitbagError } from "../errors.ts";
+import { memoise } from "../memoise.ts";
 import { SearchIndex } from "../search/search-index.ts";
 import type { Catalog } from "./catalog.ts";
-import { type Entry, isInvocable, type Kind } from "./entry.ts";
+import { type Entry, type Invocable, isInvocable, type Kind } from "./entry.ts";
 
-const indexes = new WeakMap<Catalog, SearchIndex<Entry>>();
+const indexOf = memoise((catalog: Catalog): SearchIndex<Entry> => {
+  const index = new SearchIndex<Entry>((entry) => [
+    [[entry.name, ...(isInvocable(entry) ? entry.aliases : [])].join(" "), 3],
+    [`${entry.description} ${(isInvocable(entry) && entry.whenToUse) || ""}`, 1],
+  ]);
+  for (const entry of catalog.entries.filter(isOffered)) index.add(entry);
+  return index;
+});
 
 /** Whether the model is told of this entry. */
 export function isOffered(entry: Entry): boolean {
@@ -16,16 +25,16 @@ export function searchLibrary(catalog: Catalog, query: string, kind?: Kind): Ent
   const isWanted = (entry: Entry): boolean => !kind || entry.kind === kind;
   const phrase = query.trim().toLowerCase();
   if (phrase === "") return offered.filter(isWanted);
-  let index = indexes.get(catalog);
-  if (!index) {
-    index = new SearchIndex<Entry>((entry) => [
-      [[entry.name, ...(isInvocable(entry) ? entry.aliases : [])].join(" "), 3],
-      [`${entry.description} ${(isInvocable(entry) && entry.whenToUse) || ""}`, 1],
-    ]);
-    for (const entry of offered) index.add(entry);
-    indexes.set(catalog, index);
-  }
   const exact = offered.filter(({ name }) => name.toLowerCase() === phrase);
   const partial = offered.filter(({ name }) => name.toLowerCase().includes(phrase));
-  return [...new Set([...exact, ...index.search(query, offered.length), ...partial])].filter(isWanted);
+  return [...new Set([...exact, ...indexOf(catalog).search(query, offered.length), ...partial])].filter(isWanted);
+}
+
+/** A skill or command that the model asks for by name. */
+export function findForModel(catalog: Catalog, name: string): Invocable {
+  const entry = catalog.invocables.get(name, "Find one with search_library.", isOffered);
+  if (entry.modelInvocable) return entry;
+  throw new KitbagError(
+    `Only the user may invoke ${entry.name} (disable-model-invocation). Ask them to run /${entry.name}.`,
+  );
 }

@@ -1,9 +1,11 @@
 import { relative, resolve } from "node:path";
 import { KitbagError } from "../errors.ts";
-import { toPosix } from "../files/paths.ts";
+import { cutBytes } from "../files/decode.ts";
+import { statOf, toPosix } from "../files/paths.ts";
 import { readBytes } from "../files/read.ts";
-import { LIMITS } from "../limits.ts";
+import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead } from "../permissions/file-check.ts";
+import type { Policy } from "../permissions/policy.ts";
 import { didYouMean } from "../text/near-names.ts";
 import type { Place } from "../watch/places.ts";
 import type { Catalog } from "./catalog.ts";
@@ -20,7 +22,12 @@ export function supportingFiles(catalog: Catalog, skill: Invocable): Map<string,
 }
 
 /** Only a file that the walk found can be named, so no path leads anywhere else. */
-export function readSkillFile(catalog: Catalog, skill: Invocable, name: string): Buffer {
+export function readSkillFile(
+  catalog: Catalog,
+  skill: Invocable,
+  name: string,
+  policy: Policy = basePolicy(catalog),
+): Buffer {
   const path = resolve(skill.folder?.path ?? skill.path, name);
   const file = skill.files.find((candidate) => candidate.path === path);
   if (!file) {
@@ -28,7 +35,20 @@ export function readSkillFile(catalog: Catalog, skill: Invocable, name: string):
     const others = known.length > 0 ? `It has ${known.slice(0, 20).join(", ")}.` : "It has no other files.";
     throw new KitbagError(`The skill ${skill.name} has no file "${name}". ${didYouMean(name, known, others)}`);
   }
-  const decision = decideRead(withEntry(basePolicy(catalog), catalog, skill), file.path);
+  const decision = decideRead(withEntry(policy, catalog, skill), file.path);
   if (decision.verdict !== "allow") throw new KitbagError(decision.reason);
   return readBytes(file.path, LIMITS.skillBytes).bytes;
+}
+
+/** Why a skill is too large for the Skills extension, if it is. */
+export function extensionProblem({ files, body }: Invocable): string | undefined {
+  const size = (): number => files.reduce((sum, file) => sum + (statOf(file.real)?.size ?? 0), Buffer.byteLength(body));
+  if (files.length < LIMITS.skillFiles && size() <= LIMITS.skillBytes) return undefined;
+  return `The skill is over the Skills extension's limit of ${LIMITS.skillFiles} files and ${formatSize(LIMITS.skillBytes)}.`;
+}
+
+export function skillFileText(text: string): string {
+  if (Buffer.byteLength(text) <= LIMITS.attachment) return text;
+  const note = `[Cut at the limit of ${formatSize(LIMITS.attachment)}. The skill:// resource has the whole file.]`;
+  return `${cutBytes(Buffer.from(text), LIMITS.attachment)}\n${note}`;
 }

@@ -1,3 +1,4 @@
+import { memoise } from "../memoise.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
 
@@ -9,12 +10,8 @@ export interface SkillSlugs {
   slugs: Map<Invocable, string>;
 }
 
-const cache = new WeakMap<Catalog, SkillSlugs>();
-
 /** The Skills extension allows fewer names than people use, so each skill gets a unique one that it does allow. */
-export function skillSlugs(catalog: Catalog): SkillSlugs {
-  const cached = cache.get(catalog);
-  if (cached) return cached;
+export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
   const all = catalog.invocables.entries.filter(({ kind }) => kind === "skill");
   const isValid = ({ name }: Invocable): boolean => name.length <= SKILL_NAME_LENGTH && SKILL_NAME.test(name);
   const skills = new Map(all.filter(isValid).map((skill) => [skill.name, skill]));
@@ -36,10 +33,8 @@ export function skillSlugs(catalog: Catalog): SkillSlugs {
     }
     skills.set(slug, skill);
   }
-  const result = { skills, slugs: new Map([...skills].map(([slug, skill]) => [skill, slug])) };
-  cache.set(catalog, result);
-  return result;
-}
+  return { skills, slugs: new Map([...skills].map(([slug, skill]) => [skill, slug])) };
+});
 
 export function skillUri(catalog: Catalog, skill: Invocable, file = "SKILL.md"): string {
   return `skill://${skillSlugs(catalog).slugs.get(skill)}/${file.split("/").map(encodeURIComponent).join("/")}`;

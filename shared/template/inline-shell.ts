@@ -46,7 +46,7 @@ function checked({ place, script: pieces }: ShellJob, policy: Policy): string {
   try {
     const script = buildScript(pieces);
     const problem = shellProblem(script, policy);
-    if (problem) throw new KitbagError(problem);
+    if (problem) throw new KitbagError(`${problem.cause} ${problem.fix}`);
     return script;
   } catch (error) {
     throw error instanceof KitbagError ? new KitbagError(`${place}: ${error.message}`) : error;
@@ -54,14 +54,14 @@ function checked({ place, script: pieces }: ShellJob, policy: Policy): string {
 }
 
 /** Why a script may not run inline, with the fix. */
-export function shellProblem(script: string, policy: Policy): string | undefined {
+export function shellProblem(script: string, policy: Policy): { cause: string; fix: string } | undefined {
   const decision = decideShell(policy, script);
   if (decision.verdict === "allow") return undefined;
-  if (decision.verdict === "deny") return `${decision.reason} Change the line or the rule.`;
+  if (decision.verdict === "deny") return { cause: decision.reason, fix: "Change the line or the rule." };
   const fix = decision.rules
     ? `Add ${decision.rules.join(", ")} to allowed-tools.`
     : "Inline shell cannot ask, so change the line.";
-  return `${decision.reason} ${fix}`;
+  return { cause: decision.reason, fix };
 }
 
 function isAnswer(script: string, output: string): boolean {

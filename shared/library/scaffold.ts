@@ -1,0 +1,56 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { codeOf, KitbagError, UsageError } from "../errors.ts";
+import { toFileError } from "../files/read.ts";
+import { writeDocument } from "../frontmatter/write.ts";
+import { SKILL_NAME, SKILL_NAME_LENGTH } from "./skill-uris.ts";
+
+export type ScaffoldKind = "command" | "skill" | "agent";
+
+function starter(kind: ScaffoldKind, name: string): [path: string, text: string] {
+  const description = "Say what this does, and when to use it";
+  switch (kind) {
+    case "command":
+      return [
+        `${join("commands", ...name.split(/[:/]/))}.md`,
+        writeDocument({ description, "argument-hint": "[details]" }, "Write the instructions here.\n\n$ARGUMENTS"),
+      ];
+    case "skill":
+      return [
+        join("skills", name, "SKILL.md"),
+        writeDocument(
+          { name, description },
+          "Write the steps here. Put long reference material in files beside this one, and link to them.",
+        ),
+      ];
+    case "agent":
+      return [
+        join("agents", `${name}.md`),
+        writeDocument(
+          { name, description, tools: "Read, Glob, Grep" },
+          "Say here who the agent is, how it works, and what its answer holds.",
+        ),
+      ];
+  }
+}
+
+/** Writes a starting file under a folder laid out like `.claude`, and returns its path. It never overwrites. */
+export function scaffold(folder: string, kind: ScaffoldKind, name: string): string {
+  const parts = kind === "command" ? name.split(/[:/]/) : [name];
+  if (!parts.every((part) => SKILL_NAME.test(part) && part !== "readme") || name.length > SKILL_NAME_LENGTH) {
+    throw new UsageError(
+      `"${name}" will not do as a name. Use up to ${SKILL_NAME_LENGTH} lower-case letters, digits and single hyphens, as in fix-bug.`,
+    );
+  }
+  const [relative, text] = starter(kind, name);
+  const path = join(folder, relative);
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text, { flag: "wx" });
+    return path;
+  } catch (error) {
+    throw codeOf(error) === "EEXIST"
+      ? new KitbagError(`${path}: The file already exists. Edit it, or choose another name.`)
+      : toFileError(path, error);
+  }
+}

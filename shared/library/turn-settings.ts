@@ -1,0 +1,51 @@
+import * as z from "zod";
+import type { Policy } from "../permissions/policy.ts";
+import { parseRules } from "../permissions/rule.ts";
+import type { Catalog } from "./catalog.ts";
+import type { Invocable } from "./entry.ts";
+import { fillVariables, ownFolders, variablesOf } from "./entry-policy.ts";
+
+/** The key in a prompt's `_meta` under which a host that runs its own loop finds these. */
+export const TURN_META = "kitbag/turn";
+
+/** What a command asks of the turn that it starts. */
+export const TurnSettings = z.object({
+  path: z.string(),
+  trusted: z.boolean(),
+  pluginRoot: z.string().optional(),
+  folders: z.array(z.string()),
+  model: z.string().optional(),
+  effort: z.string().optional(),
+  allowedTools: z.array(z.string()).optional(),
+  disallowedTools: z.array(z.string()),
+  hooks: z.unknown().optional(),
+});
+export type TurnSettings = z.infer<typeof TurnSettings>;
+
+export function turnSettingsOf(catalog: Catalog, entry: Invocable): TurnSettings {
+  const fill = (rule: string): string => fillVariables(rule, variablesOf(catalog, entry));
+  return {
+    path: entry.path,
+    trusted: entry.source.trusted,
+    pluginRoot: entry.source.plugin?.root,
+    folders: ownFolders(entry),
+    model: entry.model,
+    effort: entry.effort,
+    allowedTools: entry.tools?.map(fill),
+    disallowedTools: entry.disallowedTools.map(fill),
+    hooks: entry.source.trusted ? entry.hooks : undefined,
+  };
+}
+
+/** A command's `allowed-tools` are the only tools of its turn, and need no approval if its source is trusted. */
+export function withTurnSettings(policy: Policy, settings: TurnSettings | undefined): Policy {
+  if (!settings) return policy;
+  const allowed = parseRules(settings.allowedTools, policy.cwd);
+  return {
+    ...policy,
+    allow: settings.trusted ? [...policy.allow, ...allowed] : policy.allow,
+    deny: [...policy.deny, ...parseRules(settings.disallowedTools, policy.cwd)],
+    only: settings.allowedTools ? [...policy.only, allowed] : policy.only,
+    readable: [...policy.readable, ...settings.folders],
+  };
+}

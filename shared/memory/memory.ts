@@ -1,0 +1,84 @@
+import { createHash } from "node:crypto";
+import { toLineFeeds } from "../files/decode.ts";
+import { readDocument } from "../frontmatter/document.ts";
+import { Fields } from "../frontmatter/fields.ts";
+import { normaliseKey } from "../frontmatter/keys.ts";
+import { writeDocument } from "../frontmatter/write.ts";
+import { asObject, type JsonObject } from "../json.ts";
+import { clip, firstLine } from "../text/lines.ts";
+import type { MemoryScope, MemoryType } from "./kinds.ts";
+import { MEMORY_TYPES } from "./kinds.ts";
+
+export interface Note {
+  name: string;
+  type: MemoryType;
+  description: string;
+  content: string;
+}
+
+export interface Memory extends Note {
+  file: string;
+  scope: MemoryScope;
+  path: string;
+  modified: number;
+  /** The whole file, and all of its frontmatter. */
+  text: string;
+  fields: JsonObject;
+}
+
+type Stored = Pick<Memory, "file" | "scope" | "path" | "modified" | "text">;
+
+/** Any text file is a memory. What its frontmatter leaves out comes from its name and its first line. */
+export function readMemory(stored: Stored): Memory {
+  const { file, scope, text } = stored;
+  const document = readDocument(text);
+  const { fields, body } = document.refusal ? { fields: {}, body: text } : document;
+  // In a file with `\n` endings, which all of ours have, a carriage return is part of the content.
+  const content = (text.startsWith("---\n") ? body : toLineFeeds(body)).replace(/^\n/, "").replace(/\n$/, "");
+  const top = new Fields(fields);
+  const field = (key: string): string | undefined => {
+    const holder = top.raw(key) === undefined ? new Fields(asObject(top.raw("metadata"))) : top;
+    const value = holder.raw(key);
+    return typeof value === "string" && value !== "" ? value : holder.text(key);
+  };
+  const written = field("type")?.trim().toLowerCase();
+  const type =
+    MEMORY_TYPES.find((known) => known === written) ?? MEMORY_TYPES.find((known) => file.startsWith(`${known}_`));
+  return {
+    ...stored,
+    fields,
+    content,
+    name: field("name") ?? file.replace(/\.md$/i, ""),
+    type: type ?? (scope === "project" ? "project" : "user"),
+    description: field("description") ?? describe(content),
+  };
+}
+
+export function describe(content: string): string {
+  return clip(firstLine(content), 150);
+}
+
+/** The file for a note. The keys of the file that it replaces are kept, each where it stood. */
+export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {}): string {
+  const fields = structuredClone(earlier);
+  const keyIn = (holder: JsonObject, key: string): string | undefined =>
+    Object.keys(holder).find((found) => normaliseKey(found) === key);
+  for (const key of ["name", "description", "type"] as const) {
+    const holder = [fields, asObject(fields.metadata)].find((candidate) => keyIn(candidate, key)) ?? fields;
+    holder[keyIn(holder, key) ?? key] = own[key];
+  }
+  return writeDocument(fields, `\n${content}\n`);
+}
+
+/** The usual file name for a note, then one that no other name can produce. */
+export function fileNames({ type, name }: Pick<Note, "type" | "name">): string[] {
+  const words =
+    name
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? [];
+  const slug = words.join("_").slice(0, 80);
+  const digest = createHash("sha256").update(name).digest("hex").slice(0, 12);
+  return slug ? [`${type}_${slug}.md`, `${type}_${slug}-${digest}.md`] : [`${type}_${digest}.md`];
+}

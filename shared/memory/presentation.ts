@@ -1,0 +1,76 @@
+import { clip, count, oneLine, paragraphs } from "../text/lines.ts";
+import { INDEX_BYTES, INDEX_LINES, indexLine, pointedFile, splitLines } from "./index-file.ts";
+import { MEMORY_SCOPES, memoryUri } from "./kinds.ts";
+import type { Memory, Note } from "./memory.ts";
+import { newestFirst } from "./ranking.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+const MOST_RESULTS = 100;
+const CHARACTERS_EACH = 2000;
+const CHARACTERS_IN_ALL = 20_000;
+
+export type Found = Note & Pick<Memory, "file" | "scope">;
+
+/** Search results, each cut to its share of a bounded whole. */
+export function capped(all: Memory[]): Found[] {
+  const memories = all.slice(0, MOST_RESULTS);
+  const share = Math.min(CHARACTERS_EACH, Math.floor(CHARACTERS_IN_ALL / memories.length));
+  return memories.map(({ file, scope, name, type, description, content }) => ({
+    file,
+    scope,
+    name,
+    type,
+    description: clip(description, 300),
+    content:
+      content.length > share ? `${clip(content, share)}\n[Cut. The rest is in ${memoryUri({ scope, file })}]` : content,
+  }));
+}
+
+export function formatFound(found: Found[]): string {
+  if (found.length === 0) return "No memory matches.";
+  return paragraphs(
+    ...found.map(
+      (memory) => `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})\n${memory.content}`,
+    ),
+  );
+}
+
+/** The index as the files are now, with whatever people wrote in MEMORY.md beside its pointers. */
+export function formatIndex({ memories, indexes }: Snapshot): string {
+  // Headings and the closing note take the remainder.
+  const room = { lines: INDEX_LINES - 16, bytes: INDEX_BYTES - 300 };
+  const fits = (line: string): boolean => {
+    room.bytes -= Buffer.byteLength(line) + 1;
+    return room.lines-- > 0 && room.bytes >= 0;
+  };
+  const notes = MEMORY_SCOPES.map((scope) => {
+    const typed = splitLines(indexes.get(scope) ?? "").filter((line) => !pointedFile(line));
+    return typed
+      .slice(0, INDEX_LINES / 2)
+      .map((line) => clip(line, 500))
+      .filter(fits)
+      .join("\n")
+      .trim();
+  });
+  const lineOf = (memory: Memory): string => indexLine(memory, memoryUri(memory));
+  const listed = newestFirst(memories)
+    .slice(0, INDEX_LINES)
+    .filter((memory) => fits(lineOf(memory)));
+  const sections = MEMORY_SCOPES.map((scope, at) => {
+    const body = paragraphs(
+      notes[at],
+      listed
+        .filter((memory) => memory.scope === scope)
+        .map(lineOf)
+        .join("\n"),
+    );
+    return body && `## ${scope}\n\n${body}`;
+  });
+  const total = count(memories.length, "memory", "memories");
+  return paragraphs(
+    "# Memory",
+    paragraphs(...sections) || "Nothing is saved yet.",
+    listed.length < memories.length &&
+      `[These are the newest ${listed.length} of ${total}. search_memory finds the rest.]`,
+  );
+}

@@ -1,0 +1,70 @@
+import { SearchIndex } from "../search/search-index.ts";
+import { forEachTerm } from "../search/terms.ts";
+import type { MemoryType } from "./kinds.ts";
+import type { Memory, Note } from "./memory.ts";
+
+/** What a question is about, by the words in it. A lift reorders matches and never creates one. */
+const LIFTS: [type: MemoryType, about: RegExp][] = [
+  ["feedback", /\b(?:style|approach|convention|prefer\w*|how (?:should|do) (?:i|we|you))s?\b/i],
+  ["user", /\b(?:who am i|about me|am i|do i|myself|my|the user)\b/i],
+];
+const LIFT = 1.3;
+const SIMILAR_SHARE = 0.5;
+
+export function newestFirst(memories: Memory[]): Memory[] {
+  return memories.toSorted((a, b) => b.modified - a.modified);
+}
+
+/** The search index, brought up to date one memory at a time. */
+export class Ranking {
+  #indexed: Memory[] = [];
+  #index = new SearchIndex<Memory>(({ name, description, content }) => [
+    [name, 2],
+    // A description taken from the first line would count those words twice.
+    [content.startsWith(description.replace(/…$/, "")) ? "" : description, 2],
+    [content, 1],
+  ]);
+
+  search(memories: Memory[], query: string, limit: number, type?: MemoryType): Memory[] {
+    if (query.trim() === "")
+      return newestFirst(memories.filter((memory) => !type || memory.type === type)).slice(0, limit);
+    this.#update(memories);
+    const lifted = LIFTS.filter(([, about]) => about.test(query)).map(([liftedType]) => liftedType);
+    return this.#index.search(query, limit, (memory) => {
+      if (type && memory.type !== type) return 0;
+      return lifted.includes(memory.type) ? LIFT : 1;
+    });
+  }
+
+  /** Memories that share at least half of the shorter one's words with this one. */
+  similar(memories: Memory[], memory: Memory): Memory[] {
+    this.#update(memories);
+    const own = termsOf(memory);
+    return this.#index
+      .search(opening(memory), 5, (other) => Number(other !== memory))
+      .filter((other) => {
+        const theirs = termsOf(other);
+        const shared = [...own].filter((term) => theirs.has(term)).length;
+        return shared >= SIMILAR_SHARE * Math.min(own.size, theirs.size);
+      })
+      .slice(0, 3);
+  }
+
+  #update(memories: Memory[]): void {
+    if (memories === this.#indexed) return;
+    const current = new Set(memories);
+    for (const memory of this.#indexed) if (!current.has(memory)) this.#index.remove(memory);
+    for (const memory of memories) if (!this.#index.has(memory)) this.#index.add(memory);
+    this.#indexed = memories;
+  }
+}
+
+function opening({ name, content }: Note): string {
+  return `${name} ${content.slice(0, 1000)}`;
+}
+
+function termsOf(note: Note): Set<string> {
+  const terms = new Set<string>();
+  forEachTerm(opening(note), (term) => terms.add(term));
+  return terms;
+}

@@ -1,0 +1,136 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { KitbagError } from "../errors.ts";
+import { toFileError } from "../files/read.ts";
+import { withLock, writeAtomically } from "../files/write.ts";
+import { formatSize, LIMITS } from "../limits.ts";
+import { clip } from "../text/lines.ts";
+import { kindAt } from "../watch/places.ts";
+import { editIndex, INDEX_FILE, pointedFile, readIndex, splitLines } from "./index-file.ts";
+import { updateIndex } from "./index-update.ts";
+import { type MemoryScope, memoryUri } from "./kinds.ts";
+import { describe, fileNames, type Memory, type Note, readMemory, writeMemory } from "./memory.ts";
+import type { MemoryStore } from "./store.ts";
+import { forgetTrashed, listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
+
+const LONGEST_NAME = 1000;
+
+export interface SaveRequest extends Omit<Note, "description"> {
+  description?: string;
+  scope?: MemoryScope;
+  replace?: boolean;
+}
+
+export interface Saved {
+  memory: Memory;
+  outcome: "saved" | "replaced" | "unchanged";
+}
+
+export async function saveMemory(store: MemoryStore, request: SaveRequest): Promise<Saved> {
+  const { name, type, content } = request;
+  const note: Note = { name, type, content, description: request.description || describe(content) };
+  const isAboutProject = (type === "project" || type === "reference") && store.folders.has("project");
+  const scope = request.scope ?? (isAboutProject ? "project" : "user");
+  const folder = writableFolder(store, scope);
+  render(note);
+
+  return withLock(folder, async () => {
+    const isSame = (memory: Memory): boolean => memory.scope === scope && memory.type === type && memory.name === name;
+    const candidates = fileNames(note);
+    const known = store.known.filter(isSame).map(({ file }) => file);
+    const onDisk = [...candidates.filter((file) => kindAt(join(folder, file))), ...known];
+    const earlier = store.reread(folder, onDisk).find(isSame);
+    const isUnchanged = earlier?.content.trim() === content.trim() && !request.replace;
+    if (earlier && !isUnchanged && !request.replace) throw conflict(earlier);
+    const file = earlier?.file ?? candidates.find((candidate) => !onDisk.includes(candidate));
+    if (!file)
+      throw new KitbagError(`${join(folder, candidates[0] ?? "")}: Another file has this name. Choose another name.`);
+
+    const text = render(note, earlier);
+    const isWritten = !isUnchanged && text !== earlier?.text;
+    if (isWritten && earlier) await moveToTrash(store.trash, folder, file, []);
+    if (isWritten) await writeAtomically(join(folder, file), text);
+    const path = join(folder, file);
+    const written = isUnchanged && earlier ? earlier : readMemory({ file, scope, path, text, modified: Date.now() });
+    const memory = await updateIndex(store, folder, written, earlier);
+    return { memory, outcome: !isWritten ? "unchanged" : earlier ? "replaced" : "saved" };
+  });
+}
+
+export async function deleteMemory(store: MemoryStore, name: string, inScope?: MemoryScope): Promise<Memory> {
+  const memory = store.get(name, inScope);
+  const folder = writableFolder(store, memory.scope);
+  const pointsHere = (line: string): boolean => pointedFile(line) === memory.file;
+  await withLock(folder, async () => {
+    await moveToTrash(store.trash, folder, memory.file, splitLines(readIndex(folder)).filter(pointsHere));
+    await rm(memory.path).catch((error) => Promise.reject(toFileError(memory.path, error)));
+    try {
+      await store.ownIndexWrite(folder, () => editIndex(folder, (lines) => lines.filter((line) => !pointsHere(line))));
+    } finally {
+      store.reread(folder, [memory.file, INDEX_FILE]);
+    }
+  });
+  return memory;
+}
+
+/** What the trash holds from the folders in use, newest first. */
+export function restorable(store: MemoryStore): (Trashed & { scope: MemoryScope })[] {
+  const scopes = new Map([...store.folders].map(([scope, folder]) => [folder, scope]));
+  return listTrash(store.trash).flatMap((item) => {
+    const scope = scopes.get(item.folder);
+    return scope ? { ...item, scope } : [];
+  });
+}
+
+/** Brings back the newest trashed version of a file, or the newest of all. What it displaces goes to the trash. */
+export async function restoreMemory(store: MemoryStore, name?: string, inScope?: MemoryScope): Promise<Memory> {
+  const item = restorable(store).find(
+    ({ file, scope }) => (!name || file === name || file === `${name}.md`) && (inScope ?? scope) === scope,
+  );
+  if (!item)
+    throw new KitbagError(
+      `The trash holds ${name ? `no "${name}"` : "nothing"} for these folders. See \`kitbag memory trash\`.`,
+    );
+  const { folder, file, scope } = item;
+  const find = (): Memory | undefined =>
+    store.reread(folder, [file]).find((memory) => memory.scope === scope && memory.file === file);
+  return withLock(folder, async () => {
+    const displaced = find();
+    if (kindAt(join(folder, file))) await moveToTrash(store.trash, folder, file, []);
+    await writeAtomically(join(folder, file), readTrashed(item));
+    const memory = await updateIndex(store, folder, find() ?? store.get(file, scope), displaced, item.indexLines);
+    await forgetTrashed(item);
+    return memory;
+  });
+}
+
+function writableFolder(store: MemoryStore, scope: MemoryScope): string {
+  const folder = store.folders.get(scope);
+  if (scope === "wyn360") throw new KitbagError("The wyn360 scope is read only. Use the user or the project scope.");
+  if (!folder)
+    throw new KitbagError(`There is no ${scope} scope here. Start Kitbag with --project, or use the user scope.`);
+  return folder;
+}
+
+/** The file's text, or an error for a note that could not be read back. */
+function render(note: Note, earlier?: Memory): string {
+  if (note.name.trim() === "") throw new KitbagError("The memory has no name. Give it a short one, such as my_role.");
+  if (note.content.trim() === "") throw new KitbagError("The memory has no content. Say what to remember.");
+  if (Math.max(note.name.length, note.description.length / 4) > LONGEST_NAME) {
+    throw new KitbagError(
+      `A name can have ${LONGEST_NAME} characters and a description ${LONGEST_NAME * 4}. Move the rest into the content.`,
+    );
+  }
+  if (/[\0\p{Cs}]/u.test(note.content))
+    throw new KitbagError("The content holds a NUL or half a character, so it is not text. Remove it.");
+  const text = writeMemory(note, earlier?.fields);
+  if (Buffer.byteLength(text) <= LIMITS.file) return text;
+  throw new KitbagError(`The memory is over the limit of ${formatSize(LIMITS.file)}. Shorten it, or split it in two.`);
+}
+
+function conflict(earlier: Memory): Error {
+  const fix = "Merge the two and save with replace, or choose another name.";
+  return new KitbagError(
+    `${memoryUri(earlier)} already holds other content under this name. ${fix} It says:\n\n${clip(earlier.content, 4000)}`,
+  );
+}
