@@ -4,6 +4,7 @@ export type Environment = Record<string, string>;
 
 export interface ModelSettings {
   apiKey?: string;
+  authToken?: string;
   baseUrl?: string;
   /** An alias or a model id, for whatever names no model of its own. */
   name: string;
@@ -48,6 +49,8 @@ export interface Settings {
   inheritedDepth: number;
   /** How long a tool call waits for an agent before it answers `running`. */
   waitMs: number;
+  /** Whether the host runs the user's hooks on its own prompts, as Claude Code and `kitbag chat` do. */
+  hostRunsHooks: boolean;
   catalogBudget: number;
   retentionDays: number;
 }

@@ -59,22 +59,27 @@ export function readDenial(policy: Policy, path: string): Rule | undefined {
   return policy.deny.length > 0 ? new Target(policy, path, ["Read"]).caughtBy(policy.deny) : undefined;
 }
 
-export function decideRead(policy: Policy, path: string, tool = "Read"): Decision {
-  const target = new Target(policy, path, ["Read", tool]);
+/** `tool` is Read, Glob or Grep for a call of the model, which tool lists restrict too. */
+export function decideRead(policy: Policy, path: string, tool?: string): Decision {
+  const target = new Target(policy, path, tool ? ["Read", tool] : ["Read"]);
   const what = `Reading ${target.shown}`;
   const denial = target.caughtBy(policy.deny);
   if (denial) return deniedBy(denial, what);
   if (!target.isWithin([...policy.workspace, ...policy.readable])) return outside(what);
+  if (tool && !policy.only.every((rules) => target.grantedBy(rules))) return outsideToolList(what);
   const question = target.caughtBy(policy.ask);
   return question ? askedBy(question, what) : ALLOW;
 }
 
 /** `tool` is Edit, Write, or Bash for the target of a redirect. */
 export function decideWrite(policy: Policy, path: string, tool: string): Decision {
-  const target = new Target(policy, path, ["Edit", "Write"]);
+  const target = new Target(policy, path, tool === "Edit" ? ["Edit"] : ["Edit", "Write"]);
   const what = `Writing ${target.shown}`;
   // An edit shows the text around it, so what may not be read may not be edited.
-  const denial = target.caughtBy(policy.deny) ?? (tool === "Edit" ? readDenial(policy, path) : undefined);
+  const denial =
+    target.caughtBy(policy.deny) ??
+    writeDenial(policy, path) ??
+    (tool === "Edit" ? readDenial(policy, path) : undefined);
   if (denial) return deniedBy(denial, what);
   if (!target.isWithin(policy.workspace)) {
     if (tool !== "Bash") return outside(what);
@@ -90,9 +95,15 @@ export function decideWrite(policy: Policy, path: string, tool: string): Decisio
   return { verdict: "ask", reason: `${what} is not allowed.`, rules: [`Edit(./${pattern})`] };
 }
 
+/** A deny rule that names a path holds however the file would be written. */
+function writeDenial(policy: Policy, path: string): Rule | undefined {
+  return new Target(policy, path, ["Edit", "Write"]).caughtBy(policy.deny.filter(({ specifier }) => specifier));
+}
+
+/** What still stands in the way of a shell command that has leave to run, when it changes this file. */
 export function writeGuard(policy: Policy, path: string): Decision {
-  const target = new Target(policy, path, ["Edit", "Write"]);
-  const denial = target.caughtBy(policy.deny.filter(({ specifier }) => specifier));
+  const target = new Target(policy, path, []);
+  const denial = writeDenial(policy, path);
   if (denial) return deniedBy(denial, `Writing ${target.shown}`);
   if (!target.isGuarded()) return ALLOW;
   return { verdict: "ask", reason: `Writing ${target.shown} always needs approval: it can change what runs.` };

@@ -24,13 +24,13 @@ export function trustCommand({ project }: Settings): string {
 }
 
 /** Revoking also removes the records of the folders above that made this one trusted. */
-export function setTrust(settings: Settings, levels: string[], trusted: boolean): Promise<void> {
+export function setTrust(settings: Settings, trusted: boolean): Promise<void> {
   const path = trustFile(settings);
   return withLock(settings.kitbagHome, async () => {
     const bytes = readIfPresent(path, LIMITS.settingsFile);
     const record = bytes ? parseObject(decodeText(bytes) ?? "") : {};
     if (!record) throw new KitbagError(`${path}: The file is not valid JSON. Mend it, or delete it and trust again.`);
-    const folders = levels.map((level) => realPath(level)).slice(0, trusted ? 1 : undefined);
+    const folders = settings.projectLevels.map((level) => realPath(level)).slice(0, trusted ? 1 : undefined);
     const others = asStrings(record.projects).filter((project) => !folders.includes(project));
     const projects = trusted ? [...others, ...folders].sort() : others;
     await writeAtomically(path, `${JSON.stringify({ ...record, version: 1, projects }, null, 2)}\n`, 0o600);

@@ -1,0 +1,44 @@
+import { KitbagError } from "../errors.ts";
+import { HookManager } from "../hooks/manager.ts";
+import type { Catalog } from "../library/catalog.ts";
+import { basePolicy } from "../library/entry-policy.ts";
+import { LIMITS } from "../limits.ts";
+import type { Tool } from "../tools/tool.ts";
+import { History } from "./history.ts";
+import { runTurn } from "./loop.ts";
+import { requireKey, resolveModel } from "./models.ts";
+import type { Turn } from "./turn.ts";
+
+export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit">> {
+  system: string;
+  question: string;
+  model: string;
+  tools?: Tool[];
+}
+
+/** A question on the side, in a conversation of its own. No hooks run, since it may be a hook that asks. */
+export async function askOnce(
+  catalog: Catalog,
+  { system, question, model, tools = [], signal, emit }: SideQuestion,
+): Promise<string> {
+  const { settings } = catalog;
+  requireKey(settings.model);
+  const history = new History();
+  history.start(system);
+  const turn: Turn = {
+    catalog,
+    history,
+    model: resolveModel(settings.model, model),
+    tools,
+    policy: basePolicy(catalog),
+    approved: [],
+    hooks: new HookManager(),
+    session: { id: settings.sessionId, transcriptPath: "" },
+    maxSteps: LIMITS.agentTurns,
+    signal: signal ?? new AbortController().signal,
+    emit: emit ?? (() => {}),
+  };
+  const { ending, text, reason } = await runTurn(turn, question);
+  if (ending !== "done") throw new KitbagError(reason);
+  return text;
+}

@@ -1,0 +1,117 @@
+import { messageOf } from "../errors.ts";
+import { paragraphs } from "../text/lines.ts";
+import { runCalls } from "./gate.ts";
+import { textBlocks } from "./history.ts";
+import { ContextFullError } from "./request.ts";
+import { type Step, takeStep } from "./step.ts";
+import { runHooks, type Turn, type TurnResult } from "./turn.ts";
+
+/** How often in one turn hooks may send the model back to work. */
+const MOST_SEND_BACKS = 5;
+const CONTEXT_FULL = "The conversation no longer fits in the model's context.";
+
+/** The one loop: a message goes in, and the model works with its tools until it has an answer. It never rejects. */
+export async function runTurn(turn: Turn, message: string, context: string[] = []): Promise<TurnResult> {
+  const work: Work = { texts: [], streamed: "" };
+  try {
+    const query = await runHooks(turn, "pre_query", { message });
+    const text = query.message ?? message;
+    if (query.blocked || text.trim() === "")
+      return { ending: "blocked", text: "", reason: query.blockReason ?? "The message is empty." };
+    const recalled = (await turn.recall?.(text)) ?? [];
+    turn.history.addUser(
+      textBlocks([...context, ...recalled, text, ...query.additionalContext, ...query.extraMessages]),
+    );
+    return await workUntilAnswered(turn, work);
+  } catch (error) {
+    const text = paragraphs(...work.texts, work.streamed);
+    if (turn.signal.aborted) {
+      if (turn.history.messages.at(-1)?.role === "user") turn.history.addAssistant(textBlocks([work.streamed]));
+      return { ending: "cancelled", text, reason: "It was stopped." };
+    }
+    await runHooks({ ...turn, signal: undefined }, "on_error", {
+      message,
+      error: error instanceof Error ? error : new Error(messageOf(error)),
+    });
+    return error instanceof ContextFullError
+      ? { ending: "out of context", text, reason: CONTEXT_FULL }
+      : { ending: "failed", text, reason: messageOf(error) };
+  }
+}
+
+/** What the model has said in this turn: in finished steps, and in the one under way. */
+interface Work {
+  texts: string[];
+  streamed: string;
+}
+
+async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
+  const { history } = turn;
+  const unfinished = (ending: TurnResult["ending"], reason?: string): TurnResult => ({
+    ending,
+    text: paragraphs(...work.texts),
+    reason,
+  });
+  let [sendBacks, paused] = [0, ""];
+  for (let steps = 0; steps < turn.maxSteps; steps++) {
+    const step = await takeStep(turn, (text) => {
+      work.streamed += text;
+      turn.emit({ type: "text", text });
+    });
+    work.texts.push(step.text);
+    work.streamed = "";
+    if (step.stopReason === "pause_turn") {
+      paused += step.text;
+      continue;
+    }
+    if (step.calls.length > 0) {
+      const { blocks, endReason } = await runCalls(turn, step.calls);
+      history.addUser([...blocks, ...textBlocks(turn.takeMessages?.() ?? [])]);
+      turn.signal.throwIfAborted();
+      if (endReason) return unfinished("blocked", endReason);
+      continue;
+    }
+
+    const trouble = troubleOf(step);
+    const hooks = await runHooks(turn, "post_response", { response: paused + step.text, sentBack: sendBacks > 0 });
+    const text = hooks.response ?? step.text;
+    if (trouble) return text ? { ...trouble, text, isChecked: true } : { ...trouble, text: paragraphs(...work.texts) };
+    let feedback = hooks.endTurn ? [] : [...(hooks.blocked ? [hooks.blockReason ?? ""] : []), ...hooks.extraMessages];
+    if (feedback.length > 0 && sendBacks++ >= MOST_SEND_BACKS) {
+      turn.emit({
+        type: "notice",
+        text: `A hook sent the model back to work ${MOST_SEND_BACKS} times, so the turn ends here. It said: ${feedback[0]}`,
+      });
+      feedback = [];
+    }
+    const next = [
+      ...feedback,
+      ...(feedback.length > 0 ? hooks.additionalContext : []),
+      ...(turn.takeMessages?.() ?? []),
+    ];
+    if (hooks.endTurn) turn.emit({ type: "notice", text: hooks.blockReason ?? "" });
+    if (next.length === 0) return { ending: "done", text, isChecked: true };
+    history.addUser(textBlocks(next));
+    paused = "";
+  }
+  return unfinished("out of turns", `It reached its limit of ${turn.maxSteps} turns.`);
+}
+
+function troubleOf({ stopReason, cutOff }: Step): Omit<TurnResult, "text"> | undefined {
+  if (stopReason === "refusal")
+    return { ending: "refused", reason: "The model refused to answer (stop reason: refusal)." };
+  if (stopReason === "model_context_window_exceeded") return { ending: "out of context", reason: CONTEXT_FULL };
+  if (stopReason === "cut_tool_call") {
+    return {
+      ending: "cut off",
+      reason: "A tool call did not fit in one reply, so it was not run. Raise --max-tokens, or ask for smaller edits.",
+    };
+  }
+  return (
+    cutOff && {
+      ending: "cut off",
+      reason: `The answer is cut off (${cutOff}). Raise --max-tokens or --budget.`,
+      diminished: cutOff === "diminishing returns",
+    }
+  );
+}

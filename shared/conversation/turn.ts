@@ -1,0 +1,102 @@
+import type { HookInput, HookOutcome, HookPoint, HookSession } from "../hooks/hook.ts";
+import type { HookManager } from "../hooks/manager.ts";
+import type { Catalog } from "../library/catalog.ts";
+import type { Access, Policy } from "../permissions/policy.ts";
+import type { Rule } from "../permissions/rule.ts";
+import type { Tool } from "../tools/tool.ts";
+import type { History } from "./history.ts";
+import type { Effort } from "./models.ts";
+
+export interface Usage {
+  /** Excludes what was read from or written to the cache. */
+  input: number;
+  output: number;
+  cacheRead: number;
+  cacheWrite: number;
+}
+
+export const NO_USAGE: Usage = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0 };
+
+export function addUsage(a: Usage, b: Usage): Usage {
+  return {
+    input: a.input + b.input,
+    output: a.output + b.output,
+    cacheRead: a.cacheRead + b.cacheRead,
+    cacheWrite: a.cacheWrite + b.cacheWrite,
+  };
+}
+
+/** All that the loop tells whoever runs it. */
+export type TurnEvent =
+  | { type: "request" }
+  | { type: "text"; text: string }
+  /** The text of the current reply is void, and the request is made again. */
+  | { type: "retry"; reason: string }
+  | { type: "continuation"; number: number; of: number }
+  | { type: "usage"; model: string; usage: Usage }
+  | { type: "tool_start"; name: string; summary: string }
+  | {
+      type: "tool_end";
+      name: string;
+      summary: string;
+      result: "done" | "failed" | "denied";
+      text: string;
+      access?: Access;
+    }
+  | { type: "notice"; text: string };
+
+export interface Question {
+  tool: string;
+  /** What would run or change, in full. */
+  detail: string;
+  reason: string;
+  /** The rules that "always" would add. Without them, it is not on offer. */
+  rules?: string[];
+}
+
+export type Approval = "once" | "always" | "no";
+
+/** Everything that one message and its answer run with. */
+export interface Turn {
+  catalog: Catalog;
+  history: History;
+  model: string;
+  effort?: Effort;
+  tools: Tool[];
+  policy: Policy;
+  /** Rules for what the person has allowed for good. The list outlives the turn, and the gate adds to it. */
+  approved: Rule[];
+  hooks: HookManager;
+  session: Omit<HookSession, "cwd" | "permissionMode">;
+  /** The most replies of the model, not counting continuations. */
+  maxSteps: number;
+  signal: AbortSignal;
+  emit(event: TurnEvent): void;
+  /** Absent when there is no person to ask. */
+  ask?(question: Question): Promise<Approval>;
+  /** Context for the message as the hooks left it, such as recalled memories. */
+  recall?(message: string): Promise<string[]>;
+  /** Messages that arrived while the model was working. */
+  takeMessages?(): string[];
+}
+
+export interface TurnResult {
+  ending: "done" | "blocked" | "refused" | "cut off" | "out of turns" | "out of context" | "cancelled" | "failed";
+  /** The answer, or with any other ending the work so far. */
+  text: string;
+  /** What went wrong, for any ending but `done`. */
+  reason?: string;
+  /** Whether the `post_response` hooks have seen the text. */
+  isChecked?: boolean;
+  /** Whether continuing stopped for diminishing returns. */
+  diminished?: boolean;
+}
+
+type Hooked = Pick<Turn, "hooks" | "session" | "policy" | "emit"> & { signal?: AbortSignal };
+
+export async function runHooks(turn: Hooked, point: HookPoint, input: HookInput): Promise<HookOutcome> {
+  const session = { ...turn.session, cwd: turn.policy.cwd, permissionMode: turn.policy.mode };
+  const outcome = await turn.hooks.run(point, { session, signal: turn.signal, ...input });
+  for (const text of outcome.notices) turn.emit({ type: "notice", text });
+  return outcome;
+}

@@ -1,0 +1,63 @@
+import { asObject, asString, type JsonObject } from "../json.ts";
+import { fillVariables } from "../library/entry-policy.ts";
+import { LIMITS } from "../limits.ts";
+import { type RunOptions, runProgram, runShell } from "../process/run.ts";
+import type { Environment } from "../settings.ts";
+import { clip } from "../text/lines.ts";
+import type { Handler, HookEvent } from "./declarations.ts";
+import type { HookContext, HookResult } from "./hook.ts";
+import { readOutput } from "./protocol.ts";
+
+type CommandHandler = Extract<Handler, { type: "command" }>;
+
+export async function runCommandHandler(
+  handler: CommandHandler,
+  event: HookEvent,
+  payload: JsonObject,
+  { signal }: HookContext,
+  base: Environment,
+): Promise<HookResult> {
+  const file = asString(asObject(payload.tool_input).file_path) ?? "";
+  const env = { ...base, CLAUDE_FILE_PATH: file, CLAUDE_FILE_PATHS: file };
+  const options: RunOptions = {
+    cwd: asString(payload.cwd) ?? base.CLAUDE_PROJECT_DIR ?? "",
+    env,
+    input: `${JSON.stringify(payload)}\n`,
+    keep: LIMITS.file,
+    // The pipeline's own timeout comes first, except for a hook that runs in the background.
+    timeoutMs: (handler.timeout ?? 60) * 1000 + 1000,
+    signal,
+  };
+  const { code, stdout, stderr, stopped } = await (handler.args
+    ? runProgram(
+        fillVariables(handler.command, env),
+        handler.args.map((arg) => fillVariables(arg, env)),
+        options,
+      )
+    : runShell(await quoteFolders(handler.command, env), options));
+  const result = readOutput(event, stdout, code === 0);
+  if (code === 2) return { ...result, blockAction: true, blockReason: stderr.trim() || result.blockReason };
+  if (code === 0) return result;
+  const failure =
+    `${stopped ? `It was stopped (${stopped}).` : `It exited with code ${code}.`} ${clip(stderr.trim(), 500)}`.trim();
+  if (Object.values(result).some(Boolean) && handler.onFailure !== "block") return result;
+  throw new Error(failure);
+}
+
+/** Many published hooks leave `$CLAUDE_PROJECT_DIR` unquoted, which breaks in a folder whose name holds a space. */
+async function quoteFolders(command: string, env: Environment): Promise<string> {
+  const isPlain = (name: string): boolean => !/[\s*?[]/.test(env[name] ?? "");
+  if (["CLAUDE_PROJECT_DIR", "CLAUDE_PLUGIN_ROOT", "CLAUDE_SKILL_DIR", "CLAUDE_FILE_PATH"].every(isPlain))
+    return command;
+  const { forEachChild, parse } = await import("unbash");
+  const spans: { pos: number; end: number }[] = [];
+  const visit = (node: Parameters<typeof forEachChild>[0]): void => {
+    const isFolder = "text" in node && node.type.endsWith("Expansion") && /^\$\{?CLAUDE_\w+\}?$/.test(node.text);
+    if (isFolder) spans.push(node);
+    else if (!/^(?:DoubleQuoted|HereDoc|CommandExpansion)$/.test(node.type)) forEachChild(node, visit);
+  };
+  visit(parse(command));
+  return spans
+    .sort((a, b) => b.pos - a.pos)
+    .reduce((text, { pos, end }) => `${text.slice(0, pos)}"${text.slice(pos, end)}"${text.slice(end)}`, command);
+}

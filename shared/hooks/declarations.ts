@@ -1,0 +1,127 @@
+import * as z from "zod";
+import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
+import { didYouMean } from "../text/near-names.ts";
+import type { HookPoint } from "./hook.ts";
+
+/** Claude Code's events that Kitbag runs. */
+export const EVENT_POINTS = {
+  UserPromptSubmit: "pre_query",
+  PreToolUse: "pre_tool",
+  PostToolUse: "post_tool",
+  PostToolUseFailure: "post_tool",
+  Stop: "post_response",
+  SubagentStop: "post_response",
+  StopFailure: "on_error",
+  SessionStart: "session_start",
+  SessionEnd: "session_end",
+  SubagentStart: "subagent_start",
+  PreCompact: "pre_compact",
+  PostCompact: "post_compact",
+  PermissionRequest: "permission_request",
+} as const satisfies Record<string, HookPoint>;
+export type HookEvent = keyof typeof EVENT_POINTS;
+
+const EVENTS = Object.keys(EVENT_POINTS) as HookEvent[];
+
+const common = {
+  timeout: z.coerce.number().positive().optional(),
+  priority: z.number().optional(),
+  onFailure: z.string().optional(),
+  if: z.string().optional(),
+  async: z.boolean().optional(),
+  once: z.boolean().optional(),
+};
+const Handler = z.discriminatedUnion("type", [
+  z.object({
+    ...common,
+    type: z.literal("command"),
+    command: z.string().min(1),
+    args: z.array(z.coerce.string()).optional(),
+  }),
+  z.object({
+    ...common,
+    type: z.literal("http"),
+    url: z.string().min(1),
+    headers: z.record(z.string(), z.string()).optional(),
+    allowedEnvVars: z.array(z.string()).optional(),
+  }),
+  z.object({ ...common, type: z.enum(["prompt", "agent"]), prompt: z.string().min(1), model: z.string().optional() }),
+]);
+export type Handler = z.infer<typeof Handler>;
+
+export interface Declaration {
+  event: HookEvent;
+  /** Undefined matches everything. */
+  matcher?: RegExp;
+  handler: Handler;
+}
+
+export interface HookProblem {
+  /** An event that Kitbag does not run may be one that another tool does. */
+  isUnknownEvent: boolean;
+  event: string;
+  cause: string;
+  fix: string;
+}
+
+/** Reads hooks in any of the shapes that settings and frontmatter use. A malformed one never hides the others. */
+export function readDeclarations(hooks: unknown): { declarations: Declaration[]; problems: HookProblem[] } {
+  const declarations: Declaration[] = [];
+  const problems: HookProblem[] = [];
+  for (const [written, group] of groupsOf(hooks)) {
+    const event = EVENTS.find((known) => known.toLowerCase() === written.toLowerCase().replace(/[-_]/g, ""));
+    const report = (cause: string, fix: string): unknown =>
+      problems.push({ isUnknownEvent: !event, event: written, cause, fix });
+    if (!event) {
+      report(
+        `Kitbag does not run the hook event "${written}".`,
+        didYouMean(written, EVENTS, "It is left to tools that do."),
+      );
+      continue;
+    }
+    for (const item of group.hooks === undefined ? [group] : asList(group.hooks)) {
+      const fields = typeof item === "string" ? { command: item } : asObject(item);
+      const parsed = Handler.safeParse({ ...fields, type: fields.type ?? "command" });
+      const [issue] = parsed.error?.issues ?? [];
+      if (issue)
+        report(
+          `A ${event} hook is malformed at "${issue.path.join(".")}": ${issue.message}.`,
+          "Mend it. The other hooks still run.",
+        );
+      try {
+        if (parsed.data) declarations.push({ event, matcher: toMatcher(group.matcher), handler: parsed.data });
+      } catch {
+        report(
+          `The ${event} matcher ${JSON.stringify(group.matcher)} is not a regular expression.`,
+          "Mend it, or list tool names.",
+        );
+      }
+    }
+  }
+  return { declarations, problems };
+}
+
+function groupsOf(hooks: unknown): [event: string, group: JsonObject][] {
+  if (!isObject(hooks)) {
+    return asList(hooks)
+      .map(asObject)
+      .map(({ type, event, ...group }) => [asString(event ?? type) ?? "", event ? { ...group, type } : group]);
+  }
+  return Object.entries(hooks)
+    .filter(([key]) => key !== "description")
+    .flatMap(([event, groups]) =>
+      asList(groups).map((group): [string, JsonObject] => [event, isObject(group) ? group : { command: group }]),
+    );
+}
+
+function toMatcher(written: unknown): RegExp | undefined {
+  const matcher = asList(written).map(String).join("|").trim();
+  if (matcher === "" || matcher === "*") return undefined;
+  if (!/^[\w\s|,-]+$/.test(matcher)) return new RegExp(matcher);
+  return new RegExp(
+    `^(?:${matcher
+      .split(/[|,]/)
+      .map((name) => name.trim())
+      .join("|")})$`,
+  );
+}

@@ -1,0 +1,120 @@
+import { basename, dirname } from "node:path";
+import { messageOf } from "../errors.ts";
+import { asString } from "../json.ts";
+import type { Catalog } from "../library/catalog.ts";
+import { basePolicy } from "../library/entry-policy.ts";
+import { log } from "../log.ts";
+import { ruleApplies } from "../permissions/decide.ts";
+import type { Access } from "../permissions/policy.ts";
+import { parseRule } from "../permissions/rule.ts";
+import { oneLine } from "../text/lines.ts";
+import { runCommandHandler } from "./command-handler.ts";
+import { type Declaration, EVENT_POINTS, type Handler, type HookEvent, readDeclarations } from "./declarations.ts";
+import type { Hook, HookContext, HookResult } from "./hook.ts";
+import { runHttpHandler } from "./http-handler.ts";
+import { hookPayload } from "./protocol.ts";
+
+/** A file's hooks, as it wrote them. */
+export interface Declared {
+  hooks: unknown;
+  path: string;
+  pluginRoot?: string;
+  /** In an agent's own file, Stop means that agent's stop. */
+  isAgentFile?: boolean;
+}
+
+/** Hooks that were loaded, and a line for each that could not be. */
+export interface LoadedHooks {
+  hooks: Hook[];
+  problems: string[];
+}
+
+/** Adapts hooks in Claude Code's form to the pipeline. */
+export function declaredHooks(catalog: Catalog, file: Declared): LoadedHooks {
+  const { declarations, problems } = readDeclarations(file.hooks);
+  return {
+    hooks: declarations.map((found) =>
+      toHook(catalog, file, file.isAgentFile && found.event === "Stop" ? { ...found, event: "SubagentStop" } : found),
+    ),
+    problems: problems
+      .filter(({ isUnknownEvent }) => !isUnknownEvent)
+      .map(({ cause, fix }) => `${file.path}: ${cause} ${fix}`),
+  };
+}
+
+function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: Declaration): Hook {
+  const policy = basePolicy(catalog);
+  const env = {
+    ...policy.env,
+    CLAUDE_SKILL_DIR: dirname(file.path),
+    ...(file.pluginRoot && { CLAUDE_PLUGIN_ROOT: file.pluginRoot }),
+  };
+  const condition = handler.if ? parseRule(handler.if, policy.cwd) : undefined;
+  const name = `${basename(file.path)} ${event}: ${oneLine(labelOf(handler), 60)}`;
+  let hasRun = false;
+
+  const run = async (context: HookContext): Promise<HookResult> => {
+    const payload = hookPayload(
+      event,
+      context,
+      context.toolName && subjectsOf(context)?.find((subject) => matcher?.test(subject)),
+    );
+    if (handler.type === "command") return runCommandHandler(handler, event, payload, context, env);
+    if (handler.type === "http") return runHttpHandler(handler, event, payload, context, env);
+    return (await import("./model-handler.ts")).runModelHandler(handler, payload, context, catalog);
+  };
+  return {
+    name,
+    point: EVENT_POINTS[event],
+    priority: handler.priority,
+    timeoutMs: handler.timeout && handler.timeout * 1000,
+    blockOnFailure: handler.onFailure === "block",
+    observesOnly: true,
+    matches(context) {
+      if ((handler.once && hasRun) || !isEvent(event, context, catalog)) return false;
+      if (matcher && subjectsOf(context)?.some((subject) => matcher.test(subject)) === false) return false;
+      return (
+        !condition ||
+        (context.toolName !== undefined &&
+          ruleApplies(condition, accessOf(context), { ...policy, cwd: context.session?.cwd ?? policy.cwd }))
+      );
+    },
+    run(context) {
+      hasRun = true;
+      if (!handler.async) return run(context);
+      run({ ...context, signal: undefined }).catch((error) => log.warn(`The hook ${name} failed: ${messageOf(error)}`));
+      return {};
+    },
+  };
+}
+
+function labelOf(handler: Handler): string {
+  if (handler.type === "command")
+    return [handler.command, ...(handler.args ?? [])].join(" ").replace(/"?\$\{?CLAUDE_\w+\}?"?\//g, "");
+  return handler.type === "http" ? handler.url : handler.prompt;
+}
+
+/** Two events share each of these points. */
+function isEvent(event: HookEvent, { toolFailed, session }: HookContext, { settings }: Catalog): boolean {
+  if (event === "PostToolUse" || event === "PostToolUseFailure")
+    return (event === "PostToolUse") !== Boolean(toolFailed);
+  if (event === "Stop" || event === "SubagentStop") return (event === "Stop") !== Boolean(session?.agent);
+  // A host that runs these hooks itself has run them on the prompt that led to the agent's task.
+  return !(event === "UserPromptSubmit" && session?.agent && settings.hostRunsHooks);
+}
+
+/** What a matcher is tested against, or undefined where matchers do not apply. */
+function subjectsOf({ point, toolName, toolAliases = [], trigger, session }: HookContext): string[] | undefined {
+  if (toolName) return [toolName, ...toolAliases];
+  if (trigger) return [trigger];
+  const isAgentEvent = point === "subagent_start" || point === "post_response";
+  return isAgentEvent && session?.agent ? [session.agent.type] : undefined;
+}
+
+function accessOf({ toolName: tool = "", toolArgs = {} }: HookContext): Access {
+  if (tool === "Bash") return { tool, runs: asString(toolArgs.command) };
+  if (tool === "Write" || tool === "Edit") return { tool, writes: asString(toolArgs.file_path) };
+  if (tool === "Read" || tool === "Glob" || tool === "Grep")
+    return { tool, reads: asString(toolArgs.file_path ?? toolArgs.path) ?? "." };
+  return { tool, subject: asString(toolArgs.agent_name ?? toolArgs.name) };
+}

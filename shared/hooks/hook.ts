@@ -1,0 +1,110 @@
+export const HOOK_POINTS = [
+  "pre_query",
+  "pre_tool",
+  "post_tool",
+  "post_response",
+  "on_error",
+  "session_start",
+  "session_end",
+  "subagent_start",
+  "pre_compact",
+  "post_compact",
+  "permission_request",
+] as const;
+
+/** The five points of a turn, then the events around turns. */
+export type HookPoint = (typeof HOOK_POINTS)[number];
+
+/** The conversation in which a hook fires. */
+export interface HookSession {
+  id: string;
+  cwd: string;
+  transcriptPath: string;
+  permissionMode: string;
+  agent?: { id: string; type: string };
+}
+
+/** What a host tells the pipeline. Each point uses a few of these. */
+export interface HookInput {
+  message?: string;
+  response?: string;
+  toolName?: string;
+  /** Other names that a matcher may know the tool by. */
+  toolAliases?: string[];
+  toolArgs?: Record<string, unknown>;
+  toolUseId?: string;
+  toolResult?: string;
+  toolFailed?: boolean;
+  error?: Error;
+  /** Why a session starts or ends, or what a compaction is for. */
+  trigger?: string;
+  /** Whether a hook has already sent the model back to work in this turn. */
+  sentBack?: boolean;
+  session?: HookSession;
+  signal?: AbortSignal;
+}
+
+/** What a hook sees: the input as earlier hooks left it. `signal` also fires at the hook's timeout. */
+export interface HookContext extends HookInput {
+  point: HookPoint;
+}
+
+export interface HookResult {
+  /** Later hooks of this point do not run. */
+  stopChain?: boolean;
+  modifiedMessage?: string;
+  modifiedResponse?: string;
+  modifiedArgs?: Record<string, unknown>;
+  modifiedResult?: string;
+  /** Text for the model. At `post_response` it sends the model back to work. */
+  extraMessages?: (string | { content: string })[];
+  additionalContext?: string;
+  /** Blocks the message or the call. At `post_response` it sends the model back to work. */
+  blockAction?: boolean;
+  blockReason?: string;
+  /** Skips or forces the permission question. It never beats a deny rule. */
+  permission?: "allow" | "ask";
+  /** Ends the whole turn, with `blockReason`. */
+  endTurn?: boolean;
+  /** Text for the person. */
+  notice?: string;
+}
+
+export interface Hook {
+  name: string;
+  point: HookPoint;
+  /** Lower runs first. The default is 100, and equals run in the order registered. */
+  priority?: number;
+  /** The default is 60 seconds. */
+  timeoutMs?: number;
+  /** Whether an error or a timeout blocks the action. By default it is reported and the action goes on. */
+  blockOnFailure?: boolean;
+  /** A promise never to change a response, which lets a host stream it. */
+  observesOnly?: boolean;
+  enabled?: boolean;
+  /** A hook that does not match is neither run nor counted. */
+  matches?(context: HookContext): boolean | Promise<boolean>;
+  // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only observes returns nothing
+  run(context: HookContext): HookResult | void | Promise<HookResult | void>;
+}
+
+/** The input after every hook's edits, and what the hooks decided. */
+export interface HookOutcome extends HookInput {
+  blocked: boolean;
+  blockReason?: string;
+  endTurn: boolean;
+  permission?: "allow" | "ask";
+  additionalContext: string[];
+  extraMessages: string[];
+  /** For the person: hooks' own notices, and their failures. */
+  notices: string[];
+}
+
+export interface HookStats {
+  name: string;
+  point: HookPoint;
+  enabled: boolean;
+  runs: number;
+  failures: number;
+  totalMs: number;
+}

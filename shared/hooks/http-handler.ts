@@ -1,0 +1,40 @@
+import { cutBytes } from "../files/decode.ts";
+import type { JsonObject } from "../json.ts";
+import { LIMITS } from "../limits.ts";
+import type { Environment } from "../settings.ts";
+import type { Handler, HookEvent } from "./declarations.ts";
+import type { HookContext, HookResult } from "./hook.ts";
+import { readOutput } from "./protocol.ts";
+
+type HttpHandler = Extract<Handler, { type: "http" }>;
+
+export async function runHttpHandler(
+  handler: HttpHandler,
+  event: HookEvent,
+  payload: JsonObject,
+  { signal }: HookContext,
+  env: Environment,
+): Promise<HookResult> {
+  // Only variables that the hook lists may leave the machine.
+  const fill = (value: string): string =>
+    value.replace(/\$\{(\w+)\}|\$(\w+)/g, (_, a, b) =>
+      handler.allowedEnvVars?.includes(a ?? b) ? (env[a ?? b] ?? "") : "",
+    );
+  const headers = Object.entries(handler.headers ?? {}).map(([name, value]) => [name, fill(value)]);
+  const response = await fetch(handler.url, {
+    method: "POST",
+    headers: { "content-type": "application/json", ...Object.fromEntries(headers) },
+    body: JSON.stringify(payload),
+    redirect: "error",
+    signal,
+  });
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > LIMITS.file) break;
+  }
+  if (!response.ok) throw new Error(`${handler.url} answered with status ${response.status}.`);
+  return readOutput(event, cutBytes(Buffer.concat(chunks), LIMITS.file).toString(), true);
+}

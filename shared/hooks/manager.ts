@@ -1,0 +1,167 @@
+import { messageOf } from "../errors.ts";
+import { isObject } from "../json.ts";
+import {
+  HOOK_POINTS,
+  type Hook,
+  type HookContext,
+  type HookInput,
+  type HookOutcome,
+  type HookPoint,
+  type HookResult,
+  type HookStats,
+} from "./hook.ts";
+
+const DEFAULT_PRIORITY = 100;
+const DEFAULT_TIMEOUT_MS = 60_000;
+
+type Tally = Pick<HookStats, "runs" | "failures" | "totalMs">;
+
+/** The pipeline. Hooks run one after another, each sees the edits before it, and none can break another. */
+export class HookManager {
+  #hooks: Hook[] = [];
+  // By name, so that both outlast a reload of the hook's file.
+  #tallies = new Map<string, Tally>();
+  #switches = new Map<string, boolean>();
+
+  constructor(hooks: Iterable<Hook> = []) {
+    for (const hook of hooks) this.register(hook);
+  }
+
+  register(hook: Hook): this {
+    const problem = hookProblem(hook);
+    if (problem) throw new TypeError(problem);
+    const priority = (item: Hook): number => item.priority ?? DEFAULT_PRIORITY;
+    this.#hooks = [...this.#hooks, hook].sort((a, b) => priority(a) - priority(b));
+    return this;
+  }
+
+  /** Returns whether there was such a hook. */
+  unregister(name: string): boolean {
+    const before = this.#hooks.length;
+    this.#hooks = this.#hooks.filter((hook) => hook.name !== name);
+    return this.#hooks.length < before;
+  }
+
+  setEnabled(name: string, enabled: boolean): void {
+    this.#switches.set(name, enabled);
+  }
+
+  /** A pipeline with these hooks as well, which shares its counts and switches with this one. */
+  with(hooks: Iterable<Hook>): HookManager {
+    const extended = new HookManager([...this.#hooks, ...hooks]);
+    extended.#tallies = this.#tallies;
+    extended.#switches = this.#switches;
+    return extended;
+  }
+
+  /** The hooks that are switched on at a point, in the order in which they run. */
+  at(point: HookPoint): Hook[] {
+    return this.#hooks.filter((hook) => hook.point === point && this.#isEnabled(hook));
+  }
+
+  stats(): HookStats[] {
+    return this.#hooks.map((hook) => ({
+      name: hook.name,
+      point: hook.point,
+      enabled: this.#isEnabled(hook),
+      ...this.#tally(hook),
+    }));
+  }
+
+  /** Rejects only when `input.signal` is aborted. */
+  async run(point: HookPoint, input: HookInput = {}): Promise<HookOutcome> {
+    const outcome: HookOutcome = {
+      ...input,
+      blocked: false,
+      endTurn: false,
+      additionalContext: [],
+      extraMessages: [],
+      notices: [],
+    };
+    for (const hook of this.at(point)) {
+      const { message, response, toolArgs, toolResult } = outcome;
+      const result = await this.#attempt(hook, { ...input, point, message, response, toolArgs, toolResult });
+      apply(outcome, result, hook.name);
+      if (result.stopChain || outcome.blocked) break;
+    }
+    return outcome;
+  }
+
+  async #attempt(hook: Hook, context: HookContext): Promise<HookResult> {
+    const tally = this.#tally(hook);
+    let started: number | undefined;
+    try {
+      if (hook.matches && !(await hook.matches(context))) return {};
+      started = performance.now();
+      tally.runs++;
+      const result: unknown = await withTimeout(hook, context);
+      return isObject(result) ? result : {};
+    } catch (error) {
+      context.signal?.throwIfAborted();
+      tally.failures++;
+      const notice = `The hook ${hook.name} failed: ${messageOf(error)}`;
+      return hook.blockOnFailure ? { blockAction: true, blockReason: notice } : { notice };
+    } finally {
+      if (started !== undefined) tally.totalMs += performance.now() - started;
+    }
+  }
+
+  #isEnabled(hook: Hook): boolean {
+    return this.#switches.get(hook.name) ?? hook.enabled ?? true;
+  }
+
+  #tally({ name, point }: Hook): Tally {
+    const tally = this.#tallies.get(`${point} ${name}`) ?? { runs: 0, failures: 0, totalMs: 0 };
+    this.#tallies.set(`${point} ${name}`, tally);
+    return tally;
+  }
+}
+
+/** Why a value is not a hook, if it is not. */
+export function hookProblem(value: unknown): string | undefined {
+  if (!isObject(value) || typeof value.name !== "string" || typeof value.run !== "function") {
+    return "A hook needs a name, a point and a run function.";
+  }
+  if (HOOK_POINTS.some((point) => point === value.point)) return undefined;
+  return `The hook ${value.name} has the point "${value.point}". Use one of ${HOOK_POINTS.join(", ")}.`;
+}
+
+async function withTimeout(hook: Hook, context: HookContext): Promise<unknown> {
+  const limit = Math.min(hook.timeoutMs ?? DEFAULT_TIMEOUT_MS, 2 ** 31 - 1);
+  const controller = new AbortController();
+  const cancel = (): void => controller.abort(context.signal?.reason);
+  context.signal?.throwIfAborted();
+  context.signal?.addEventListener("abort", cancel);
+  const timer = setTimeout(() => controller.abort(new Error(`It timed out after ${limit / 1000} s.`)), limit);
+  try {
+    return await new Promise((resolve, reject) => {
+      controller.signal.addEventListener("abort", () => reject(controller.signal.reason));
+      // A copy, so that a hook which fails halfway leaves no edit behind.
+      const toolArgs = context.toolArgs && structuredClone(context.toolArgs);
+      Promise.resolve(hook.run({ ...context, toolArgs, signal: controller.signal })).then(resolve, reject);
+    });
+  } finally {
+    clearTimeout(timer);
+    context.signal?.removeEventListener("abort", cancel);
+  }
+}
+
+/** Hooks are often plain JavaScript, so a field of the wrong type is passed over. */
+function apply(outcome: HookOutcome, result: HookResult, name: string): void {
+  const texts = (value: unknown): string[] =>
+    [value]
+      .flat()
+      .map((item) => (isObject(item) ? item.content : item))
+      .filter((item): item is string => typeof item === "string" && item.trim() !== "");
+  if (typeof result.modifiedMessage === "string") outcome.message = result.modifiedMessage;
+  if (typeof result.modifiedResponse === "string") outcome.response = result.modifiedResponse;
+  if (typeof result.modifiedResult === "string") outcome.toolResult = result.modifiedResult;
+  if (isObject(result.modifiedArgs)) outcome.toolArgs = result.modifiedArgs;
+  outcome.additionalContext.push(...texts(result.additionalContext));
+  outcome.extraMessages.push(...texts(result.extraMessages));
+  outcome.notices.push(...texts(result.notice));
+  if (outcome.permission !== "ask") outcome.permission = result.permission ?? outcome.permission;
+  outcome.endTurn ||= result.endTurn === true;
+  outcome.blocked ||= Boolean(result.blockAction) || outcome.endTurn;
+  if (outcome.blocked) outcome.blockReason = texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`;
+}

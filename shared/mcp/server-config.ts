@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import { parse } from "jsonc-parser";
+import * as z from "zod";
+import { KitbagError } from "../errors.ts";
+import { statOf } from "../files/paths.ts";
+import { readText } from "../files/read.ts";
+import { asObject, isObject, type JsonObject } from "../json.ts";
+import type { Catalog } from "../library/catalog.ts";
+import { LIMITS } from "../limits.ts";
+import type { Environment } from "../settings.ts";
+
+const strings = z.record(z.string(), z.coerce.string());
+const ServerConfig = z.union([
+  z.object({
+    command: z.string().min(1),
+    args: z.array(z.coerce.string()).default([]),
+    env: strings.default({}),
+    cwd: z.string().optional(),
+  }),
+  z.object({ url: z.string().min(1), headers: strings.default({}) }),
+]);
+export type ServerConfig = z.infer<typeof ServerConfig>;
+
+/** One server's entry, with `${NAME}` and `${NAME:-default}` filled in. */
+export function parseServerConfig(entry: unknown, env: Environment): ServerConfig {
+  const fill = (_: string, value: unknown): unknown =>
+    typeof value === "string"
+      ? value.replace(/\$\{(\w+)(?::-([^}]{0,999}))?\}/g, (_, name, fallback) => env[name] || (fallback ?? ""))
+      : value;
+  const { data } = ServerConfig.safeParse(JSON.parse(JSON.stringify(entry ?? null), fill));
+  if (!data)
+    throw new KitbagError("Its entry is not valid. Give it a `command`, with any `args` as a list, or a `url`.");
+  return data;
+}
+
+/** The entries of a file such as `.mcp.json`, by name. */
+export function readServerFile(path: string): JsonObject {
+  const errors: [] = [];
+  const file: unknown = parse(readText(path, LIMITS.settingsFile), errors, { allowTrailingComma: true });
+  if (errors.length > 0 || !isObject(file))
+    throw new KitbagError(`${path}: The file is not a valid JSON object. Mend it.`);
+  return asObject(file.mcpServers ?? file.servers ?? file);
+}
+
+export function projectServerFile({ settings }: Catalog): string | undefined {
+  return settings.projectLevels.map((level) => join(level, ".mcp.json")).find((path) => statOf(path));
+}

@@ -1,0 +1,43 @@
+import * as z from "zod";
+import { LIMITS } from "../limits.ts";
+import { runShellMerged } from "../process/run.ts";
+import { defineTool } from "./tool.ts";
+
+const LONGEST_MS = 600_000;
+const KEPT_AT_EACH_END = 15_000;
+
+export const bash = defineTool({
+  name: "Bash",
+  description:
+    "Run a Bash command in the working folder. Each call gets a new shell. Long output keeps its start and its end.",
+  input: z.object({
+    command: z.string().min(1),
+    timeout: z
+      .number()
+      .positive()
+      .optional()
+      .describe(`In milliseconds: ${LIMITS.shellMs} by default, ${LONGEST_MS} at most`),
+    description: z.string().optional().describe("What the command does, in a few words"),
+  }),
+  access: ({ command }) => ({ runs: command }),
+  async run({ command, timeout = LIMITS.shellMs }, { policy: { cwd, env }, signal }) {
+    const timeoutMs = Math.min(timeout, LONGEST_MS);
+    const { code, stopped, stdout } = await runShellMerged(command, {
+      cwd,
+      env,
+      signal,
+      timeoutMs,
+      keep: KEPT_AT_EACH_END,
+      keepTail: KEPT_AT_EACH_END,
+    });
+    if (code === 0 && !stopped) return stdout.trimEnd();
+    const why = {
+      timeout: `The command timed out after ${timeoutMs} ms and was killed.`,
+      endless: "The command was killed, as its output had no end.",
+    };
+    return {
+      text: `${stdout.trimEnd()}\n${stopped ? why[stopped] : `Exit code ${code ?? "none: it was killed"}`}`.trimStart(),
+      isError: true,
+    };
+  },
+});
