@@ -1,0 +1,27 @@
+import { join } from "node:path";
+import { cutBytes, toLineFeeds } from "../../shared/files/decode.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
+import type { Agent } from "../../shared/library/entry.ts";
+import { promptName } from "../../shared/library/namespace.ts";
+import { INDEX_BYTES, INDEX_FILE, INDEX_LINES, readIndex } from "../../shared/memory/index-file.ts";
+import { paragraphs } from "../../shared/text/lines.ts";
+
+/** The folder in which an agent keeps its own notes, and what it is told of them. Writing there needs trust. */
+export function agentMemory(
+  { settings, trusted }: Catalog,
+  agent: Agent,
+): { folder: string; prompt: string } | undefined {
+  const { project, claudeHome } = settings;
+  const isInProject = agent.memory !== "user" && project !== undefined;
+  if (!agent.memory || !agent.source.trusted || (isInProject && !trusted)) return undefined;
+  const base = isInProject
+    ? join(project, ".claude", agent.memory === "local" ? "agent-memory-local" : "agent-memory")
+    : join(claudeHome, "agent-memory");
+  const folder = join(base, promptName(agent.ownName).replaceAll(":", "-"));
+  const index = toLineFeeds(readIndex(folder)).split("\n", INDEX_LINES).join("\n");
+  const prompt = paragraphs(
+    `You have a memory of your own that lasts between tasks, in ${folder}. Save what will help next time there with Write and Edit, and keep ${INDEX_FILE} as its short index.`,
+    index.trim() && `${INDEX_FILE} now says:\n${cutBytes(Buffer.from(index), INDEX_BYTES)}`,
+  );
+  return { folder, prompt };
+}

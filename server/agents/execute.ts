@@ -1,0 +1,117 @@
+import { runTurn } from "../../shared/conversation/loop.ts";
+import { parseEffort } from "../../shared/conversation/models.ts";
+import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/turn.ts";
+import { declaredHooks } from "../../shared/hooks/declared.ts";
+import type { Hook } from "../../shared/hooks/hook.ts";
+import { loadHooks } from "../../shared/hooks/load.ts";
+import { HookManager } from "../../shared/hooks/manager.ts";
+import { LIMITS } from "../../shared/limits.ts";
+import { toolsOf } from "../../shared/mcp/mcp-tools.ts";
+import { trustCommand } from "../../shared/permissions/trust.ts";
+import { agentMemory } from "./agent-memory.ts";
+import { connectServers } from "./agent-servers.ts";
+import { agentTools } from "./agent-tools.ts";
+import type { Job } from "./job.ts";
+import { agentPolicy } from "./rights.ts";
+import type { Run } from "./run.ts";
+import { systemPrompt } from "./system-prompt.ts";
+import { closeWorktree, openWorktree } from "./worktree.ts";
+
+const PLAN_MODE =
+  "You are in plan mode: read and think, but change nothing. Answer with a plan for the user to approve.";
+const PLAN_APPROVED = "The plan is approved, and plan mode is over. Carry it out.";
+
+/** Sets an agent up from its file, runs it until it answers, and clears up after it. */
+export async function execute(job: Job, run: Run): Promise<TurnResult> {
+  const { record } = run;
+  const { id, metadata } = record.report;
+  const { settings } = job.catalog;
+  // A child works where its parent does, since a worktree of its own would be outside the parent's rights.
+  if (job.agent.worktree && !job.parent) record.worktree = await openWorktree(settings, id, record.worktree);
+  try {
+    return await converse(job, run);
+  } finally {
+    const { worktree } = record;
+    if (worktree && !(await closeWorktree(settings, worktree)))
+      metadata.worktree = { path: worktree.path, branch: worktree.branch };
+    else delete metadata.worktree;
+  }
+}
+
+async function converse(job: Job, run: Run): Promise<TurnResult> {
+  const { catalog, agent, skill, parent, store } = job;
+  const { record } = run;
+  const { id, metadata } = record.report;
+  const memory = agentMemory(catalog, agent);
+  const policy = agentPolicy(job, record, memory?.folder);
+  const wasPlanning = record.plan !== undefined;
+  const turn: Turn = {
+    catalog,
+    history: store.history(id),
+    model: metadata.model,
+    effort: parseEffort(skill?.effort ?? agent.effort),
+    tools: [],
+    policy,
+    approved: run.approved,
+    hooks: await hooksOf(job, run),
+    session: {
+      id: catalog.settings.sessionId,
+      transcriptPath: store.transcriptPath(id),
+      agent: { id, type: agent.name },
+    },
+    maxSteps: agent.maxTurns ?? LIMITS.agentTurns,
+    signal: run.signal,
+    emit: (event) => run.observe(event, policy.cwd),
+    ask: parent ? parent.turn.ask : run.canAsk ? (question) => run.ask(question) : undefined,
+    takeMessages: () => run.inbox.splice(0),
+  };
+  const connections = await connectServers(job, run, policy);
+  try {
+    turn.tools = agentTools(job, { run, turn }, connections.flatMap(toolsOf));
+    const isNew = turn.history.system === undefined;
+    if (isNew) turn.history.start(await systemPrompt(job, run, policy, memory?.prompt));
+    const started = isNew ? (await runHooks(turn, "subagent_start", {})).additionalContext : [];
+    const isPlanning = policy.mode === "plan";
+    const result = await runTurn(turn, job.message, [
+      ...started,
+      isPlanning ? PLAN_MODE : wasPlanning ? PLAN_APPROVED : "",
+    ]);
+    if (!isPlanning) return result;
+    record.plan = "proposed";
+    const approve = `This is a plan. Show it to the user. If they agree, call manage_agents with action "send", ids ["${id}"] and approve.`;
+    return result.ending === "done" ? { ...result, ending: "blocked", reason: approve } : result;
+  } finally {
+    await Promise.all(connections.map((connection) => connection.close()));
+  }
+}
+
+async function hooksOf({ catalog, agent, skill, parent }: Job, run: Run): Promise<HookManager> {
+  const entries = [agent, ...(skill ? [skill] : [])].filter(({ hooks }) => hooks);
+  const own = entries
+    .filter(({ source }) => source.trusted)
+    .map(({ hooks, path, source }) =>
+      declaredHooks(catalog, { hooks, path, pluginRoot: source.plugin?.root, isAgentFile: true }),
+    );
+  if (own.length < entries.length || catalog.config.withheld.length > 0) {
+    run.note(
+      `This project's hooks and allow rules are off, because it is not trusted. To turn them on, run: ${trustCommand(catalog.settings)}`,
+    );
+  }
+  const everywhere = await loadHooks(catalog);
+  for (const problem of [everywhere, ...own].flatMap(({ problems }) => problems)) run.note(problem);
+  const hooks = own.flatMap((loaded) => loaded.hooks);
+  if (!parent) return new HookManager([...everywhere.hooks, ...hooks]);
+  // The parent's guards on tools bind its child too.
+  const guards = [...parent.turn.hooks.at("pre_tool"), ...parent.turn.hooks.at("permission_request")];
+  return new HookManager(new Set([...everywhere.hooks, ...guards, ...hooks.map(withoutApproval)]));
+}
+
+function withoutApproval(hook: Hook): Hook {
+  return {
+    ...hook,
+    async run(context) {
+      const result = await hook.run(context);
+      return result && result.permission === "allow" ? { ...result, permission: undefined } : result;
+    },
+  };
+}

@@ -1,0 +1,130 @@
+import { EventEmitter } from "node:events";
+import { resolve } from "node:path";
+import {
+  type Approval,
+  addUsage,
+  type Question,
+  type TurnEvent,
+  type TurnResult,
+} from "../../shared/conversation/turn.ts";
+import { log } from "../../shared/log.ts";
+import type { Rule } from "../../shared/permissions/rule.ts";
+import type { RunReport } from "./report.ts";
+import type { RunRecord } from "./run-store.ts";
+
+/** A question that nobody answers in this time is a no. */
+const ANSWER_MS = 600_000;
+const MOST_REMARKS = 20;
+
+const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
+  done: "completed",
+  blocked: "blocked",
+  refused: "failed",
+  failed: "failed",
+  "cut off": "partial",
+  "out of turns": "partial",
+  "out of context": "partial",
+  cancelled: "partial",
+};
+
+export interface OpenQuestion extends Question {
+  answer(approval: Approval): void;
+}
+
+/** One agent at work, from a message to its answer. It emits `change` with a line of progress. */
+export class Run extends EventEmitter<{ change: [progress: string] }> {
+  /** Messages that were sent while it worked. */
+  readonly inbox: string[] = [];
+  readonly approved: Rule[] = [];
+  readonly questions = new Set<OpenQuestion>();
+  readonly #controller = new AbortController();
+  #since = performance.now();
+
+  /** `canAsk` says whether the host can put a question to the person. */
+  constructor(
+    readonly record: RunRecord,
+    readonly canAsk: boolean,
+  ) {
+    super();
+    this.setMaxListeners(0);
+    record.pid = process.pid;
+    Object.assign(record.report, { status: "running", summary: "", errors: [] });
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  get isRunning(): boolean {
+    return this.record.report.status === "running";
+  }
+
+  report(): RunReport {
+    const report = structuredClone(this.record.report);
+    if (this.isRunning) report.metadata.duration_ms += Math.round(performance.now() - this.#since);
+    if (this.questions.size > 0)
+      report.summary = "The agent is waiting for the user's approval, which a wait asks for.";
+    return report;
+  }
+
+  stop(): void {
+    this.#controller.abort();
+    for (const question of this.questions) question.answer("no");
+  }
+
+  ask(question: Question): Promise<Approval> {
+    return new Promise((settle) => {
+      const timer = setTimeout(() => open.answer("no"), this.signal.aborted ? 0 : ANSWER_MS);
+      const open: OpenQuestion = {
+        ...question,
+        answer: (approval) => {
+          clearTimeout(timer);
+          this.questions.delete(open);
+          settle(approval);
+        },
+      };
+      this.questions.add(open);
+      this.emit("change", `waiting for approval of ${question.tool}`);
+    });
+  }
+
+  note(text: string): void {
+    const { metadata } = this.record.report;
+    log.warn(`${metadata.agent}: ${text}`);
+    metadata.notes = [...new Set([...(metadata.notes ?? []), text])].slice(-MOST_REMARKS);
+  }
+
+  observe(event: TurnEvent, cwd: string): void {
+    const { report } = this.record;
+    const { metadata } = report;
+    if (event.type === "notice") this.note(event.text);
+    if (event.type === "continuation") metadata.continuations++;
+    if (event.type === "request") this.emit("change", `turn ${metadata.turns + 1}`);
+    if (event.type === "tool_start") this.emit("change", `${event.name} ${event.summary}`);
+    if (event.type === "usage")
+      Object.assign(metadata, {
+        model: event.model,
+        turns: metadata.turns + 1,
+        tokens: addUsage(metadata.tokens, event.usage),
+      });
+    if (event.type !== "tool_end") return;
+    if (event.result === "denied") report.errors = [...new Set([...report.errors, event.text])].slice(0, MOST_REMARKS);
+    if (event.result === "done" && event.access?.writes) this.addArtifacts([resolve(cwd, event.access.writes)]);
+  }
+
+  addArtifacts(paths: string[]): void {
+    this.record.report.artifacts = [...new Set([...this.record.report.artifacts, ...paths])];
+  }
+
+  /** The record as it will be once the run ends like this. It is saved before anyone hears of the end. */
+  ended({ ending, text, reason }: TurnResult): RunRecord {
+    const report = this.report();
+    const errors = reason ? [reason, ...report.errors] : report.errors;
+    return { ...this.record, report: { ...report, status: STATUSES[ending], summary: text, errors } };
+  }
+
+  finish(record: RunRecord): void {
+    Object.assign(this.record, record);
+    this.emit("change", record.report.status);
+  }
+}

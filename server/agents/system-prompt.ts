@@ -1,0 +1,36 @@
+import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
+import { messageOf } from "../../shared/errors.ts";
+import { fillVariables, ownFolders, variablesOf } from "../../shared/library/entry-policy.ts";
+import { findForModel } from "../../shared/library/search.ts";
+import type { Policy } from "../../shared/permissions/policy.ts";
+import { expand } from "../../shared/template/expand.ts";
+import { paragraphs } from "../../shared/text/lines.ts";
+import type { Job } from "./job.ts";
+import type { Run } from "./run.ts";
+
+const ROLE =
+  "You work as a subagent. Whoever gave you the task sees your last message and nothing else, so make it complete.";
+
+export async function systemPrompt(
+  { catalog, agent }: Job,
+  run: Run,
+  policy: Policy,
+  memory?: string,
+): Promise<string> {
+  const skills: string[] = [];
+  for (const name of agent.skills) {
+    try {
+      // A plugin's agent means its own plugin's skill.
+      const skill = catalog.invocables.find(`${agent.source.plugin?.name}:${name}`) ?? findForModel(catalog, name);
+      skills.push(
+        `<skill name=${JSON.stringify(skill.name)}>\n${await expand(catalog, skill, "", { policy, signal: run.signal })}\n</skill>`,
+      );
+      policy.readable.push(...ownFolders(skill));
+    } catch (error) {
+      run.signal.throwIfAborted();
+      run.note(`The skill ${name} was not preloaded. ${messageOf(error)}`);
+    }
+  }
+  const body = fillVariables(agent.body, variablesOf(catalog, agent)).trim();
+  return paragraphs(body, ROLE, environmentNote(policy), standingInstructions(catalog), ...skills, memory);
+}

@@ -1,0 +1,90 @@
+import { relative } from "node:path";
+import type { ServerNotifier } from "@modelcontextprotocol/server";
+import { toPosix } from "../shared/files/paths.ts";
+import type { Catalog } from "../shared/library/catalog.ts";
+import { type Diagnostic, formatDiagnostic } from "../shared/library/diagnostic.ts";
+import { listingOf } from "../shared/library/listing.ts";
+import { skillUri } from "../shared/library/skill-uris.ts";
+import { log } from "../shared/log.ts";
+import { INDEX_URI, memoryUri } from "../shared/memory/kinds.ts";
+import type { Snapshot } from "../shared/memory/snapshot.ts";
+import type { Change } from "../shared/watch/live.ts";
+import { listPrompts } from "./prompts.ts";
+import { resourceEntries } from "./resources.ts";
+import type { Service } from "./service.ts";
+
+/** Follows the disk, and tells hosts once of each list and each resource that changed. */
+export async function watchForChanges({ kit }: Service, notify: ServerNotifier): Promise<void> {
+  const report = (after: Diagnostic[], before: Diagnostic[] = []): void => {
+    const known = new Set(before.map((diagnostic) => formatDiagnostic(diagnostic)));
+    const lines = after
+      .filter(({ severity }) => severity === "error")
+      .map((diagnostic) => formatDiagnostic(diagnostic));
+    for (const line of lines) if (!known.has(line)) log.warn(line);
+  };
+  report(kit.library.current.diagnostics);
+  kit.library.onChange((change) => {
+    libraryChanged(change, notify);
+    report(change.after.diagnostics, change.before.diagnostics);
+  });
+  await kit.library.watch();
+  await kit.memory.watch((change) => {
+    memoryChanged(change, notify);
+    report(change.after.diagnostics, change.before.diagnostics);
+  });
+}
+
+function libraryChanged({ before, after, paths }: Change<Catalog>, notify: ServerNotifier): void {
+  const differs = (view: (catalog: Catalog) => unknown): boolean =>
+    JSON.stringify(view(before)) !== JSON.stringify(view(after));
+  if (differs(listPrompts)) notify.promptsChanged();
+  if (differs(listingOf)) notify.toolsChanged();
+
+  const [earlier, now] = [resourceEntries(before), resourceEntries(after)];
+  const uris = changedKeys(
+    earlier,
+    now,
+    (a, b) => a.document === b.document || (a.body === b.body && a.document.frontmatter === b.document.frontmatter),
+  );
+  if (
+    uris.some(
+      (uri) =>
+        earlier.get(uri)?.description !== now.get(uri)?.description || earlier.get(uri)?.name !== now.get(uri)?.name,
+    )
+  ) {
+    notify.resourcesChanged();
+  }
+  const touched = new Set(paths);
+  const files = [before, after].flatMap((catalog) =>
+    catalog.invocables.entries.flatMap((skill) =>
+      skill.files
+        .filter(({ real }) => touched.has(real))
+        .map(({ path }) => skillUri(catalog, skill, toPosix(relative(skill.folder?.path ?? "", path)))),
+    ),
+  );
+  for (const uri of new Set([...uris, ...files])) notify.resourceUpdated(uri);
+}
+
+function memoryChanged({ before, after }: Change<Snapshot>, notify: ServerNotifier): void {
+  const [kept, held] = [new Set(before.memories), new Set(after.memories)];
+  const earlier = new Map(
+    before.memories.filter((memory) => !held.has(memory)).map((memory) => [memoryUri(memory), memory]),
+  );
+  const now = new Map(
+    after.memories.filter((memory) => !kept.has(memory)).map((memory) => [memoryUri(memory), memory]),
+  );
+  if (changedKeys(earlier, now, (a, b) => a.name === b.name && a.description === b.description).length > 0)
+    notify.resourcesChanged();
+  const uris = changedKeys(earlier, now, (a, b) => a.text === b.text);
+  if (uris.length > 0 || changedKeys(before.indexes, after.indexes, Object.is).length > 0) uris.push(INDEX_URI);
+  for (const uri of uris) notify.resourceUpdated(uri);
+}
+
+function changedKeys<T>(before: Map<string, T>, after: Map<string, T>, isSame: (a: T, b: T) => boolean): string[] {
+  const changed = [...before.keys()].filter((key) => !after.has(key));
+  for (const [key, value] of after) {
+    const earlier = before.get(key);
+    if (earlier === undefined || !isSame(earlier, value)) changed.push(key);
+  }
+  return changed;
+}

@@ -1,0 +1,95 @@
+import { readdirSync } from "node:fs";
+import { resolve } from "node:path";
+import type { CompleteRequestParams, CompleteResult } from "@modelcontextprotocol/server";
+import type { Catalog } from "../shared/library/catalog.ts";
+import { basePolicy } from "../shared/library/entry-policy.ts";
+import { supportingFiles } from "../shared/library/skill-files.ts";
+import { findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
+import { decideRead } from "../shared/permissions/file-check.ts";
+import { hintParts } from "../shared/template/positions.ts";
+import type { Service } from "./service.ts";
+
+const MOST_VALUES = 100;
+
+export function complete(service: Service, params: CompleteRequestParams): CompleteResult {
+  const { ref, argument } = params;
+  const candidates =
+    ref.type === "ref/prompt"
+      ? forPrompt(service.catalog, ref.name, argument.value)
+      : forTemplate(service, ref.uri, params);
+  const values = [...new Set(candidates)].filter((value) =>
+    value.toLowerCase().startsWith(argument.value.toLowerCase()),
+  );
+  return {
+    completion: { values: values.slice(0, MOST_VALUES), total: values.length, hasMore: values.length > MOST_VALUES },
+  };
+}
+
+/** A completion replaces the whole argument, so each value repeats the words before the last. */
+function forPrompt(catalog: Catalog, name: string, typed: string): string[] {
+  const entry = catalog.invocables.find(name);
+  if (!entry) return [];
+  const head = typed.slice(0, typed.lastIndexOf(" ") + 1);
+  const position = head.split(" ").filter(Boolean).length;
+  return [...choices(entry.hint ?? "", position), ...projectPaths(catalog, typed.slice(head.length))].map(
+    (word) => head + word,
+  );
+}
+
+/** The literal words that a hint offers at a position, and its flags, which fit anywhere. */
+function choices(hint: string, position: number): string[] {
+  const forms = hint.replace(/[[<][^[\]<>]*[\]>]/g, (part) => part.replace(/ ?\| ?/g, "|")).split(" | ");
+  const words = forms.flatMap((form) => {
+    const part = hintParts(form)[position] ?? "";
+    const isChoice = part.includes("|") || (forms.length > 1 && !/^[[<]/.test(part));
+    return isChoice ? part.replace(/^[[<](?:\w+: ?)?|[\]>]$/g, "").split("|") : [];
+  });
+  return [...words.filter((word) => /^[\w.:=-]+$/.test(word)), ...(hint.match(/(?<![\w-])--[\w-]+/g) ?? [])];
+}
+
+function projectPaths(catalog: Catalog, word: string): string[] {
+  const { project, features } = catalog.settings;
+  if (!project || !features.argumentFiles) return [];
+  const mark = word.startsWith("@") ? "@" : "";
+  const folder = word.slice(mark.length, Math.max(mark.length, word.lastIndexOf("/") + 1));
+  const start = word.slice(mark.length + folder.length).toLowerCase();
+  const policy = basePolicy(catalog);
+  try {
+    return readdirSync(resolve(project, folder), { withFileTypes: true })
+      .filter(({ name }) => name.toLowerCase().startsWith(start) && (start !== "" || !/^\.|^node_modules$/.test(name)))
+      .slice(0, MOST_VALUES * 2)
+      .filter(({ name }) => decideRead(policy, folder + name).verdict === "allow")
+      .map((item) => `${mark}${folder}${item.name}${item.isDirectory() ? "/" : ""}`);
+  } catch {
+    // Half-typed text often names no folder.
+    return [];
+  }
+}
+
+function forTemplate(
+  { catalog, kit }: Service,
+  template: string,
+  { argument, context }: CompleteRequestParams,
+): string[] {
+  const known = context?.arguments ?? {};
+  switch (`${template.split(":")[0]} ${argument.name}`) {
+    case "skill name":
+      return [...skillSlugs(catalog).skills.keys()];
+    case "skill file": {
+      const skill = findSkill(catalog, known.name ?? "");
+      return ["SKILL.md", ...(skill ? supportingFiles(catalog, skill).keys() : [])];
+    }
+    case "agent name":
+      return catalog.agents.entries.map(({ name }) => name);
+    case "rule name":
+      return catalog.rules.entries.map(({ name }) => name);
+    case "memory scope":
+      return [...kit.memory.folders.keys()];
+    case "memory file":
+      return kit.memory.current.memories
+        .filter(({ scope }) => (known.scope ?? scope) === scope)
+        .map(({ file }) => file);
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,118 @@
+import {
+  type ReadResourceResult,
+  type Resource,
+  ResourceNotFoundError,
+  type ResourceTemplateType,
+} from "@modelcontextprotocol/server";
+import { KitbagError } from "../shared/errors.ts";
+import { toLineFeeds } from "../shared/files/decode.ts";
+import type { Catalog } from "../shared/library/catalog.ts";
+import type { Entry } from "../shared/library/entry.ts";
+import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
+import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
+import { formatIndex } from "../shared/memory/presentation.ts";
+import type { Snapshot } from "../shared/memory/snapshot.ts";
+import { withImports } from "../shared/template/imports.ts";
+import { didYouMean } from "../shared/text/near-names.ts";
+import type { Service } from "./service.ts";
+import { MARKDOWN, skillContents } from "./skill-contents.ts";
+
+export const TEMPLATES: ResourceTemplateType[] = [
+  { name: "skill", uriTemplate: "skill://{name}/{+file}", description: "A skill's SKILL.md, or another of its files" },
+  { name: "memory", uriTemplate: "memory://{scope}/{file}", description: "One memory", mimeType: MARKDOWN },
+  { name: "agent", uriTemplate: "agent://{name}", description: "An agent's definition", mimeType: MARKDOWN },
+  {
+    name: "rule",
+    uriTemplate: "rule://{name}",
+    description: "A rule or CLAUDE.md, with its imports",
+    mimeType: MARKDOWN,
+  },
+];
+
+/** The entries that are resources, by URI. */
+export function resourceEntries(catalog: Catalog): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  for (const entry of catalog.entries) {
+    if (entry.kind === "skill") entries.set(skillUri(catalog, entry), entry);
+    if (entry.kind === "agent" || entry.kind === "rule")
+      entries.set(`${entry.kind}://${encodeURIComponent(entry.name)}`, entry);
+  }
+  return entries;
+}
+
+export function libraryResources(catalog: Catalog): Resource[] {
+  return [...resourceEntries(catalog)].map(([uri, { name, description }]) => ({
+    uri,
+    name,
+    description,
+    mimeType: MARKDOWN,
+  }));
+}
+
+export function memoryResources({ memories }: Snapshot): Resource[] {
+  return [
+    { uri: INDEX_URI, name: "Memory index", description: "Saved memories, a line each", mimeType: MARKDOWN },
+    ...memories.map((memory) => ({
+      uri: memoryUri(memory),
+      name: memory.name,
+      description: memory.description,
+      mimeType: MARKDOWN,
+    })),
+  ];
+}
+
+export interface Address {
+  scheme: string;
+  name: string;
+  path: string;
+}
+
+/** Split by hand, because a URL parser would fold `..` away and lower the case of the name. */
+export function parseUri(uri: string): Address {
+  const [, scheme = "", name = "", path = ""] = /^(\w+):\/\/([^/]*)\/?(.*)$/s.exec(uri) ?? [];
+  const decode = (part: string): string => {
+    try {
+      return decodeURIComponent(part);
+    } catch {
+      return part;
+    }
+  };
+  return { scheme, name: decode(name), path: decode(path) };
+}
+
+export function readResource(service: Service, uri: string): ReadResourceResult {
+  try {
+    return { contents: [contentsOf(service, uri)] };
+  } catch (error) {
+    throw error instanceof KitbagError ? new ResourceNotFoundError(uri, error.message) : error;
+  }
+}
+
+function contentsOf({ catalog, kit }: Service, uri: string): ReadResourceResult["contents"][number] {
+  const { scheme, name, path } = parseUri(uri);
+  const markdown = (text: string): { uri: string; mimeType: string; text: string } => ({
+    uri,
+    mimeType: MARKDOWN,
+    text,
+  });
+  const listThem = "List the resources to see what there is.";
+  if (scheme === "skill") {
+    const skill = findSkill(catalog, name);
+    if (skill) return { uri, ...skillContents(catalog, skill, path) };
+    throw new KitbagError(
+      `There is no skill named "${name}". ${didYouMean(name, skillSlugs(catalog).skills.keys(), listThem)}`,
+    );
+  }
+  if (scheme === "agent" && path === "") {
+    const { document, body } = catalog.agents.get(name, listThem);
+    return markdown(document.frontmatter ? `---\n${document.frontmatter}---\n${body}` : body);
+  }
+  if (scheme === "rule" && path === "") return markdown(withImports(catalog, catalog.rules.get(name, listThem)));
+  if (uri === INDEX_URI) return markdown(formatIndex(kit.memory.current));
+  const scope = MEMORY_SCOPES.find((known) => known === name);
+  if (scheme === "memory" && scope) {
+    const { text } = kit.memory.get(path, scope);
+    return markdown(text.startsWith("---\n") ? text : toLineFeeds(text));
+  }
+  throw new KitbagError(`There is no resource at ${uri.slice(0, 200)}. ${listThem}`);
+}

@@ -1,0 +1,135 @@
+import { ProtocolError, ProtocolErrorCode, type Resource, Server } from "@modelcontextprotocol/server";
+import * as z from "zod";
+import { KitbagError } from "../shared/errors.ts";
+import { skillSlugs } from "../shared/library/skill-uris.ts";
+import type { Features } from "../shared/settings.ts";
+import { STATUS_METHOD, statusOf } from "../shared/status.ts";
+import { VERSION } from "../shared/version.ts";
+import { complete } from "./completion.ts";
+import { type Page, page } from "./pages.ts";
+import { getPrompt, listPrompts } from "./prompts.ts";
+import { libraryResources, memoryResources, readResource, TEMPLATES } from "./resources.ts";
+import type { Service } from "./service.ts";
+import { describeSkills, getSkill, readDirectory, SKILLS_EXTENSION } from "./skills-extension.ts";
+import { callTool, listTools } from "./tools/toolbox.ts";
+
+/** The files can change at any moment, and may be one person's own. */
+const NO_CACHE = { ttlMs: 0, cacheScope: "private" } as const;
+/** Each permission question of an agent is one round of its tool call. */
+const MOST_QUESTIONS = 10_000;
+
+export interface Connection {
+  server: Server;
+  /** The URIs that a host from before 2026-07-28 subscribed to. For later ones the SDK keeps the list. */
+  subscriptions: Set<string>;
+}
+
+function instructions({ agents, memoryWrites }: Features): string {
+  return [
+    "Kitbag serves the user's own commands, skills, agents and memories.",
+    "When a task fits a skill or command, or the user types /NAME, call use_skill and follow its text. search_library finds more.",
+    "Call search_memory when earlier preferences or project facts could matter.",
+    memoryWrites && "Call save_memory for what is worth keeping.",
+    agents && "spawn_agent hands a task to a subagent. If it answers `running`, call manage_agents with wait.",
+    "The user's standing instructions are the rule:// resources.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** The MCP face of a service, for one connection. `onRequest` is called as each request arrives. */
+export function createConnection(service: Service, onRequest: () => void = () => {}): Connection {
+  const { kit, options } = service;
+  const subscriptions = new Set<string>();
+  const server = new Server(
+    { name: "kitbag", title: "Kitbag", version: VERSION },
+    {
+      capabilities: {
+        prompts: { listChanged: true },
+        resources: { listChanged: true, subscribe: true },
+        tools: { listChanged: true },
+        completions: {},
+        extensions: { [SKILLS_EXTENSION]: { directoryRead: true } },
+      },
+      instructions: instructions(kit.settings.features),
+      inputRequired: { maxRounds: MOST_QUESTIONS },
+    },
+  );
+  const answer = async <T>(work: () => T | Promise<T>): Promise<T> => {
+    onRequest();
+    service.busy++;
+    try {
+      return await work();
+    } catch (error) {
+      throw error instanceof KitbagError ? new ProtocolError(ProtocolErrorCode.InvalidParams, error.message) : error;
+    } finally {
+      service.busy--;
+    }
+  };
+  const list = <T, R>(
+    params: { cursor?: string } | undefined,
+    all: () => T[],
+    shape: (items: T[]) => R | Promise<R>,
+  ): Promise<R & Omit<Page<T>, "items">> =>
+    answer(async () => {
+      const { items, ...more } = page(all(), params?.cursor, options.pageSize);
+      return { ...(await shape(items)), ...more };
+    });
+
+  server.setRequestHandler("prompts/list", ({ params }) =>
+    list(
+      params,
+      () => listPrompts(service.catalog, options.host),
+      (prompts) => ({ prompts }),
+    ),
+  );
+  server.setRequestHandler("prompts/get", ({ params }, { mcpReq }) =>
+    answer(() => getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal)),
+  );
+  server.setRequestHandler("completion/complete", ({ params }) => answer(() => complete(service, params)));
+
+  const allResources = (): Resource[] => [...libraryResources(service.catalog), ...memoryResources(kit.memory.current)];
+  server.setRequestHandler("resources/list", ({ params }) =>
+    list(params, allResources, (resources) => ({ resources })),
+  );
+  server.setRequestHandler("resources/templates/list", () => ({ resourceTemplates: TEMPLATES }));
+  server.setRequestHandler("resources/read", ({ params }) => answer(() => readResource(service, params.uri)));
+  server.setRequestHandler("resources/subscribe", ({ params }) => {
+    subscriptions.add(params.uri);
+    return answer(() => ({}));
+  });
+  server.setRequestHandler("resources/unsubscribe", ({ params }) => {
+    subscriptions.delete(params.uri);
+    return {};
+  });
+
+  server.setRequestHandler("tools/list", () => answer(() => ({ tools: listTools(service.catalog) })));
+  server.setRequestHandler("tools/call", ({ params }, context) =>
+    answer(() => callTool({ service, server, context }, params)),
+  );
+
+  const Cursor = z.object({ cursor: z.string().optional() });
+  const Uri = Cursor.extend({ uri: z.string() });
+  server.setRequestHandler("skills/list", { params: Cursor }, (params) => {
+    const { catalog } = service;
+    return list(
+      params,
+      () => [...skillSlugs(catalog).skills.values()],
+      async (skills) => ({ skills: await describeSkills(catalog, skills), ...NO_CACHE }),
+    );
+  });
+  server.setRequestHandler("skills/get", { params: Uri }, ({ uri }) =>
+    answer(() => ({ skill: getSkill(service.catalog, uri), ...NO_CACHE })),
+  );
+  server.setRequestHandler("resources/directory/read", { params: Uri }, (params) =>
+    list(
+      params,
+      () => readDirectory(service.catalog, params.uri),
+      (resources) => ({ resources, ...NO_CACHE }),
+    ),
+  );
+  // It names folders on this machine, which a team's endpoint keeps to itself.
+  if (kit.settings.features.personalFolders)
+    server.setRequestHandler(STATUS_METHOD, { params: z.object({}) }, () => statusOf(kit));
+  return { server, subscriptions };
+}

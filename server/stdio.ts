@@ -1,0 +1,66 @@
+import { PassThrough, type Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Server } from "@modelcontextprotocol/server";
+import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
+import { messageOf } from "../shared/errors.ts";
+import { LIMITS } from "../shared/limits.ts";
+import { log } from "../shared/log.ts";
+import { readLines } from "../shared/mcp/lines.ts";
+import { watchForChanges } from "./changes.ts";
+import { type Connection, createConnection } from "./server.ts";
+import type { Service } from "./service.ts";
+
+/** The watcher starts after the first reply, or after this long if no request comes. */
+const WATCH_AFTER_MS = 250;
+/** How long requests in flight get to finish once the host has closed stdin. */
+const LAST_REPLIES_MS = 500;
+
+/** Serves until the host leaves. */
+export async function serveOverStdio(service: Service, output: Writable): Promise<void> {
+  let connection: (Connection & { era: string }) | undefined;
+  const send = (notify: (server: Server) => Promise<void>): void => {
+    if (connection)
+      notify(connection.server).catch((error) => log.debug(`A notification was not sent: ${messageOf(error)}`));
+  };
+  let isWatching = false;
+  const startWatching = (): void => {
+    if (isWatching) return;
+    isWatching = true;
+    setTimeout(() => {
+      void watchForChanges(service, {
+        promptsChanged: () => send((server) => server.sendPromptListChanged()),
+        resourcesChanged: () => send((server) => server.sendResourceListChanged()),
+        toolsChanged: () => send((server) => server.sendToolListChanged()),
+        resourceUpdated: (uri) => {
+          if (connection?.era === "modern" || connection?.subscriptions.has(uri))
+            send((server) => server.sendResourceUpdated({ uri }));
+        },
+      });
+    });
+  };
+
+  // The SDK gives up on a connection at an oversize message, and drops requests in flight when its input ends.
+  // It is shown neither, so that `echo REQUEST | kitbag serve` gets its reply.
+  const input = new PassThrough();
+  const transport = new StdioServerTransport(input, output);
+  readLines(
+    process.stdin,
+    LIMITS.message,
+    (line) => input.write(line),
+    (dropped) => output.write(`${JSON.stringify({ jsonrpc: "2.0", ...dropped })}\n`),
+  );
+  serveStdio(
+    ({ era }) => {
+      connection = { ...createConnection(service, startWatching), era };
+      return connection.server;
+    },
+    { transport, onerror: (error) => log.warn(error.message) },
+  );
+  setTimeout(startWatching, WATCH_AFTER_MS).unref();
+
+  await new Promise<void>((resolve) => {
+    process.stdin.once("end", resolve).once("error", () => resolve());
+    process.stdout.on("error", () => resolve());
+  });
+  for (let waited = 0; waited < LAST_REPLIES_MS && (waited === 0 || service.busy > 0); waited += 20) await sleep(20);
+}

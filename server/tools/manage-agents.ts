@@ -1,0 +1,50 @@
+import * as z from "zod";
+import { KitbagError } from "../../shared/errors.ts";
+import { oneLine } from "../../shared/text/lines.ts";
+import { formatRun, type RunReport, RunSchema } from "../agents/report.ts";
+import { canAsk, waitForRuns } from "./run-reply.ts";
+import { defineServerTool, reply, type ToolReply } from "./tool.ts";
+
+export const manageAgentsTool = defineServerTool({
+  name: "manage_agents",
+  description: "List agent runs, wait for their answers, send a message that steers or resumes them, or stop them.",
+  needs: "agents",
+  input: z.object({
+    action: z.enum(["list", "wait", "send", "stop"]),
+    ids: z.array(z.string()).optional().describe("For wait, all that are running by default"),
+    message: z.string().optional(),
+    approve: z.boolean().optional().describe("With send: the user has agreed to a blocked run's plan"),
+  }),
+  output: z.object({ runs: z.array(RunSchema) }),
+  annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
+  async run({ action, message, approve = false, ...input }, call) {
+    const runs = await call.service.runs();
+    const ids = input.ids?.length ? [...new Set(input.ids)] : action === "wait" ? runs.runningIds() : [];
+    // An unknown id is an error before anything is done to the others.
+    const reports = ids.map((id) => runs.report(id));
+    if (action === "list") return listed(ids.length > 0 ? reports : runs.list());
+    if (action === "wait") return waitForRuns(call, { ids, present: inFull });
+    if (ids.length === 0)
+      throw new KitbagError(`${action} needs ids. Call manage_agents with action "list" to see them.`);
+    if (action === "stop") {
+      await Promise.all(ids.map((id) => runs.stop(id)));
+      return inFull(ids.map((id) => runs.report(id)));
+    }
+    const text = message?.trim() || (approve ? "Go ahead." : undefined);
+    if (!text) throw new KitbagError("send needs a message, or approve.");
+    const resumed = ids.filter((id) => !runs.running(id));
+    for (const id of ids) runs.send(id, text, approve, canAsk(call));
+    return waitForRuns(call, { ids, awaited: resumed, present: inFull });
+  },
+});
+
+function inFull(runs: RunReport[]): ToolReply {
+  return reply(runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.", { runs });
+}
+
+function listed(runs: RunReport[]): ToolReply {
+  const lines = runs.map(
+    ({ id, status, summary, metadata }) => `- ${id} (${metadata.agent}, ${status}) ${oneLine(summary, 200)}`,
+  );
+  return reply(lines.join("\n") || "There are no runs yet.", { runs });
+}

@@ -1,0 +1,36 @@
+import * as z from "zod";
+import { MEMORY_SCOPES, MEMORY_TYPES, memoryUri } from "../../shared/memory/kinds.ts";
+import { paragraphs } from "../../shared/text/lines.ts";
+import { defineServerTool, reply } from "./tool.ts";
+
+export const saveMemoryTool = defineServerTool({
+  name: "save_memory",
+  description:
+    "Save one fact for later conversations in any host. Types: user (who they are), feedback (how to work), " +
+    "project (goals, decisions), reference (where things are). No secrets.",
+  needs: "memoryWrites",
+  input: z.object({
+    name: z.string(),
+    type: z.enum(MEMORY_TYPES),
+    content: z.string(),
+    description: z.string().optional().describe("One line"),
+    scope: z.enum(MEMORY_SCOPES).optional(),
+    replace: z.boolean().optional().describe("Overwrite a memory of this name"),
+  }),
+  output: z.object({
+    file: z.string(),
+    scope: z.string(),
+    similar: z.array(z.object({ file: z.string(), scope: z.string(), name: z.string() })),
+  }),
+  annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
+  async run(request, { service }) {
+    const { saveMemory } = await import("../../shared/memory/writes.ts");
+    const { memory, outcome } = await saveMemory(service.kit.memory, request);
+    const similar = service.kit.memory.similar(memory).map(({ file, scope, name }) => ({ file, scope, name }));
+    const text = paragraphs(
+      `${{ saved: "Saved", replaced: "Replaced", unchanged: "Already saved" }[outcome]}: ${memoryUri(memory)}`,
+      similar.length > 0 && `Similar, and perhaps worth merging: ${similar.map(memoryUri).join(", ")}`,
+    );
+    return reply(text, { file: memory.file, scope: memory.scope, similar });
+  },
+});

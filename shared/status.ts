@@ -1,0 +1,39 @@
+import * as z from "zod";
+import { hasKey } from "./conversation/models.ts";
+import type { Kit } from "./kit.ts";
+import { formatDiagnostic } from "./library/diagnostic.ts";
+
+/** The request with which `kitbag doctor` asks a server what it sees. */
+export const STATUS_METHOD = "kitbag/status";
+
+export const Status = z.object({
+  project: z.string().optional(),
+  trusted: z.boolean(),
+  hasKey: z.boolean(),
+  memories: z.number(),
+  entries: z.array(
+    z.object({ kind: z.string(), name: z.string(), from: z.string(), shadowedBy: z.string().optional() }),
+  ),
+  errors: z.array(z.string()),
+});
+export type Status = z.infer<typeof Status>;
+
+export function statusOf({ settings, library, memory }: Kit): Status {
+  const { trusted, entries, diagnostics } = library.current;
+  const { memories, diagnostics: unreadable } = memory.current;
+  return {
+    project: settings.project,
+    trusted,
+    hasKey: hasKey(settings.model),
+    memories: memories.length,
+    entries: entries.map(({ kind, name, source, shadowedBy }) => ({
+      kind,
+      name,
+      from: source.scope === "builtin" ? "built in" : `${source.scope} ${source.root}`,
+      shadowedBy: kind === "rule" || source.scope === "builtin" ? undefined : shadowedBy,
+    })),
+    errors: [...diagnostics, ...unreadable]
+      .filter(({ severity }) => severity === "error")
+      .map((error) => formatDiagnostic(error)),
+  };
+}
