@@ -1,0 +1,65 @@
+import type { CompleterResult } from "node:readline";
+import { allPages } from "../../shared/mcp/connection.ts";
+import { printable } from "../../shared/text/printable.ts";
+import type { Chat } from "./chat.ts";
+import { BUILT_INS, commandTable, userCommands } from "./commands.ts";
+import { findCommand } from "./prompts.ts";
+
+const MOST_SHOWN = 30;
+
+/** Tab: the name of a command, its arguments, or a resource. What cannot be completed further is shown. */
+export async function completeLine(chat: Chat, line: string): Promise<CompleterResult> {
+  const { screen } = chat.options;
+  const [, name, args] = /^\/(\S*)(?: (.*))?$/.exec(line) ?? [];
+  const commands = [...BUILT_INS, ...userCommands(chat)];
+  if (name !== undefined && args === undefined) {
+    const matches = commands.filter((command) => command.name.startsWith(name));
+    if (matches.length > 0) screen.line(commandTable(chat, matches.slice(0, MOST_SHOWN)), "dim");
+    return extend(
+      line,
+      matches.map((command) => `/${command.name} `),
+    );
+  }
+  const word = line.slice(line.lastIndexOf(" ") + 1);
+  const head = line.slice(0, line.length - word.length);
+  const words = name === undefined ? await resources(chat, word) : await argumentWords(chat, name, args ?? "");
+  const matches = words.filter((candidate) => candidate.startsWith(word));
+  const hint = commands.find((command) => command.name === name)?.hint;
+  if (matches.length > 1) screen.line(matches.slice(0, MOST_SHOWN).join("  "), "dim");
+  else if (matches.length === 0 && hint) screen.line(`/${name} ${hint}`, "dim");
+  return extend(
+    line,
+    matches.map((match) => head + match),
+  );
+}
+
+/** The longest start that all candidates share, as readline's only choice, so that it lists none of its own. */
+function extend(line: string, candidates: string[]): CompleterResult {
+  const shared = candidates.reduce((start, candidate) => {
+    let length = 0;
+    while (length < start.length && start[length] === candidate[length]) length++;
+    return start.slice(0, length);
+  }, candidates[0] ?? line);
+  return [shared.length > line.length ? [printable(shared).replace(/\s/g, " ")] : [], line];
+}
+
+async function argumentWords(chat: Chat, name: string, args: string): Promise<string[]> {
+  const builtIn = BUILT_INS.find((known) => known.name === name);
+  if (builtIn) return builtIn.hint.includes("|") && !args.includes(" ") ? (builtIn.hint.match(/[a-z]+/g) ?? []) : [];
+  const command = findCommand(userCommands(chat), name);
+  const argument = command?.prompt.arguments?.[0]?.name;
+  if (!command || !argument) return [];
+  const { completion } = await command.connection.client.complete({
+    ref: { type: "ref/prompt", name: command.prompt.name },
+    argument: { name: argument, value: args },
+  });
+  return completion.values.map((value) => value.slice(args.lastIndexOf(" ") + 1));
+}
+
+async function resources({ connections }: Chat, word: string): Promise<string[]> {
+  if (!word.startsWith("@")) return [];
+  const server = connections.find(({ name }) => word.startsWith(`@${name}:`));
+  if (!server) return connections.map(({ name }) => `@${name}:`);
+  const pages = await allPages((params) => server.client.listResources(params));
+  return pages.flatMap((page) => page.resources).map(({ uri }) => `@${server.name}:${uri}`);
+}

@@ -1,0 +1,187 @@
+import {
+  type CompleterResult,
+  clearScreenDown,
+  createInterface,
+  cursorTo,
+  type Interface,
+  type Key,
+  moveCursor,
+} from "node:readline";
+import { Writable } from "node:stream";
+import type { Journal } from "../../shared/conversation/journal.ts";
+import { asStrings } from "../../shared/json.ts";
+import type { Screen } from "./screen.ts";
+
+const REMEMBERED = 500;
+const BRACKETED_PASTE = { on: "\x1b[?2004h", off: "\x1b[?2004l" };
+
+export interface InputOptions {
+  screen: Screen;
+  history: Journal;
+  complete(line: string): Promise<CompleterResult>;
+  /** Ctrl-C. Returns whether it stopped something. */
+  interrupt(): boolean;
+}
+
+interface Reader {
+  prompt: string;
+  isAnswer: boolean;
+  resolve(line: string | undefined): void;
+}
+
+/** Messages from the person: typed with history, completion and paste, or with no terminal read line by line. */
+export class Input {
+  readonly isTerminal = process.stdin.isTTY === true && process.stdout.isTTY === true;
+  #lines: Interface;
+  #queue: string[] = [];
+  /** A question can arrive while the prompt is up. The last reader is the one that is shown. */
+  #readers: Reader[] = [];
+  #unfinished: string[] = [];
+  #isPasting = false;
+  #isClosed = false;
+  #wasWarned = false;
+
+  constructor(private readonly options: InputOptions) {
+    // What is typed while the model works is kept, and shown with the next prompt.
+    const output = new Writable({
+      write: (chunk, _, done) => {
+        if (this.#readers.length > 0) process.stdout.write(chunk);
+        done();
+      },
+    });
+    Object.defineProperty(output, "columns", { get: () => process.stdout.columns });
+    this.#lines = createInterface({
+      input: process.stdin,
+      output: this.isTerminal ? output : undefined,
+      terminal: this.isTerminal,
+      crlfDelay: Number.POSITIVE_INFINITY,
+      historySize: REMEMBERED,
+      history: this.isTerminal
+        ? options.history
+            .read()
+            .flatMap(({ line }) => asStrings(line))
+            .slice(-REMEMBERED)
+            .reverse()
+        : [],
+      completer: (line: string, done: (error: null, result: CompleterResult) => void) => {
+        void options.complete(line).then(
+          (result) => done(null, result),
+          () => done(null, [[], line]),
+        );
+      },
+    });
+    this.#lines
+      .on("line", (line) => this.#take(line))
+      .on("close", () => this.#end())
+      .on("SIGINT", () => this.#interrupt());
+    if (!this.isTerminal) return;
+    process.stdin.prependListener("keypress", (_, key: Key | undefined) => {
+      if (key?.name?.startsWith("paste-")) this.#isPasting = key.name === "paste-start";
+    });
+    process.stdout.write(BRACKETED_PASTE.on);
+    process.once("exit", () => process.stdout.write(BRACKETED_PASTE.off));
+  }
+
+  /** The next message, or undefined at the end of input. */
+  read(prompt: string): Promise<string | undefined> {
+    return this.#queue.length > 0 ? Promise.resolve(this.#queue.shift()) : this.#wait(prompt, false);
+  }
+
+  /** The choice whose pattern the answer matches, or undefined when no answer comes. */
+  async choose<T>(prompt: string, choices: [RegExp, T][]): Promise<T | undefined> {
+    for (;;) {
+      if (!this.isTerminal) this.options.screen.line(prompt);
+      // In a terminal, what was typed before the question was shown cannot be its answer.
+      const line = await (this.isTerminal ? this.#wait(prompt, true) : this.read(prompt));
+      const choice = choices.find(([pattern]) => pattern.test(line?.trim() ?? "\0"));
+      if (line !== undefined && !choice && !this.isTerminal) this.#queue.unshift(line);
+      if (choice || line === undefined || !this.isTerminal) return choice?.[1];
+    }
+  }
+
+  close(): void {
+    this.#lines.close();
+  }
+
+  #wait(prompt: string, isAnswer: boolean): Promise<string | undefined> {
+    if (this.#isClosed) return Promise.resolve(undefined);
+    const draft = isAnswer ? this.#lines.line : "";
+    if (draft) this.#clearLine();
+    return new Promise((resolve) => {
+      this.options.screen.endLine();
+      this.#readers.push({
+        prompt,
+        isAnswer,
+        resolve: (line) => {
+          resolve(line);
+          if (draft && !this.#isClosed) this.#lines.write(draft);
+        },
+      });
+      this.#showPrompt();
+    });
+  }
+
+  #showPrompt(): void {
+    const reader = this.#readers.at(-1);
+    const { screen } = this.options;
+    screen.around = undefined;
+    if (!reader || !this.isTerminal || this.#isClosed) return;
+    this.#lines.setPrompt(this.#unfinished.length > 0 ? "  " : screen.paint(reader.prompt, "bold"));
+    this.#lines.prompt(true);
+    screen.around = (write) => {
+      const { rows } = this.#lines.getCursorPos();
+      moveCursor(process.stdout, 0, -rows);
+      cursorTo(process.stdout, 0);
+      clearScreenDown(process.stdout);
+      write();
+      // readline goes up by as many rows as the prompt took before it draws.
+      process.stdout.write("\n".repeat(rows));
+      this.#lines.prompt(true);
+    };
+  }
+
+  #take(line: string): void {
+    const goesOn = this.isTerminal && (this.#isPasting || line.endsWith("\\"));
+    this.#unfinished.push(goesOn && !this.#isPasting ? line.slice(0, -1) : line);
+    this.#wasWarned = false;
+    if (!goesOn) {
+      const message = this.#unfinished.splice(0).join("\n");
+      const reader = this.#readers.pop();
+      if (this.isTerminal && !reader?.isAnswer && /^[^\n]+$/.test(message))
+        this.options.history.append({ line: message });
+      if (reader) reader.resolve(message);
+      else this.#queue.push(message);
+    }
+    this.#showPrompt();
+  }
+
+  #interrupt(): void {
+    const hadText = this.#lines.line !== "" || this.#unfinished.length > 0;
+    this.#unfinished = [];
+    this.#clearLine();
+    const wasAsking = this.#readers.at(-1)?.isAnswer;
+    if (wasAsking) {
+      process.stdout.write("\n");
+      this.#readers.pop()?.resolve(undefined);
+    }
+    this.#showPrompt();
+    if (this.options.interrupt()) this.#queue = [];
+    else if (this.#wasWarned) this.close();
+    else if (!hadText && !wasAsking) {
+      this.#wasWarned = true;
+      this.options.screen.line("Press Ctrl-C again, or Ctrl-D, to leave.", "dim");
+    }
+  }
+
+  #clearLine(): void {
+    this.#lines.write(null, { ctrl: true, name: "e" });
+    this.#lines.write(null, { ctrl: true, name: "u" });
+  }
+
+  #end(): void {
+    if (this.isTerminal && this.#readers.length > 0) process.stdout.write("\n");
+    this.#isClosed = true;
+    this.options.screen.around = undefined;
+    for (const reader of this.#readers.splice(0)) reader.resolve(undefined);
+  }
+}

@@ -1,0 +1,89 @@
+import { join } from "node:path";
+import { Journal } from "../../shared/conversation/journal.ts";
+import { hasKey } from "../../shared/conversation/models.ts";
+import { messageOf } from "../../shared/errors.ts";
+import { trustCommand } from "../../shared/permissions/trust.ts";
+import { count, oneLine } from "../../shared/text/lines.ts";
+import { VERSION } from "../../shared/version.ts";
+import type { Chat } from "./chat.ts";
+import { userCommands } from "./commands.ts";
+import { completeLine } from "./completer.ts";
+import { dispatch } from "./dispatch.ts";
+import { Input } from "./input.ts";
+import { type ChatRequest, openChat } from "./open.ts";
+import { askingWith } from "./questions.ts";
+import { entriesOf } from "./reports.ts";
+import { Screen } from "./screen.ts";
+
+/** Reads messages and answers them until the input ends. */
+export async function runRepl(request: ChatRequest): Promise<number> {
+  const screen = new Screen(process.stdout, request.hasColour && process.stdout.isTTY === true);
+  let chat: Chat | undefined;
+  const input = new Input({
+    screen,
+    history: new Journal(join(request.settings.kitbagHome, "history.jsonl")),
+    complete: async (line) => (chat ? completeLine(chat, line) : [[], line]),
+    interrupt: () => chat?.interrupt() ?? false,
+  });
+  process.on("SIGINT", () => chat?.interrupt() || input.close());
+  try {
+    chat = await openChat(request, { screen, ask: askingWith(screen, input), showsAnswers: true });
+    await greet(chat);
+    await converse(chat, input);
+    return 0;
+  } finally {
+    input.close();
+  }
+}
+
+async function converse(chat: Chat, input: Input): Promise<void> {
+  const { screen } = chat.options;
+  for (;;) {
+    const background = chat.background.watch();
+    const line = await input.read("> ");
+    if (line === undefined) return input.isTerminal ? undefined : background;
+    if (line.trim() === "") continue;
+    chat.background.pause();
+    try {
+      const handled = await dispatch(chat, line);
+      if ("leaves" in handled) return;
+      if ("shows" in handled) screen.line(handled.shows);
+      else if (handled.turn.ending === "cancelled") screen.line("Stopped.", "dim");
+      else if (handled.turn.ending === "out of context")
+        screen.line(`${handled.turn.reason} Use /compact or /clear.`, "red");
+      else if (handled.turn.reason) screen.line(handled.turn.reason, "red");
+    } catch (error) {
+      screen.line(messageOf(error), "red");
+    }
+    if (input.isTerminal) screen.line("");
+  }
+}
+
+async function greet(chat: Chat): Promise<void> {
+  const { screen, servers } = chat.options;
+  const { settings, trusted } = chat.catalog;
+  const [skills, agents] = await Promise.all([entriesOf(chat, "skill"), entriesOf(chat, "agent")]);
+  const commands = userCommands(chat);
+  const loaded = [
+    count(commands.length, "slash command"),
+    count(skills.length, "skill"),
+    count(agents.length, "agent"),
+  ];
+  screen.line(`Kitbag ${VERSION} in ${settings.project ?? "no project"}`, "bold");
+  screen.line([...loaded, ...servers.others.map(({ name }) => `the server ${name}`)].join(", "));
+  screen.line(
+    oneLine(
+      commands
+        .slice(0, 100)
+        .map(({ name }) => `/${name}`)
+        .join(" "),
+      2 * screen.width,
+    ),
+  );
+  if (!trusted)
+    screen.line(`This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`, "dim");
+  const model = hasKey(settings.model)
+    ? `Model: ${chat.model}.`
+    : "ANTHROPIC_API_KEY is not set, so a command prints what it expands to.";
+  screen.line(`${model} Tab completes, and /help shows more.\n`, "dim");
+}

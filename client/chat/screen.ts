@@ -1,0 +1,106 @@
+import type { TurnEvent } from "../../shared/conversation/turn.ts";
+import { firstLine, oneLine } from "../../shared/text/lines.ts";
+import { printable } from "../../shared/text/printable.ts";
+
+const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+const STYLES = { plain: "", bold: "1", dim: "2", red: "31", yellow: "33" };
+export type Style = keyof typeof STYLES;
+
+/** All that the chat shows. Text from a model, a tool or a file never reaches the terminal as a command. */
+export class Screen {
+  /** Set by the input while its prompt is up, to clear the prompt before a line and draw it again after. */
+  around: ((write: () => void) => void) | undefined;
+  #isMidLine = false;
+  /** Status lines that wait for the end of the answer, so that they never land inside it. */
+  #asides: string[] = [];
+  #spinner: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly stream: NodeJS.WriteStream,
+    private readonly hasColour: boolean,
+  ) {}
+
+  get width(): number {
+    return this.stream.columns || 100;
+  }
+
+  paint(text: string, style: Style): string {
+    return this.hasColour && style !== "plain" ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+  }
+
+  /** Part of an answer, as it arrives. */
+  text(text: string): void {
+    const safe = printable(text);
+    if (safe === "") return;
+    this.stopSpinner();
+    this.stream.write(safe);
+    this.#isMidLine = !safe.endsWith("\n");
+  }
+
+  line(text: string, style: Style = "plain"): void {
+    const write = (): void => {
+      this.endLine();
+      this.stream.write(`${this.paint(printable(text), style)}\n`);
+    };
+    if (this.around) this.around(write);
+    else write();
+  }
+
+  endLine(): void {
+    this.stopSpinner();
+    if (this.#isMidLine) this.stream.write("\n");
+    this.#isMidLine = false;
+    for (const text of this.#asides.splice(0)) this.stream.write(`${this.paint(text, "dim")}\n`);
+  }
+
+  spin(label: string): void {
+    if (!this.stream.isTTY || this.#isMidLine) return;
+    this.stopSpinner();
+    const started = Date.now();
+    const text = oneLine(printable(label), this.width - 16);
+    this.#spinner = setInterval(() => {
+      const elapsed = Date.now() - started;
+      const frame = `${FRAMES[Math.floor(elapsed / 80) % FRAMES.length]} ${text} (${Math.floor(elapsed / 1000)} s)`;
+      this.stream.write(`\r\x1b[K${this.paint(frame, "dim")}`);
+    }, 80);
+  }
+
+  stopSpinner(): void {
+    if (this.#spinner) this.stream.write("\r\x1b[K");
+    clearInterval(this.#spinner);
+    this.#spinner = undefined;
+  }
+
+  show(event: TurnEvent): void {
+    switch (event.type) {
+      case "request":
+        this.spin(this.#asides.at(-1) ?? "Thinking");
+        return;
+      case "text":
+        this.text(event.text);
+        return;
+      case "retry":
+        this.line(`${event.reason}. Asking again.`, "dim");
+        return;
+      case "continuation":
+        this.#asides.push(`Continuation ${event.number}/${event.of}`);
+        return;
+      case "notice":
+        this.line(event.text, "yellow");
+        return;
+      case "tool_start":
+        this.endLine();
+        this.spin(`${event.name} ${event.summary}`);
+        return;
+      case "tool_end": {
+        const call = oneLine(`${event.name} ${event.summary}`, this.width - 3);
+        if (event.result === "done") this.line(`✓ ${call}`, "dim");
+        else
+          this.line(
+            `✗ ${call}: ${event.result === "denied" ? oneLine(event.text, 400) : oneLine(firstLine(event.text), 200)}`,
+            "red",
+          );
+      }
+    }
+  }
+}

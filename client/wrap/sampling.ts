@@ -1,0 +1,51 @@
+import { type AnswerPiece, autoContinue, CONTINUE_PROMPT } from "../../shared/conversation/auto-continue.ts";
+import { messageOf } from "../../shared/errors.ts";
+import { asList, asObject, asString, type JsonObject } from "../../shared/json.ts";
+import { log } from "../../shared/log.ts";
+import type { Guard } from "./guard.ts";
+import { textIn } from "./hooked-results.ts";
+
+export const SAMPLING = "sampling/createMessage";
+
+/**
+ * Continues a sampled answer while it is cut off, and runs `post_response` on the whole.
+ * `sample` asks the host for another completion. An answer that needed no change comes back as the same object.
+ */
+export async function completeSample(
+  guard: Guard,
+  params: JsonObject,
+  first: JsonObject,
+  sample: (params: JsonObject) => Promise<JsonObject>,
+  signal: AbortSignal,
+): Promise<JsonObject> {
+  const isText = (result: JsonObject): boolean =>
+    result.content !== undefined && asList(result.content).every((block) => asObject(block).type === "text");
+  if (!isText(first)) return first;
+  const { budget } = guard.catalog.settings.model;
+  const maxTokens = typeof params.maxTokens === "number" ? params.maxTokens : guard.catalog.settings.model.maxTokens;
+  const turn = (role: string, text: string): JsonObject => ({ role, content: { type: "text", text } });
+  let [last, text] = [first, ""];
+  try {
+    const answer = await autoContinue(
+      async (request): Promise<AnswerPiece> => {
+        text = request.text;
+        const messages = [
+          ...asList(params.messages),
+          ...(text.trim() ? [turn("assistant", text)] : []),
+          turn("user", CONTINUE_PROMPT),
+        ];
+        if (request.continuation > 0) last = await sample({ ...params, messages, maxTokens: request.maxTokens });
+        return { text: textIn(last.content), stopReason: asString(last.stopReason) };
+      },
+      { maxTokens, budget },
+    );
+    text = answer.text;
+  } catch (error) {
+    signal.throwIfAborted();
+    log.warn(`The host did not continue a cut-off answer, so the server gets what there is: ${messageOf(error)}`);
+  }
+  const { response = text } = await guard.run("post_response", { response: text, signal });
+  return last === first && response === textIn(first.content)
+    ? first
+    : { ...last, content: { type: "text", text: response } };
+}

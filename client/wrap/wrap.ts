@@ -1,0 +1,121 @@
+import { once } from "node:events";
+import { PassThrough, type Readable, type Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { KitbagError, messageOf } from "../../shared/errors.ts";
+import { asObject, isObject } from "../../shared/json.ts";
+import { openLibrary } from "../../shared/library/catalog.ts";
+import { log } from "../../shared/log.ts";
+import { readLines } from "../../shared/mcp/lines.ts";
+import { killGroup, spawnGroup } from "../../shared/process/groups.ts";
+import type { Settings } from "../../shared/settings.ts";
+import { Guard } from "./guard.ts";
+import { type Envelope, Peer } from "./peer.ts";
+import { HOOKED, HookProxy } from "./proxy.ts";
+
+const LARGEST_MESSAGE = 64 * 1024 * 1024;
+/** Once the host has left: how long requests get to finish, and then the server to exit by itself. */
+const GRACE_MS = 750;
+
+export interface WrapRequest {
+  settings: Settings;
+  name: string;
+  command: string[];
+  /** The host's environment for its server, unchanged. */
+  env: Record<string, string | undefined>;
+  output: Writable;
+}
+
+/** Runs a server behind the hooks until it or the host ends. Returns the exit code. */
+export async function wrap({
+  settings,
+  name,
+  command: [program = "", ...args],
+  env,
+  output,
+}: WrapRequest): Promise<number> {
+  const child = spawnGroup(program, args, { env, stdio: ["pipe", "pipe", "inherit"] });
+  const started = once(child, "spawn").catch((error) =>
+    Promise.reject(new KitbagError(`${program} did not start: ${messageOf(error)}. Check the command after --.`)),
+  );
+  // Killing the group closes the pipe, even if a grandchild holds it.
+  const ended = new Promise<string>((resolve) =>
+    child.on("exit", () => killGroup(child)).on("close", (code, signal) => resolve(String(signal ?? code))),
+  );
+  const [stdin, stdout] = [child.stdin as Writable, child.stdout as Readable];
+  // Node drains the pipe of a child that exits, so its first words need a listener before anything is awaited.
+  const early = stdout.pipe(new PassThrough());
+  const library = openLibrary(settings, []);
+  const [guard] = await Promise.all([Guard.load(library.current), started]);
+  const [host, server] = [new Peer(output), new Peer(stdin.on("error", () => {}))];
+  const proxy = new HookProxy(name, host, server, guard);
+  library.onChange(async ({ after }) => {
+    const fresh = await Guard.load(after);
+    if (library.current === after) proxy.guard = fresh;
+  });
+  void library.watch();
+
+  listen(
+    process.stdin,
+    host,
+    (message) => proxy.fromHost(message),
+    (line) => stdin.write(line),
+  );
+  // A server that logs to stdout would break the host.
+  listen(
+    early,
+    server,
+    (message) => proxy.fromServer(message),
+    (line) => process.stderr.write(line),
+  );
+  const status = await Promise.race([ended, once(process.stdin, "end").then(() => undefined)]);
+  if (status === undefined) {
+    for (const deadline = Date.now() + GRACE_MS; !proxy.isIdle && Date.now() < deadline; ) await sleep(10);
+    stdin.end();
+    await Promise.race([ended, sleep(GRACE_MS)]);
+    return 0;
+  }
+  await sleep(10);
+  const reason = `The server ${name} has exited (${status}). Restart it from the host.`;
+  const isClean = status === "0" && proxy.isIdle;
+  proxy.failAll(reason);
+  if (isClean) return 0;
+  log.error(reason);
+  await proxy.guard.run("on_error", { error: new Error(reason) });
+  return Number(status) || 1;
+}
+
+function listen(
+  stream: Readable,
+  sender: Peer,
+  onMessage: (message: Envelope) => void,
+  onOther: (line: Buffer) => void,
+): void {
+  const onLine = (raw: Buffer): void => {
+    const value = parse(raw);
+    // A batch must not carry a call past the hooks.
+    if (Array.isArray(value) && value.some((item) => HOOKED.has(asObject(item).method) || !asObject(item).method)) {
+      for (const body of value.filter(isObject)) onMessage({ body });
+    } else if (
+      Array.isArray(value) ||
+      (isObject(value) && (value.method !== undefined || "id" in value || "jsonrpc" in value))
+    ) {
+      onMessage({ body: asObject(value), raw });
+    } else {
+      onOther(raw);
+    }
+  };
+  readLines(stream, LARGEST_MESSAGE, onLine, (dropped) => {
+    log.warn(dropped.error.message);
+    const answer = { body: { jsonrpc: "2.0", ...dropped } };
+    if (stream === process.stdin) sender.send(answer);
+    else onMessage(answer);
+  });
+}
+
+function parse(line: Buffer): unknown {
+  try {
+    return JSON.parse(line.toString());
+  } catch {
+    return undefined;
+  }
+}
