@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -8,22 +9,31 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const COMMONJS_NAMES = `import { createRequire as __createRequire } from "node:module";
 const require = __createRequire(import.meta.url), __filename = import.meta.filename;`;
 
-rmSync("dist", { recursive: true, force: true });
-await build({
-  entryPoints: { kitbag: "cli/main.ts" },
+/** @type {import("esbuild").BuildOptions} */
+const common = {
   outdir: "dist",
-  chunkNames: "chunks/[name]-[hash]",
   bundle: true,
-  splitting: true,
-  minify: true,
   format: "esm",
   platform: "node",
   target: "node20.19",
+  logLevel: "warning",
+};
+
+rmSync("dist", { recursive: true, force: true });
+await build({
+  ...common,
+  entryPoints: { kitbag: "cli/main.ts" },
+  chunkNames: "chunks/[name]-[hash]",
+  splitting: true,
+  minify: true,
   // jsonc-parser's main file is UMD, whose imports a bundler cannot follow.
   alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
   external: ["@vscode/ripgrep"],
   banner: { js: COMMONJS_NAMES },
-  logLevel: "warning",
+});
+await build({ ...common, entryPoints: ["index.ts"] });
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {
+  stdio: ["ignore", 2, 2],
 });
 cpSync("builtin", "dist/builtin", { recursive: true });
 chmodSync("dist/kitbag.js", 0o755);

@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import { messageOf } from "../shared/errors.ts";
+import { HOST_NAMES, type HostName } from "../shared/hosts.ts";
+import { ConfigFile } from "../shared/install/config-file.ts";
+import { diagnose, type Finding } from "../shared/install/diagnosis.ts";
+import { hostConfig } from "../shared/install/host-configs.ts";
+import { asObject, asStringMap, asStrings, type JsonObject } from "../shared/json.ts";
+import { openLibrary } from "../shared/library/catalog.ts";
+import { trustCommand } from "../shared/permissions/trust.ts";
+import type { Settings } from "../shared/settings.ts";
+import { shellWord } from "../shared/text/shell-quote.ts";
+import type { Invocation } from "./invocation.ts";
+import { print } from "./print.ts";
+import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
+
+const MARKS = { ok: "✓", warning: "!", error: "✗" };
+
+type Section = [title: string, findings: Finding[]];
+
+export async function run(invocation: Invocation): Promise<number> {
+  const settings = readSettings(invocation);
+  const shell = asStringMap(invocation.env);
+  const sections: Section[] = [];
+  for (const host of HOST_NAMES) sections.push(...(await examine(host, settings, shell)));
+  if (sections.length === 0) {
+    const entry = { command: process.execPath, args: [SCRIPT, "serve", ...flagsFor(invocation, settings)] };
+    const findings = await diagnose(
+      { entry, keyAdvice: "export ANTHROPIC_API_KEY", reinstall: "kitbag doctor" },
+      settings,
+      shell,
+    );
+    const text = `No host has Kitbag yet. Fix: kitbag install HOST, with one of ${HOST_NAMES.join(", ")}.`;
+    sections.push(["This shell", [...findings, { level: "warning", text }]]);
+  }
+  const format = ({ level, text }: Finding): string => `  ${MARKS[level]} ${text.replaceAll("\n", "\n    ")}`;
+  print(sections.map(([title, findings]) => [title, ...findings.map(format)].join("\n")).join("\n\n"));
+  return sections.some(([, findings]) => findings.some(({ level }) => level === "error")) ? 1 : 0;
+}
+
+async function examine(host: HostName, settings: Settings, shell: Record<string, string>): Promise<Section[]> {
+  const { title, userFile, projectFile, key, keyAdvice } = hostConfig(host, settings);
+  const { project } = settings;
+  const sections: Section[] = [];
+  for (const path of [userFile, ...(project && projectFile ? [join(project, projectFile)] : [])]) {
+    const report = (findings: Finding[]): unknown => sections.push([`${title} (${host}): ${path}`, findings]);
+    const reinstall = `kitbag install ${host}${path === userFile ? "" : ` --project ${shellWord(project ?? "")}`}`;
+    try {
+      const { entry } = new ConfigFile(path, key);
+      if (!entry) continue;
+      if (path === userFile || startsThisKitbag(entry) || openLibrary(settings, []).current.trusted) {
+        report(await diagnose({ host, entry, keyAdvice, reinstall }, settings, shell));
+      } else {
+        report([
+          {
+            level: "error",
+            text: `The entry starts something other than this Kitbag, so it was not run. Fix: ${reinstall}, or ${trustCommand(settings)}`,
+          },
+        ]);
+      }
+    } catch (error) {
+      report([{ level: "error", text: messageOf(error) }]);
+    }
+  }
+  return sections;
+}
+
+/** A project's file is the project's to write, and an untrusted one must not get its own program run. */
+function startsThisKitbag({ command, args, env }: JsonObject): boolean {
+  const [script, subcommand] = asStrings(args);
+  const isHarmless = (name: string): boolean => /^(?:ANTHROPIC_\w+|KITBAG_HOME|CLAUDE_CONFIG_DIR)$/.test(name);
+  return (
+    command === process.execPath &&
+    script === SCRIPT &&
+    subcommand === "serve" &&
+    Object.keys(asObject(env)).every(isHarmless)
+  );
+}

@@ -1,0 +1,35 @@
+import { openLibrary } from "../shared/library/catalog.ts";
+import { formatDiagnostic } from "../shared/library/diagnostic.ts";
+import { KINDS } from "../shared/library/entry.ts";
+import { printable } from "../shared/text/printable.ts";
+import type { Invocation } from "./invocation.ts";
+import { printJson, printTable } from "./print.ts";
+import { readSettings } from "./settings.ts";
+
+export function run(invocation: Invocation): undefined {
+  const { entries, diagnostics, settings } = openLibrary(readSettings(invocation)).current;
+  const sorted = entries.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  if (invocation.flags.json) {
+    printJson(
+      sorted.map(({ kind, name, description, source, path }) => ({
+        kind,
+        name,
+        description,
+        scope: source.scope,
+        path,
+      })),
+    );
+  } else {
+    printTable(
+      sorted.map(({ kind, name, source, description, shadowedBy }) => [
+        kind,
+        name,
+        source.scope,
+        (shadowedBy && kind !== "rule" ? "(shadowed) " : "") + description,
+      ]),
+    );
+  }
+  for (const diagnostic of diagnostics.filter(({ severity }) => severity === "error")) {
+    console.error(printable(formatDiagnostic(diagnostic, settings.project)));
+  }
+}

@@ -1,0 +1,134 @@
+#!/usr/bin/env node
+import { Argument, Command, CommanderError, Option } from "commander";
+import { KitbagError, UsageError } from "../shared/errors.ts";
+import { HOST_NAMES } from "../shared/hosts.ts";
+import { printable } from "../shared/text/printable.ts";
+import { VERSION } from "../shared/version.ts";
+import type { Invocation } from "./invocation.ts";
+
+type Subcommand = { run(invocation: Invocation): Promise<number | undefined> | number | undefined };
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const host = (): Argument => new Argument("<host>").choices(HOST_NAMES);
+
+const program = new Command("kitbag")
+  .description("Serve your commands, skills, agents, hooks and memories to any MCP host.")
+  .version(VERSION)
+  .exitOverride()
+  .showHelpAfterError("Run kitbag --help for the usage.")
+  .configureHelp({ showGlobalOptions: true })
+  .option("--project [dir]", "the project (default: CLAUDE_PROJECT_DIR, else the working directory)")
+  .option("--source <dir>", "also load this folder, plugin or marketplace (repeatable)", collect)
+  .option("--memory-dir <dir>", "the user memory folder (default: $KITBAG_HOME/memory)")
+  .option("--trust", "trust the project for this run")
+  .option("--no-shell", "never run inline shell")
+  .option("--model <name>", "opus, sonnet, haiku, fable or a model id (default: sonnet)")
+  .option("--max-tokens <n>", "output tokens for one request (default: 16384)")
+  .option("--budget <n>", "output tokens for one answer with its continuations (default: 6 x max-tokens)")
+  .option("--permission-mode <mode>", "default, acceptEdits, plan, dontAsk or bypassPermissions")
+  .option("--max-depth <n>", "how deep agents may nest, up to 3 (default: 1, no nesting)");
+
+/** Each subcommand's code loads only when it is the one that runs. */
+function subcommand(usage: string, description: string, load: () => Promise<Subcommand>, parent = program): Command {
+  const command = parent.command(usage).description(description);
+  return command.action(async () => {
+    const [{ run }, { toInvocation }] = await Promise.all([load(), import("./invocation.ts")]);
+    process.exitCode = await run(toInvocation(command.name(), command.args, command.optsWithGlobals()));
+  });
+}
+
+subcommand("serve", "run the MCP server, on stdio by default", () => import("./serve.ts"))
+  .addOption(new Option("--host <name>", "shape prompt arguments for this host").choices(HOST_NAMES))
+  .option("--page-size <n>", "send lists in pages of this size")
+  .option("--sources [dirs...]", "several --source folders at once")
+  .option("--http <port>", "serve Streamable HTTP on this port")
+  .option("--bind <address>", "with --http: the address to listen on (default: 127.0.0.1)")
+  .option("--allowed-host <name>", "with --http: another name that clients reach it by (repeatable)", collect)
+  .option("--allow-personal", "with --http: serve your personal folders and memories too")
+  .option("--allow-memory-writes", "with --http: offer save_memory and delete_memory")
+  .option("--allow-agents", "with --http: offer agents")
+  .option("--allow-shell", "with --http: run inline shell")
+  .option("--allow-files", "with --http: attach @files that arguments name")
+  .addOption(new Option("--host-runs-hooks").hideHelp());
+
+subcommand("chat", "chat with a model that has your library, hooks and memory", () => import("./chat.ts"))
+  .option("-p, --print [text]", "answer this and any piped input, then exit")
+  .addOption(new Option("--output-format <format>", "with -p").choices(["text", "json"]))
+  .option("--mcp-config <file>", "also connect to the MCP servers in this file (repeatable)", collect)
+  .option("--resume [id]", "go on with a saved chat (default: the latest)")
+  .option("--style <name>", "use this output style")
+  .option("--memory-select", "let a small model choose which memories to recall");
+
+subcommand(
+  "wrap <command...>",
+  "put your hooks between a host and a stdio server: wrap -- COMMAND…",
+  () => import("./wrap.ts"),
+).option("--name <name>", "the server's name, as in mcp__NAME__tool (default: from the command)");
+
+subcommand("list", "list what is loaded, shadowed entries included", () => import("./list.ts")).option(
+  "--json",
+  "print JSON",
+);
+
+subcommand(
+  "render <name> [args...]",
+  "print what a command expands to",
+  () => import("./render.ts"),
+).allowUnknownOption();
+
+subcommand("check", "report problems in your files", () => import("./check.ts"))
+  .option("--json", "print JSON")
+  .option("--strict", "fail on warnings too")
+  .option("--all", "show every place, not the first few of each kind");
+
+subcommand("new", "create a command, skill or agent", () => import("./new.ts"))
+  .addArgument(new Argument("<kind>").choices(["command", "skill", "agent"]))
+  .argument("<name>")
+  .option("--user", "for all projects, not only this one");
+
+const memory = program.command("memory").description("list, save, search, delete and restore memories");
+const memoryCommand = (usage: string, description: string): Command =>
+  subcommand(usage, description, () => import("./memory.ts"), memory)
+    .option("--scope <scope>", "user, project or wyn360")
+    .option("--json", "print JSON");
+memoryCommand("list", "list memories, newest first").option("--type <type>", "only this type");
+memoryCommand("search <words...>", "search memories")
+  .option("--type <type>", "only this type")
+  .option("--limit <n>", "at most this many (default: 5)");
+memoryCommand(
+  "save <type> <name> [content...]",
+  "save a user, feedback, project or reference memory; content may be piped",
+)
+  .option("--description <text>", "its line in the index")
+  .option("--replace", "overwrite a memory of this name");
+memoryCommand("delete <file>", "move a memory to the trash");
+memoryCommand("restore [file]", "bring back a deleted or replaced memory (default: the latest)");
+memoryCommand("trash", "list what can be restored");
+
+subcommand("trust [dir]", "let a project's files run code", () => import("./trust.ts")).option(
+  "--revoke",
+  "take the trust back",
+);
+
+for (const [name, description] of [
+  ["install", "add Kitbag to a host's config; with --project, to the project's"],
+  ["uninstall", "take Kitbag out of a host's config"],
+] as const) {
+  subcommand(name, description, () => import("./install.ts"))
+    .addArgument(host())
+    .option("--dry-run", "show the change and write nothing");
+}
+
+subcommand("doctor", "start the server as each configured host would, and report", () => import("./doctor.ts"));
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", () => {});
+process.stderr.on("error", () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError || error instanceof KitbagError)) throw error;
+  if (error instanceof KitbagError) console.error(printable(error.message));
+  process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : error instanceof UsageError ? 2 : 1;
+}

@@ -1,0 +1,81 @@
+import * as z from "zod";
+import { UsageError } from "../shared/errors.ts";
+import { openKit } from "../shared/kit.ts";
+import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
+import type { Memory } from "../shared/memory/memory.ts";
+import { capped, formatFound } from "../shared/memory/presentation.ts";
+import type { MemoryStore } from "../shared/memory/store.ts";
+import { deleteMemory, restorable, restoreMemory, saveMemory } from "../shared/memory/writes.ts";
+import { shellWord } from "../shared/text/shell-quote.ts";
+import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
+import { readPiped } from "./piped.ts";
+import { print, printJson, printTable } from "./print.ts";
+import { readSettings } from "./settings.ts";
+
+const Flags = z.object({
+  json: z.boolean().optional(),
+  scope: oneOf(MEMORY_SCOPES).optional(),
+  type: oneOf(MEMORY_TYPES).optional(),
+  limit: wholeNumber(1).default(5),
+  description: z.string().optional(),
+  replace: z.boolean().optional(),
+});
+type Action = (store: MemoryStore, args: string[], flags: z.infer<typeof Flags>) => Promise<void> | void;
+
+const ACTIONS: Record<string, Action> = {
+  list(store, _, { json, scope, type }) {
+    const memories = inScope(store.search("", Number.POSITIVE_INFINITY, type), scope);
+    if (json) printJson(memories.map(plain));
+    else if (memories.length === 0) print("No memories yet. Save one: kitbag memory save user my_role 'I write Go.'");
+    else printTable(memories.map((memory) => [memory.scope, memory.type, memory.file, memory.description]));
+  },
+  search(store, words, { json, scope, type, limit }) {
+    const found = inScope(store.search(words.join(" "), scope ? Number.POSITIVE_INFINITY : limit, type), scope).slice(
+      0,
+      limit,
+    );
+    if (json) printJson(found.map(plain));
+    else print(formatFound(capped(found)));
+  },
+  async save(store, [written, name = "", ...words], { json, scope, description, replace }) {
+    const type = MEMORY_TYPES.find((known) => known === written);
+    if (!type) throw new UsageError(`"${written}" is not a type of memory. Use one of ${MEMORY_TYPES.join(", ")}.`);
+    const content = words.length > 0 ? words.join(" ") : await readPiped(false);
+    const { memory, outcome } = await saveMemory(store, { name, type, content, description, scope, replace });
+    const similar = store.similar(memory).map(({ file }) => file);
+    if (json) printJson({ ...plain(memory), similar });
+    else print(`${memory.path}: ${outcome}.${similar.length > 0 ? `\nSimilar: ${similar.join(", ")}` : ""}`);
+  },
+  async delete(store, [file = ""], { json, scope }) {
+    const memory = await deleteMemory(store, file, scope);
+    if (json) printJson(plain(memory));
+    else print(`${memory.path}: deleted. To bring it back: kitbag memory restore ${shellWord(memory.file)}`);
+  },
+  async restore(store, [file], { json, scope }) {
+    const memory = await restoreMemory(store, file, scope);
+    if (json) printJson(plain(memory));
+    else print(`${memory.path}: restored.`);
+  },
+  trash(store, _, { json, scope }) {
+    const items = inScope(restorable(store), scope);
+    if (json) printJson(items);
+    else if (items.length === 0) print("The trash is empty.");
+    else printTable(items.map((item) => [item.removed, item.scope, item.file]));
+  },
+};
+
+export async function run(invocation: Invocation): Promise<undefined> {
+  await ACTIONS[invocation.name]?.(
+    openKit(readSettings(invocation)).memory,
+    invocation.args,
+    parseOptions(Flags, invocation.flags),
+  );
+}
+
+function inScope<T extends { scope: string }>(items: T[], scope: string | undefined): T[] {
+  return items.filter((item) => !scope || item.scope === scope);
+}
+
+function plain({ file, scope, name, type, description, content, path }: Memory): object {
+  return { file, scope, name, type, description, content, path };
+}

@@ -1,0 +1,17 @@
+import { openKit, render } from "../shared/kit.ts";
+import { printable } from "../shared/text/printable.ts";
+import type { Invocation } from "./invocation.ts";
+import { readSettings } from "./settings.ts";
+
+export async function run(invocation: Invocation): Promise<undefined> {
+  const [name = "", ...words] = invocation.args;
+  const kit = openKit(readSettings(invocation));
+  const catalog = kit.library.current;
+  const entry = catalog.invocables.get(name, "Run `kitbag list` to see what there is.");
+  // One argument is the line as typed. Of several, each stays one word.
+  const args = words.map((word) =>
+    words.length > 1 && /\s/.test(word) ? (word.includes('"') ? `'${word}'` : `"${word}"`) : word,
+  );
+  const text = await render(kit, catalog, entry, args.join(" "));
+  console.log(process.stdout.isTTY ? printable(text) : text);
+}

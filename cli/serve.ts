@@ -1,0 +1,67 @@
+import { once } from "node:events";
+import { delimiter } from "node:path";
+import * as z from "zod";
+import { Service } from "../server/service.ts";
+import { serveOverStdio } from "../server/stdio.ts";
+import { HOST_NAMES } from "../shared/hosts.ts";
+import { openKit } from "../shared/kit.ts";
+import type { Settings } from "../shared/settings.ts";
+import { type Invocation, parseOptions, wholeNumber } from "./invocation.ts";
+import { claimStdout, runToEnd } from "./lifetime.ts";
+import { readSettings } from "./settings.ts";
+
+const off = z.boolean().default(false);
+const list = z.array(z.string()).catch([]);
+const Flags = z.object({
+  host: z.enum(HOST_NAMES).optional(),
+  hostRunsHooks: off,
+  pageSize: wholeNumber(1).optional(),
+  source: list,
+  sources: list,
+  http: wholeNumber(0, 65_535).optional(),
+  bind: z.string().default("127.0.0.1"),
+  allowedHost: list,
+  allowPersonal: off,
+  allowMemoryWrites: off,
+  allowAgents: off,
+  allowShell: off,
+  allowFiles: off,
+});
+
+export async function run(invocation: Invocation): Promise<never> {
+  const flags = parseOptions(Flags, invocation.flags);
+  const service = new Service(openKit(settingsFor(invocation, flags)), flags);
+  const output = claimStdout();
+  const { http: port, bind, allowedHost: allowedHosts } = flags;
+  const serving =
+    port === undefined
+      ? serveOverStdio(service, output)
+      : import("../server/http.ts").then(({ serveOverHttp }) =>
+          serveOverHttp(service, { port, bind, allowedHosts, token: invocation.env.KITBAG_TOKEN }),
+        );
+  return runToEnd(
+    Promise.race([serving, once(process, "SIGINT")]).then(() => 0),
+    () => service.close(),
+    output,
+  );
+}
+
+function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Settings {
+  const { env } = invocation;
+  const workspace =
+    flags.host === "cursor" ? env.WORKSPACE_FOLDER_PATHS?.split(",")[0]?.split(delimiter)[0] : undefined;
+  const settings = readSettings({
+    ...invocation,
+    flags: { ...invocation.flags, source: [...flags.source, ...flags.sources] },
+    env: { ...env, CLAUDE_PROJECT_DIR: env.CLAUDE_PROJECT_DIR || workspace },
+  });
+  const overHttp = {
+    personalFolders: flags.allowPersonal,
+    memoryWrites: flags.allowMemoryWrites,
+    agents: flags.allowAgents,
+    inlineShell: flags.allowShell && settings.features.inlineShell,
+    argumentFiles: flags.allowFiles,
+  };
+  const hostRunsHooks = flags.hostRunsHooks || flags.host === "claude-code";
+  return { ...settings, hostRunsHooks, features: flags.http === undefined ? settings.features : overHttp };
+}

@@ -1,0 +1,146 @@
+import { randomUUID } from "node:crypto";
+import { homedir } from "node:os";
+import { delimiter, dirname, join, resolve } from "node:path";
+import * as z from "zod";
+import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-continue.ts";
+import { KitbagError } from "../shared/errors.ts";
+import { expandHome, realPath, statOf } from "../shared/files/paths.ts";
+import { levelsToRepositoryRoot } from "../shared/files/project.ts";
+import { withoutCredentials } from "../shared/library/entry-policy.ts";
+import { LIMITS } from "../shared/limits.ts";
+import { LOG_LEVELS, setLogLevel } from "../shared/log.ts";
+import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
+import type { Environment, ModelSettings, Settings } from "../shared/settings.ts";
+import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
+
+/** The built program, which is in the folder above this code's chunk. */
+export const SCRIPT = resolve(import.meta.dirname, "..", "kitbag.js");
+
+const text = z.string().optional();
+
+const Flags = z.object({
+  project: z.union([z.string(), z.literal(true)]).optional(),
+  source: z.array(z.string()).default([]),
+  memoryDir: text,
+  trust: z.boolean().default(false),
+  shell: z.boolean().default(true),
+  model: text,
+  maxTokens: wholeNumber(1).optional(),
+  budget: wholeNumber(1).optional(),
+  permissionMode: z.preprocess((mode) => parseMode(String(mode)), oneOf(PERMISSION_MODES)).optional(),
+  maxDepth: wholeNumber(0, LIMITS.agentDepth).default(1),
+});
+
+const Variables = z.object({
+  KITBAG_HOME: text,
+  CLAUDE_CONFIG_DIR: text,
+  CLAUDE_PROJECT_DIR: text,
+  ANTHROPIC_API_KEY: text,
+  ANTHROPIC_AUTH_TOKEN: text,
+  ANTHROPIC_BASE_URL: text,
+  ANTHROPIC_MODEL: text,
+  ANTHROPIC_DEFAULT_OPUS_MODEL: text,
+  ANTHROPIC_DEFAULT_SONNET_MODEL: text,
+  ANTHROPIC_DEFAULT_HAIKU_MODEL: text,
+  MAX_TOKEN: wholeNumber(1).optional(),
+  SLASH_COMMAND_TOOL_CHAR_BUDGET: wholeNumber(0).default(15_000),
+  KITBAG_LOG_LEVEL: oneOf(LOG_LEVELS).default("info"),
+  KITBAG_AGENT_DEPTH: wholeNumber(0).default(0),
+  KITBAG_WAIT_SECONDS: wholeNumber(1).default(50),
+  KITBAG_RETENTION_DAYS: wholeNumber(0).default(30),
+});
+
+/** Claude Desktop passes a setting that was left empty as its own placeholder. */
+export function isSet(value: string | undefined): value is string {
+  return Boolean(value) && !/^\$\{(?:user_config\.|workspaceFolder)/.test(value ?? "");
+}
+
+/** Turns the common flags and the environment into the one settings object. */
+export function readSettings(invocation: Invocation): Settings {
+  const flags = parseOptions(Flags, invocation.flags);
+  const env = parseOptions(
+    Variables,
+    Object.fromEntries(Object.entries(invocation.env).filter(([, value]) => isSet(value))),
+  );
+  setLogLevel(env.KITBAG_LOG_LEVEL);
+  const home = homedir();
+  const absolute = (path: string): string => resolve(expandHome(path, home));
+  const existing = (flag: string, path: string): string => {
+    if (statOf(absolute(path))?.isDirectory()) return absolute(path);
+    throw new KitbagError(`${flag} ${absolute(path)}: There is no such folder. Check the path.`);
+  };
+
+  const named =
+    typeof flags.project === "string" && isSet(flags.project) ? existing("--project", flags.project) : undefined;
+  const implied =
+    env.CLAUDE_PROJECT_DIR && !named ? existing("CLAUDE_PROJECT_DIR", env.CLAUDE_PROJECT_DIR) : process.cwd();
+  const project = named ?? (implied === dirname(implied) || realPath(implied) === realPath(home) ? undefined : implied);
+  const kitbagHome = absolute(env.KITBAG_HOME ?? "~/.kitbag");
+  return {
+    project,
+    projectLevels: project ? levelsToRepositoryRoot(project, home) : [],
+    sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
+    home,
+    claudeHome: absolute(env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
+    kitbagHome,
+    memoryDir: flags.memoryDir ? absolute(flags.memoryDir) : join(kitbagHome, "memory"),
+    builtinDir: join(dirname(SCRIPT), "builtin"),
+    trust: flags.trust,
+    features: {
+      personalFolders: true,
+      memoryWrites: true,
+      agents: true,
+      inlineShell: flags.shell,
+      argumentFiles: true,
+    },
+    env: childEnvironment(invocation.env),
+    sessionId: randomUUID(),
+    model: modelSettings(flags, env),
+    permissionMode: flags.permissionMode,
+    maxDepth: Math.max(1, flags.maxDepth),
+    inheritedDepth: env.KITBAG_AGENT_DEPTH,
+    waitMs: env.KITBAG_WAIT_SECONDS * 1000,
+    hostRunsHooks: false,
+    catalogBudget: env.SLASH_COMMAND_TOOL_CHAR_BUDGET,
+    retentionDays: env.KITBAG_RETENTION_DAYS,
+  };
+}
+
+function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variables>): ModelSettings {
+  const maxTokens = flags.maxTokens ?? env.MAX_TOKEN ?? DEFAULT_MAX_TOKENS;
+  return {
+    apiKey: env.ANTHROPIC_API_KEY,
+    authToken: env.ANTHROPIC_AUTH_TOKEN,
+    baseUrl: env.ANTHROPIC_BASE_URL,
+    name: flags.model ?? env.ANTHROPIC_MODEL ?? "sonnet",
+    aliases: {
+      opus: env.ANTHROPIC_DEFAULT_OPUS_MODEL,
+      sonnet: env.ANTHROPIC_DEFAULT_SONNET_MODEL,
+      haiku: env.ANTHROPIC_DEFAULT_HAIKU_MODEL,
+    },
+    maxTokens,
+    budget: flags.budget ?? maxTokens * BUDGET_FACTOR,
+  };
+}
+
+/** A host may start Kitbag with a bare PATH, on which hooks and servers would not find the Node that runs it. */
+function childEnvironment(env: Invocation["env"]): Environment {
+  const key = Object.keys(env).find((name) => name.toUpperCase() === "PATH") ?? "PATH";
+  const folders = [...(env[key] || "/usr/local/bin:/usr/bin:/bin").split(delimiter), dirname(process.execPath)];
+  return { ...withoutCredentials(env), [key]: [...new Set(folders)].join(delimiter) };
+}
+
+/** The flags that give another Kitbag process these settings. */
+export function flagsFor({ flags }: Invocation, settings: Settings): string[] {
+  const plain = ["model", "max-tokens", "budget", "permission-mode", "max-depth"].flatMap((flag) => {
+    const value = flags[flag.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase())];
+    return value === undefined ? [] : [`--${flag}`, String(value)];
+  });
+  return [
+    ...settings.sources.flatMap((source) => ["--source", source]),
+    ...(flags.memoryDir ? ["--memory-dir", settings.memoryDir] : []),
+    ...(settings.trust ? ["--trust"] : []),
+    ...(settings.features.inlineShell ? [] : ["--no-shell"]),
+    ...plain,
+  ];
+}

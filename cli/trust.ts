@@ -1,0 +1,18 @@
+import { KitbagError } from "../shared/errors.ts";
+import { setTrust } from "../shared/permissions/trust.ts";
+import type { Invocation } from "./invocation.ts";
+import { print } from "./print.ts";
+import { readSettings } from "./settings.ts";
+
+export async function run(invocation: Invocation): Promise<undefined> {
+  const { args, flags } = invocation;
+  const settings = readSettings({ ...invocation, flags: { ...flags, project: args[0] ?? flags.project } });
+  const { project } = settings;
+  if (!project) throw new KitbagError("This folder is not a project. Name one: kitbag trust DIR");
+  await setTrust(settings, !flags.revoke);
+  print(
+    flags.revoke
+      ? `${project} is not trusted.`
+      : `${project} is trusted: its inline shell, hooks, allow rules and MCP servers are on.`,
+  );
+}

@@ -1,0 +1,33 @@
+import type { Catalog } from "../library/catalog.ts";
+import type { Diagnostic } from "../library/diagnostic.ts";
+import { isInvocable } from "../library/entry.ts";
+import { trustCommand } from "../permissions/trust.ts";
+import { checkBody } from "./body.ts";
+import { checkFields } from "./fields.ts";
+import { checkHooks } from "./hooks.ts";
+import { checkReferences } from "./references.ts";
+
+/** Everything worth telling an author: what does not load or run, and what works here but may not elsewhere. */
+export function checkLibrary(catalog: Catalog): Diagnostic[] {
+  const entries = catalog.entries.filter(({ source }) => source.scope !== "builtin");
+  const withheld = catalog.config.withheld.map(
+    (path): Diagnostic => ({
+      severity: "warning",
+      code: "untrusted",
+      path,
+      line: 1,
+      cause: "Its hooks and allow rules are off, because the project is not trusted.",
+      fix: `Run: ${trustCommand(catalog.settings)}`,
+    }),
+  );
+  return [
+    ...catalog.diagnostics,
+    ...withheld,
+    ...[...catalog.config.hooks, ...entries.filter((entry) => "hooks" in entry)].flatMap(checkHooks),
+    ...entries.flatMap((entry) => [
+      ...checkFields(entry),
+      ...checkReferences(catalog, entry),
+      ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
+    ]),
+  ];
+}
