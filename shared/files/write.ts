@@ -7,6 +7,9 @@ import { toFileError } from "./read.ts";
 /** A lock that its holder has not touched for this long belongs to a dead process. */
 const STALE_LOCK_MS = 5000;
 
+// write-file-atomic listens for this signal and, as the only listener, would end the process at a file size limit.
+if (process.platform !== "win32") process.on("SIGXFSZ", () => {});
+
 /** Replaces a file whole or not at all. It keeps the file's mode, and follows a symbolic link to it. */
 export async function writeAtomically(path: string, content: string | Buffer, mode?: number): Promise<void> {
   const { default: writeFileAtomic } = await import("write-file-atomic");
@@ -44,7 +47,7 @@ export function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> 
 }
 
 async function acquire(folder: string): Promise<() => Promise<void>> {
-  const { lock } = await import("proper-lockfile");
+  const { default: lockfile } = await import("proper-lockfile");
   const lockfilePath = join(folder, ".kitbag.lock");
   const onCompromised = (error: Error): void => log.warn(`${lockfilePath}: ${error.message}`);
   const deadline = Date.now() + 30_000;
@@ -52,7 +55,7 @@ async function acquire(folder: string): Promise<() => Promise<void>> {
   while (Date.now() < deadline) {
     try {
       await mkdir(folder, { recursive: true });
-      return await lock(folder, { lockfilePath, stale: STALE_LOCK_MS, onCompromised });
+      return await lockfile.lock(folder, { lockfilePath, stale: STALE_LOCK_MS, onCompromised });
     } catch (error) {
       if (codeOf(error) !== "ELOCKED") throw toFileError(folder, error);
       await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
