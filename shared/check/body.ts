@@ -13,7 +13,7 @@ import { fill, isArgument } from "../template/values.ts";
 import { covers, findCodeSpans, findFences } from "../text/fences.ts";
 import { asError, warning } from "./findings.ts";
 
-const SAMPLE_ARGUMENTS = parseArguments("1");
+const SAMPLE_ARGUMENTS = parseArguments("ARG");
 const MOST_SHELL_LINES = 200;
 
 /** Syntax from other guides that does nothing here, as in Claude Code. */

@@ -1,4 +1,4 @@
-import { EFFORTS, MODEL_ALIASES, parseEffort } from "../conversation/models.ts";
+import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../conversation/models.ts";
 import { Fields } from "../frontmatter/fields.ts";
 import { parseStrict } from "../frontmatter/strict.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
@@ -106,7 +106,7 @@ function* checkTools(entry: Invocable | Agent): Generator<Diagnostic> {
 function* checkChoices(entry: Invocable | Agent, fields: Fields): Generator<Diagnostic> {
   const models = [...Object.keys(MODEL_ALIASES), "inherit", "default"];
   const { model, effort } = entry;
-  if (model && !models.includes(model.toLowerCase().replace(/\[1m\]$/, "")) && !model.includes("claude-")) {
+  if (model && !aliasOf(model) && !models.includes(model.toLowerCase()) && !model.includes("claude-")) {
     const fix = didYouMean(model, models, `Use ${models.slice(0, -1).join(", ")} or a model id.`);
     yield warning(
       entry,

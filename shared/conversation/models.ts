@@ -18,8 +18,14 @@ export function parseEffort(text: string | undefined): Effort | undefined {
 /** The id for an alias or an id. No name, `inherit` and `default` mean `inherited`. */
 export function resolveModel(settings: ModelSettings, name: string | undefined, inherited = settings.name): string {
   const wanted = !name || /^(?:inherit|default)$/i.test(name) ? inherited : name;
-  const alias = wanted.toLowerCase().replace(/\[1m\]$/, "");
-  return Object.hasOwn(MODEL_ALIASES, alias) ? (settings.aliases[alias] ?? MODEL_ALIASES[alias] ?? wanted) : wanted;
+  const alias = aliasOf(wanted);
+  return alias ? (settings.aliases[alias] ?? MODEL_ALIASES[alias] ?? wanted) : wanted;
+}
+
+/** A display name such as "Claude Sonnet 4" is no id, so it stands for its family. */
+export function aliasOf(name: string): string | undefined {
+  const word = name.toLowerCase().replace(/\[1m\]$/, "");
+  return Object.hasOwn(MODEL_ALIASES, word) ? word : /\s/.test(word) ? familyOf(word) : undefined;
 }
 
 export function familyOf(id: string): string | undefined {

@@ -22,7 +22,8 @@ const READERS = new Map<string, RegExp | undefined>([
   ["find", new RegExp(`${FIND_ACTIONS.source}|^-(?:L|follow|files0-from)$`)],
 ]);
 
-const GIT_READS = /^(?:status|log|diff|show|blame|shortlog|describe|ls-files|ls-tree|rev-parse|rev-list|merge-base)$/;
+const GIT_READS =
+  /^(?:status|log|diff|show|blame|shortlog|describe|ls-files|ls-tree|rev-parse|rev-list|merge-base|for-each-ref|show-ref)$/;
 const GIT_LISTS = new RegExp(
   [
     "branch(?: (?:-[arv]+|--(?:all|list|remotes|show-current|merged|no-merged|(?:sort|format)=\\S+)))*",
