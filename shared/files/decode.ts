@@ -3,7 +3,11 @@ import { isUtf8 } from "node:buffer";
 // Node 20's TextDecoder reads Windows-1252 as Latin-1, which differs in exactly these 32 bytes.
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
-export type Encoding = "utf8" | "utf16le" | "utf16be" | "windows-1252";
+/** Runs of well-formed UTF-8 beyond ASCII, in bytes read as Latin-1. */
+const UTF8_RUN = /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}/g;
+
+/** `mixed` is UTF-8 with a few stray bytes, as an edit in a legacy editor leaves it. */
+export type Encoding = "utf8" | "mixed" | "utf16le" | "utf16be" | "windows-1252";
 
 /** The encoding of text, or undefined for binary data. */
 export function detectEncoding(bytes: Buffer): Encoding | undefined {
@@ -13,7 +17,15 @@ export function detectEncoding(bytes: Buffer): Encoding | undefined {
   if (isUtf8(bytes)) return "utf8";
   const sample = bytes.subarray(0, 4096);
   const controls = sample.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
-  return controls > sample.length / 50 ? undefined : "windows-1252";
+  if (controls > sample.length / 50) return undefined;
+  const highBytes = (text: string): number => text.length - text.replace(/[\x80-\xff]/g, "").length;
+  const text = bytes.toString("latin1");
+  return highBytes(text.replace(UTF8_RUN, "")) * 3 <= highBytes(text) ? "mixed" : "windows-1252";
+}
+
+/** Western text has accents here and there. Chinese, Japanese or Cyrillic in its own code page has rows of them. */
+export function isOtherCodePage(bytes: Buffer, encoding: Encoding): boolean {
+  return encoding === "windows-1252" && /[\xa1-\xfe]{4}|(?:[\x81-\x9f][\x40-\xfc]){4}/.test(bytes.toString("latin1"));
 }
 
 // Without a BOM, Latin text in UTF-16 shows as zero bytes on one side of most pairs.
@@ -32,14 +44,16 @@ export function decodeAs(bytes: Buffer, encoding: Encoding): string {
     const pairs = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
     return pairs.swap16().toString("utf16le");
   }
-  if (encoding !== "windows-1252") return bytes.toString(encoding);
-  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  if (encoding !== "windows-1252" && encoding !== "mixed") return bytes.toString(encoding);
+  const narrow = bytes.toString("latin1");
+  const text = encoding === "mixed" ? narrow.replace(UTF8_RUN, (run) => Buffer.from(run, "latin1").toString()) : narrow;
+  return text.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 }
 
 /** The reverse of `decodeAs`, or undefined when the encoding lacks one of the characters. */
 export function encodeAs(text: string, encoding: Encoding): Buffer | undefined {
   if (encoding === "utf16be") return Buffer.from(text, "utf16le").swap16();
-  if (encoding !== "windows-1252") return Buffer.from(text, encoding);
+  if (encoding !== "windows-1252") return Buffer.from(text, encoding === "mixed" ? "utf8" : encoding);
   const narrow = text.replace(/[\u0100-\uffff]/g, (char) => String.fromCharCode(0x80 + WINDOWS_1252.indexOf(char)));
   const bytes = Buffer.from(narrow, "latin1");
   return decodeAs(bytes, encoding) === text ? bytes : undefined;

@@ -73,6 +73,7 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
   ];
   const config = readConfig(layouts, settings.home);
   const entries = readEntries(layouts, kinds);
+  const found = [...diagnostics.values()];
   const guidance = (kind: "rule" | "style"): Namespace<Guidance> =>
     new Namespace(
       entries.filter((entry): entry is Guidance => entry.kind === kind),
@@ -83,14 +84,15 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
     trusted,
     config,
     entries,
-    invocables: new Namespace(entries.filter(isInvocable), "command or skill"),
+    invocables: new Namespace(entries.filter(isInvocable), "command or skill", found),
     agents: new Namespace(
       entries.filter((entry) => entry.kind === "agent"),
       "agent",
+      found,
     ),
     rules: guidance("rule"),
     styles: guidance("style"),
-    diagnostics: [...diagnostics.values()],
+    diagnostics: found,
   };
 }
 

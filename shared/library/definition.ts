@@ -68,7 +68,9 @@ function agentFields(fields: Fields): Own<AgentDefinition> {
 }
 
 function readYamlSkill(text: string): Document | Refusal {
-  const document = readYamlDocument(text);
+  // YAML copied from a guide often keeps its code fence.
+  const isFenced = /^```\w*\n/.test(text) && text.trimEnd().endsWith("\n```");
+  const document = readYamlDocument(isFenced ? text.trimEnd().slice(text.indexOf("\n"), -3) : text);
   if (document.refusal) return document;
   const body = new Fields(document.fields).raw("prompt");
   if (typeof body !== "string" || body.trim() === "") {

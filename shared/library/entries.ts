@@ -42,6 +42,10 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
   const { kind, file } = found;
   const content = disk.read(file, LIMITS.file);
   if (content.error) return void report(unreadable(file.path, content.error));
+  if (content.isGarbled) {
+    const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
+    report({ severity: "error", code: "encoding", path: file.path, line: 1, cause, fix: "Save it as UTF-8." });
+  }
   let cached = definitions.get(content);
   if (cached?.kind !== kind) {
     cached = { kind, result: readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name)) };

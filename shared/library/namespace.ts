@@ -1,5 +1,7 @@
+import { parse } from "node:path";
 import { KitbagError } from "../errors.ts";
 import { didYouMean } from "../text/near-names.ts";
+import { type Diagnostic, formatDiagnostic } from "./diagnostic.ts";
 import type { Placement } from "./entry.ts";
 
 /** Spaces, slashes and dots become `-`, because hosts drop prompts with such names. */
@@ -18,6 +20,7 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
   constructor(
     readonly entries: T[],
     private readonly noun: string,
+    private readonly diagnostics: Diagnostic[] = [],
   ) {
     const shadowed = entries.filter((entry) => !this.#claim(entry, entry.ownName));
     const nextSuffix = new Map<string, number>();
@@ -50,6 +53,8 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
     const candidates = this.#candidates(name).map((candidate) => candidate.name);
     if (candidates.length > 1)
       throw new KitbagError(`"${name}" is ambiguous. Use one of ${candidates.slice(0, 9).join(", ")}.`);
+    const broken = this.diagnostics.find(({ severity, path }) => severity === "error" && isFileOf(name, path));
+    if (broken) throw new KitbagError(`"${name}" did not load. ${formatDiagnostic(broken)}`);
     const visible = [...this.#names, ...this.aliases].filter(([, known]) => isVisible(known)).map(([known]) => known);
     throw new KitbagError(
       `There is no ${this.noun} named "${name.slice(0, 200)}". ${didYouMean(name, visible, otherwise)}`,
@@ -88,4 +93,10 @@ function qualifiedName({ source, ownName }: Placement): string {
 
 function loosely(name: string): string {
   return promptName(name).toLowerCase();
+}
+
+function isFileOf(name: string, path: string): boolean {
+  const file = parse(path);
+  const own = /^(?:skills?|agent)$/i.test(file.name) ? parse(file.dir).base : file.name;
+  return !file.ext.includes("json") && own === name.slice(name.lastIndexOf(":") + 1);
 }

@@ -10,11 +10,12 @@ const compiled = new WeakMap<Rule, Ignore>();
 export function coversPath(rule: Rule, path: string, { cwd, home }: Pick<Policy, "cwd" | "home">): boolean {
   if (rule.specifier === undefined) return true;
   const [base, pattern] = anchor(rule.specifier, rule.root, cwd, home);
-  const matcher = compiled.get(rule) ?? ignore().add(pattern);
+  const matcher = compiled.get(rule) ?? ignore().add(pattern.normalize());
   compiled.set(rule, matcher);
   return [base, realPath(base)].some((folder) => {
     const inner = isInside(folder, path) ? toPosix(relative(folder, path)) : "";
-    return inner !== "" && matcher.ignores(inner);
+    // An accent can be stored in two ways, which macOS takes for one name.
+    return inner !== "" && matcher.ignores(inner.normalize());
   });
 }
 

@@ -12,6 +12,8 @@ let watchdog: ChildProcess | undefined;
 
 /** Starts a child in a process group of its own. The group never outlives this process. */
 export function spawnGroup(command: string, args: string[], options: SpawnOptions): ChildProcess {
+  // Started first, so that it hears of the child at once.
+  if (!watchdog) tellWatchdog();
   const child = spawn(command, args, { ...options, detached: !IS_WINDOWS, windowsHide: true });
   if (child.pid !== undefined) {
     groups.add(child.pid);

@@ -1,6 +1,6 @@
 import { basename, dirname, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { decodeAs, detectEncoding, stripBom } from "../files/decode.ts";
+import { decodeAs, detectEncoding, isOtherCodePage, stripBom } from "../files/decode.ts";
 import { isInside, linkTarget, statOf } from "../files/paths.ts";
 import { type FileError, notText, readBytes, toFileError } from "../files/read.ts";
 import {
@@ -15,7 +15,7 @@ import {
 } from "./places.ts";
 
 /** The same object comes back until the file changes, so callers can key their own caches on it. */
-export type FileText = { text: string; modified: number; error?: undefined } | { error: FileError };
+export type FileText = { text: string; modified: number; isGarbled: boolean; error?: undefined } | { error: FileError };
 
 interface SeenFile {
   pass: number;
@@ -164,7 +164,11 @@ function readFile(file: Place, limit: number): SeenFile {
     const { bytes, stats } = readBytes(file.real, limit);
     const encoding = detectEncoding(bytes);
     if (!encoding) throw notText(file.path);
-    const content = { text: stripBom(decodeAs(bytes, encoding)), modified: stats.mtimeMs };
+    const content = {
+      text: stripBom(decodeAs(bytes, encoding)),
+      modified: stats.mtimeMs,
+      isGarbled: isOtherCodePage(bytes, encoding),
+    };
     return { pass: 0, stamp: stampOf(stats), content };
   } catch (error) {
     return { pass: 0, stamp: stampOf(statOf(file.real)), content: { error: toFileError(file.path, error) } };

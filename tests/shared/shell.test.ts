@@ -1,0 +1,180 @@
+import { spawnSync } from "node:child_process";
+import { chmodSync, rmSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseRules } from "../../shared/permissions/rule.ts";
+import { decideShell } from "../../shared/permissions/shell-check.ts";
+import { connect, createWorld } from "../support/setup.ts";
+import { markdown } from "../support/world.ts";
+
+const SEED = 20261221;
+const BASH = spawnSync("sh", ["-c", "command -v bash"], { encoding: "utf8" }).stdout.trim();
+
+/** Stand-ins that do nothing but record that they ran. They are all that is on the PATH. */
+function standIns(names) {
+  const world = createWorld();
+  const record = world.path("../ran");
+  for (const name of names) {
+    world.write({ [name]: `#!/bin/sh\necho "${name}${name === "tool" ? " $1" : ""}" >> '${record}'\n` }, "../bin");
+    chmodSync(world.path("../bin", name), 0o755);
+  }
+  const env = { PATH: world.path("../bin"), HOME: world.home };
+  const run = (line) => {
+    rmSync(record, { force: true });
+    spawnSync(BASH, ["-c", `${line}\nwait`], { cwd: world.project, env, timeout: 5000 });
+    return world.has(record) ? world.read(record).trimEnd().split("\n") : [];
+  };
+  const policy = (rules) => ({
+    deny: parseRules(rules.deny, world.project),
+    ask: [],
+    allow: parseRules(rules.allow, world.project),
+    only: [],
+    mode: "default",
+    cwd: world.project,
+    home: world.home,
+    env,
+    workspace: [world.project],
+    readable: [],
+    guarded: [],
+  });
+  return { run, policy };
+}
+
+const FORMS = [
+  "A; B",
+  "A && B",
+  "A || B",
+  "A | B",
+  "A & B",
+  "A\nB",
+  "(A)",
+  "{ A; }",
+  "! A",
+  "time A",
+  "A # B",
+  "A \\\nB",
+  "good $(A)",
+  'good "$(A)"',
+  "good '$(A)'",
+  "good `A`",
+  "good \\$(A)",
+  "good <(A)",
+  "good ${x:-$(A)}",
+  'good "${x:-`A`}"',
+  "good $((1+$(A)))",
+  "good <<< $(A)",
+  "good <<END\n$(A)\nEND\nB",
+  "good <<'END'\n$(A)\nEND\nB",
+  "x=$(A) good",
+  "x='a[$(A)]'; echo $((x))",
+  "x='a[$(A)]'; [[ $x -eq 1 ]]",
+  "test -v 'a[$(A)]'",
+  "printf -v 'a[$(A)]' x",
+  "x='$(A)'; echo ${x@P}",
+  "if A; then B; fi",
+  "for x in 1; do A; done",
+  "case x in x) A;; esac",
+  "good() { A; }; good",
+  "eval 'A'",
+  "command A",
+  "exec A",
+  "trap 'A' EXIT",
+  "[[ $(A) ]]",
+  "echo A",
+];
+const simple = fc.oneof(
+  { weight: 5, arbitrary: fc.constantFrom("good", "good x", "'good' y", "tool read", "tool read x", "echo bad") },
+  fc.constantFrom(
+    "bad",
+    "b\\ad",
+    "'b'ad",
+    "$'\\x62ad'",
+    "{bad,x}",
+    "x=bad; $x",
+    "$(echo bad)",
+    "goodness",
+    "tool write",
+    "tool $x write",
+    "tool {write,read}",
+    "X=1 bad",
+  ),
+);
+const { line } = fc.letrec((tie) => ({
+  line: fc.oneof({ maxDepth: 3 }, simple, {
+    weight: 4,
+    arbitrary: fc
+      .tuple(fc.constantFrom(...FORMS), tie("line"), tie("line"))
+      .map(([form, a, b]) => form.replace(/\b[AB]\b/g, (slot) => (slot === "A" ? a : b))),
+  }),
+}));
+
+test("in real bash, an allowed line never runs a program that the rules do not allow", () => {
+  const { run, policy } = standIns(["good", "goodness", "bad", "tool"]);
+  const rules = policy({ allow: ["Bash(good:*)", "Bash(tool read:*)"] });
+  const allowed = new Set(
+    fc.sample(line, { seed: SEED, numRuns: 4000 }).filter((text) => decideShell(rules, text).verdict === "allow"),
+  );
+  expect(allowed.size).toBeGreaterThan(300);
+  for (const text of allowed)
+    expect(
+      run(text).filter((ran) => !/^(?:good|tool read)$/.test(ran)),
+      text,
+    ).toEqual([]);
+  expect(run("good $(bad x)")).toEqual(["bad", "good"]);
+});
+
+test("in real bash, a denied program never runs, though its neighbours are allowed", () => {
+  const { run, policy } = standIns(["good", "goodness", "bad", "tool"]);
+  const rules = policy({
+    allow: ["Bash(good:*)", "Bash(tool:*)", "Bash(bad:*)"],
+    deny: ["Bash(bad:*)", "Bash(tool write:*)"],
+  });
+  const allowed = new Set(
+    fc.sample(line, { seed: SEED + 1, numRuns: 3000 }).filter((text) => decideShell(rules, text).verdict === "allow"),
+  );
+  expect(allowed.size).toBeGreaterThan(200);
+  for (const text of allowed)
+    expect(
+      run(text).filter((ran) => /^(?:bad|tool write)/.test(ran)),
+      text,
+    ).toEqual([]);
+});
+
+const HOSTILE = [
+  ..."'\"\\;&|\n ()<>#*`$",
+  "touch pwned",
+  "$(touch pwned)",
+  "`touch pwned`",
+  " !`touch pwned` ",
+  "$ARGUMENTS",
+  "$1",
+  "${CLAUDE_PROJECT_DIR}",
+  " @secret.txt ",
+  "END",
+];
+const hostile = fc
+  .array(fc.constantFrom(...HOSTILE), { minLength: 1, maxLength: 6 })
+  .map((pieces) => `x${pieces.join("")}x`);
+
+test("no argument can add a shell command, or be expanded twice", async () => {
+  const command = (body) => markdown({ "allowed-tools": "Bash" }, body);
+  const host = await connect({
+    args: ["--trust"],
+    files: { "secret.txt": "the secret" },
+    project: {
+      "commands/text.md": command("<$ARGUMENTS>"),
+      "commands/double.md": command('!`echo "<$ARGUMENTS>"`'),
+      "commands/single.md": command("!`echo '<$ARGUMENTS>'`"),
+      "commands/bare.md": command("!`printf '%s' $ARGUMENTS $1`"),
+      "commands/nested.md": command('!`echo "$(printf %s $1)"`'),
+    },
+  });
+  await fc.assert(
+    fc.asyncProperty(hostile, async (typed) => {
+      for (const name of ["text", "double", "single"]) expect(await host.prompt(name, typed)).toBe(`<${typed}>`);
+      for (const name of ["bare", "nested"]) expect(await host.prompt(name, typed)).not.toContain("the secret");
+      expect(host.world.has("pwned")).toBe(false);
+    }),
+    { seed: SEED, numRuns: 80 },
+  );
+});
