@@ -126,3 +126,11 @@ export function isAlive(pid) {
     return false;
   }
 }
+
+export const PEER = join(ROOT, "tests/support/peer-server.mjs");
+export const SERVER_MEMORY = join(ROOT, "node_modules/@modelcontextprotocol/server-memory/dist/index.js");
+
+/** The files of a home folder with this hook module in it. */
+export function hookModule(source) {
+  return { ".kitbag/hooks/test.mjs": `export default ${source};` };
+}
