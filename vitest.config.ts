@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
+    exclude: ["tests/hosts"],
     // Most tests start real processes, which a busy machine can make slow.
     testTimeout: 60_000,
     hookTimeout: 60_000,

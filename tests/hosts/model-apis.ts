@@ -1,0 +1,66 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { text } from "node:stream/consumers";
+
+/** Just enough of each host's model API: the events of a reply that is text, or one tool call. */
+export const APIS = {
+  anthropic(call) {
+    const usage = { input_tokens: 1, output_tokens: 1 };
+    const [content_block, delta] = call
+      ? [
+          { type: "tool_use", id: `toolu_${call.id}`, name: call.name, input: {} },
+          { type: "input_json_delta", partial_json: JSON.stringify(call.input) },
+        ]
+      : [
+          { type: "text", text: "" },
+          { type: "text_delta", text: "Done." },
+        ];
+    return [
+      {
+        type: "message_start",
+        message: { id: `msg_${call?.id}`, type: "message", role: "assistant", model: "fake", content: [], usage },
+      },
+      { type: "content_block_start", index: 0, content_block },
+      { type: "content_block_delta", index: 0, delta },
+      { type: "content_block_stop", index: 0 },
+      { type: "message_delta", delta: { stop_reason: call ? "tool_use" : "end_turn" }, usage },
+      { type: "message_stop" },
+    ];
+  },
+  gemini(call) {
+    const part = call ? { functionCall: { name: call.name, args: call.input } } : { text: "Done." };
+    return [{ candidates: [{ content: { role: "model", parts: [part] }, finishReason: "STOP" }] }];
+  },
+  responses(call) {
+    const item = call
+      ? {
+          type: "function_call",
+          call_id: `call_${call.id}`,
+          name: call.name,
+          namespace: call.namespace,
+          arguments: JSON.stringify(call.input),
+        }
+      : { type: "message", role: "assistant", content: [{ type: "output_text", text: "Done." }] };
+    return [
+      { type: "response.output_item.done", item },
+      { type: "response.completed", response: { id: "response" } },
+    ];
+  },
+};
+
+/** A model on loopback that makes these calls, one for each request that offers Kitbag's tools, and then says "Done." */
+export async function startModel(world, eventsOf, calls) {
+  const requests = [];
+  const server = createServer(async (request, response) => {
+    const body = await text(request);
+    const call = body.includes("search_memory") ? calls[requests.push(body) - 1] : undefined;
+    response.writeHead(200, { "content-type": "text/event-stream" });
+    for (const event of eventsOf(call && { ...call, id: requests.length })) {
+      response.write(`${event.type ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);
+    }
+    response.end();
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  world.cleanups.push(() => server.close().closeAllConnections());
+  return { url: `http://127.0.0.1:${server.address().port}`, requests };
+}

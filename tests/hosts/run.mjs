@@ -1,0 +1,27 @@
+// `npm run test:hosts [-- FOLDER]`: installs the real hosts in FOLDER unless they are there, then tests Kitbag in
+// them with a clean environment and a network of loopback only. That needs Linux, `unshare` and `ip`.
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+
+const PACKAGES = ["@anthropic-ai/claude-code", "@google/gemini-cli", "@openai/codex"];
+const folder = resolve(process.argv[2] ?? "node_modules/.cache/hosts");
+
+if (spawnSync("unshare", ["-rn", "ip", "link", "set", "lo", "up"]).status !== 0) {
+  console.error("The hosts cannot be cut off from the network here. Run this on Linux, with unshare and ip.");
+  process.exit(1);
+}
+if (!PACKAGES.every((name) => existsSync(join(folder, "node_modules", name)))) {
+  mkdirSync(folder, { recursive: true });
+  const { status } = spawnSync("npm", ["install", "--ignore-scripts", "--prefix", folder, ...PACKAGES], {
+    stdio: "inherit",
+  });
+  if (status !== 0) process.exit(1);
+}
+
+const home = mkdtempSync(join(tmpdir(), "kitbag-hosts-"));
+const script = "ip link set lo up && exec node_modules/.bin/vitest run --config tests/hosts/vitest.config.ts";
+const env = { PATH: process.env.PATH, HOME: home, HOSTS_FOLDER: folder };
+process.exitCode = spawnSync("unshare", ["-rn", "sh", "-c", script], { env, stdio: "inherit" }).status ?? 1;
+rmSync(home, { recursive: true, force: true });
