@@ -1,0 +1,106 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Wire } from "../support/wire.ts";
+import { ROOT } from "../support/world.ts";
+import { skill, skills } from "./data.ts";
+import { inTurns, inWorld, median, repeat, report, residentMiB, SIZES, timed } from "./measure.ts";
+
+const TARGETS = {
+  1000: { start: 6, resident: 110, slowest: 100, edit: 150 },
+  10000: { start: 17, resident: 250, slowest: 250, edit: 300 },
+};
+const IDLE_MS = 5000;
+
+export async function benchStart() {
+  for (const size of SIZES) {
+    await inWorld({ project: skills(size) }, async (world) => {
+      const program = (...args) => timed(async () => assert.equal((await world.run(process.execPath, args)).code, 0));
+      const coldStart = async () => {
+        const started = performance.now();
+        const server = await new Wire(world).open();
+        assert((await server.request("prompts/list")).prompts.length >= size);
+        const elapsed = performance.now() - started;
+        await server.close();
+        return elapsed;
+      };
+      const openskills = join(ROOT, "node_modules/.bin/openskills");
+      const [bare, kitbag, peer] = await inTurns(
+        15,
+        () => program("-e", "0"),
+        coldStart,
+        () => program(openskills, "list"),
+      );
+      report(`${size}: bare node -e 0`, bare, "ms");
+      report(`${size}: cold start to a full prompt list`, kitbag, "ms");
+      report(`${size}: the same, against bare Node`, kitbag / bare, "x", { most: TARGETS[size].start });
+      report(`${size}: openskills list, against bare Node`, peer / bare, "x");
+    });
+  }
+}
+
+export async function benchLibrary() {
+  await inWorld({}, async (world) =>
+    report("0: tool definitions and instructions", await toolText(await new Wire(world).open()), "characters", {
+      most: 7000,
+    }),
+  );
+  for (const size of SIZES) await inWorld({ project: skills(size) }, (world) => benchServer(world, size));
+}
+
+async function benchServer(world, size) {
+  const targets = TARGETS[size];
+  const server = await new Wire(world).open();
+  await server.request("prompts/list");
+  const pick = (index) => (index * 7919) % size;
+  const get = (index) =>
+    timed(() => server.request("prompts/get", { name: `skill-${pick(index)}`, arguments: { args: "a b" } }));
+  const read = (index) =>
+    timed(() => server.request("resources/read", { uri: `skill://skill-${pick(index)}/SKILL.md` }));
+
+  let slowest = 0;
+  for (const end = Date.now() + 4000; Date.now() < end; await sleep(2)) slowest = Math.max(slowest, await get(0));
+  report(`${size}: slowest reply while the watcher starts`, slowest, "ms", { most: targets.slowest });
+  report(`${size}: get a prompt`, median(await repeat(1000, get)), "ms", { most: 1 });
+  report(`${size}: read a resource`, median(await repeat(1000, read)), "ms", { most: 1 });
+  report(`${size}: tool definitions and instructions`, await toolText(server), "characters", { most: 25_000 });
+
+  const write = async (index, version) => {
+    await sleep(300);
+    return timed(() => {
+      world.write({ [`.claude/skills/skill-${index}/SKILL.md`]: skill(index, version) });
+      return once(server, "notifications/prompts/list_changed");
+    });
+  };
+  report(`${size}: edit to notification`, median(await repeat(11, (index) => write(pick(index), 1))), "ms", {
+    most: targets.edit,
+  });
+  report(`${size}: new file to notification`, median(await repeat(11, (index) => write(size + index))), "ms", {
+    most: targets.edit,
+  });
+  report(`${size}: resident memory after all that, watcher running`, residentMiB(server.child.pid), "MiB", {
+    most: targets.resident,
+  });
+  if (existsSync("/proc/self/stat"))
+    report(`${size}: CPU time in ${IDLE_MS / 1000} idle seconds`, await idleCpuMs(server.child.pid), "ms", {
+      most: 10,
+    });
+}
+
+async function toolText(server) {
+  return JSON.stringify((await server.request("tools/list")).tools).length + server.instructions.length;
+}
+
+async function idleCpuMs(pid) {
+  const used = () => {
+    const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+    return (Number(user) + Number(system)) * 10;
+  };
+  // V8 compacts its heap a few times once work has stopped.
+  await sleep(20_000);
+  const before = used();
+  await sleep(IDLE_MS);
+  return used() - before;
+}

@@ -1,0 +1,19 @@
+import { cpus } from "node:os";
+import { benchAgents, benchWrap } from "./agents-and-wrap.ts";
+import { benchEndurance } from "./endurance.ts";
+import { benchLibrary, benchStart } from "./library.ts";
+import { benchMemory } from "./memory.ts";
+
+const PARTS = {
+  start: benchStart,
+  library: benchLibrary,
+  memory: benchMemory,
+  agents: benchAgents,
+  wrap: benchWrap,
+  endurance: benchEndurance,
+};
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!wanted.every((part) => part in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(", ")}.`);
+
+console.log(`Node ${process.version} on ${process.platform}, ${cpus().length} cores`);
+for (const part of wanted) await PARTS[part]();
