@@ -125,10 +125,8 @@ subcommand("doctor", "start the server as each configured host would, and report
 process.stdout.on("error", () => {});
 process.stderr.on("error", () => {});
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error) => {
   if (!(error instanceof CommanderError || error instanceof KitbagError)) throw error;
   if (error instanceof KitbagError) console.error(printable(error.message));
   process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : error instanceof UsageError ? 2 : 1;
-}
+});

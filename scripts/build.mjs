@@ -1,39 +1,52 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build } from "rolldown";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-// Bundled CommonJS packages expect these two names.
-const COMMONJS_NAMES = `import { createRequire as __createRequire } from "node:module";
-const require = __createRequire(import.meta.url), __filename = import.meta.filename;`;
+/** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
+const LATE = {
+  yaml: "yaml",
+  matter: "gray-matter",
+  pino: "pino",
+  ajv: "@modelcontextprotocol/server/validators/ajv",
+};
 
-/** @type {import("esbuild").BuildOptions} */
-const common = {
-  outdir: "dist",
-  bundle: true,
-  format: "esm",
-  platform: "node",
-  target: "node20.19",
-  logLevel: "warning",
+/** @type {import("rolldown").Plugin} */
+const loadLate = {
+  name: "load-late",
+  resolveId(id, _, { kind }) {
+    const [name] = Object.entries(LATE).find(([, late]) => late === id) ?? [];
+    return name && kind === "require-call" ? { id: `./${name}.js`, external: true } : undefined;
+  },
 };
 
 rmSync("dist", { recursive: true, force: true });
+// CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
 await build({
-  ...common,
-  entryPoints: { kitbag: "cli/main.ts" },
-  chunkNames: "chunks/[name]-[hash]",
-  splitting: true,
-  minify: true,
-  // jsonc-parser's main file is UMD, whose imports a bundler cannot follow.
-  alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
+  input: { kitbag: "cli/main.ts", ...LATE },
+  platform: "node",
+  transform: { target: "node20.19" },
+  plugins: [loadLate],
+  // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
+  checks: { eval: false },
   external: ["@vscode/ripgrep"],
-  banner: { js: COMMONJS_NAMES },
+  resolve: {
+    alias: {
+      // Its main file is UMD, whose imports a bundler cannot follow.
+      "jsonc-parser": "jsonc-parser/lib/esm/main.js",
+      "@modelcontextprotocol/server/_shims": fileURLToPath(new URL("sdk-shims.mjs", import.meta.url)),
+    },
+  },
+  output: { dir: "dist", format: "cjs", minify: !process.env.KITBAG_UNMINIFIED },
 });
-await build({ ...common, entryPoints: ["index.ts"] });
+writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+cpSync("builtin", "dist/builtin", { recursive: true });
+chmodSync("dist/kitbag.js", 0o755);
+
+await build({ input: "index.ts", platform: "node", output: { dir: "dist/library" } });
+writeFileSync("dist/library/package.json", '{ "type": "module" }\n');
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {
   stdio: ["ignore", 2, 2],
 });
-cpSync("builtin", "dist/builtin", { recursive: true });
-chmodSync("dist/kitbag.js", 0o755);

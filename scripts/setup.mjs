@@ -21,7 +21,7 @@ function run(line) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const installed = newest("node_modules/esbuild/package.json") > 0 ? newest("node_modules/.package-lock.json") : 0;
+const installed = newest("node_modules/rolldown/package.json") > 0 ? newest("node_modules/.package-lock.json") : 0;
 // npm writes the two lock files moments apart, in either order.
 if (installed + 5000 < newest("package-lock.json")) {
   console.error("Installing dependencies…");
