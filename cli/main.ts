@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Argument, Command, CommanderError, Option } from "commander";
 import { KitbagError, UsageError } from "../shared/errors.ts";
 import { HOST_NAMES } from "../shared/hosts.ts";

@@ -13,8 +13,8 @@ import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
 import type { Environment, ModelSettings, Settings } from "../shared/settings.ts";
 import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
 
-/** The built program, which lies beside this code's chunk. */
-export const SCRIPT = resolve(import.meta.dirname, "kitbag.js");
+/** The built program, which is in the folder above this code's chunk. */
+export const SCRIPT = resolve(import.meta.dirname, "..", "kitbag.js");
 
 const text = z.string().optional();
 

@@ -1,9 +1,15 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
+import { writeBytecode } from "./bytecode.cjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const LAUNCHER = `#!/usr/bin/env node
+require("./bytecode.cjs").useBytecode();
+require("./chunks/main.js");
+`;
 
 /** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
 const LATE = {
@@ -24,8 +30,8 @@ const loadLate = {
 
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
-await build({
-  input: { kitbag: "cli/main.ts", ...LATE },
+const { output } = await build({
+  input: { main: "cli/main.ts", "read-ahead-worker": "shared/watch/read-ahead-worker.ts", ...LATE },
   platform: "node",
   transform: { target: "node20.19" },
   plugins: [loadLate],
@@ -39,11 +45,13 @@ await build({
       "@modelcontextprotocol/server/_shims": fileURLToPath(new URL("sdk-shims.mjs", import.meta.url)),
     },
   },
-  output: { dir: "dist", format: "cjs", minify: !process.env.KITBAG_UNMINIFIED },
+  output: { dir: "dist/chunks", format: "cjs", minify: !process.env.KITBAG_UNMINIFIED },
 });
+for (const { fileName } of output) writeBytecode(`dist/chunks/${fileName}`);
+cpSync("scripts/bytecode.cjs", "dist/bytecode.cjs");
+writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 cpSync("builtin", "dist/builtin", { recursive: true });
-chmodSync("dist/kitbag.js", 0o755);
 
 await build({ input: "index.ts", platform: "node", output: { dir: "dist/library" } });
 writeFileSync("dist/library/package.json", '{ "type": "module" }\n');

@@ -11,7 +11,6 @@ import { getPrompt, listPrompts } from "./prompts.ts";
 import { libraryResources, memoryResources, readResource, TEMPLATES } from "./resources.ts";
 import type { Service } from "./service.ts";
 import { describeSkills, getSkill, readDirectory, SKILLS_EXTENSION } from "./skills-extension.ts";
-import { callTool, listTools } from "./tools/toolbox.ts";
 
 /** The files can change at any moment, and may be one person's own. */
 const NO_CACHE = { ttlMs: 0, cacheScope: "private" } as const;
@@ -103,9 +102,12 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     return {};
   });
 
-  server.setRequestHandler("tools/list", () => answer(() => ({ tools: listTools(service.catalog) })));
+  const toolbox = (): Promise<typeof import("./tools/toolbox.ts")> => import("./tools/toolbox.ts");
+  server.setRequestHandler("tools/list", () =>
+    answer(async () => ({ tools: (await toolbox()).listTools(service.catalog) })),
+  );
   server.setRequestHandler("tools/call", ({ params }, context) =>
-    answer(() => callTool({ service, server, context }, params)),
+    answer(async () => (await toolbox()).callTool({ service, server, context }, params)),
   );
 
   const Cursor = z.object({ cursor: z.string().optional() });

@@ -1,6 +1,6 @@
 import { PassThrough, type Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Server } from "@modelcontextprotocol/server";
+import type { Server, ServerNotifier } from "@modelcontextprotocol/server";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
 import { messageOf } from "../shared/errors.ts";
 import { LIMITS } from "../shared/limits.ts";
@@ -12,6 +12,7 @@ import type { Service } from "./service.ts";
 
 /** The watcher starts after the first reply, or after this long if no request comes. */
 const WATCH_AFTER_MS = 250;
+const REPLY_MS = 20;
 /** How long requests in flight get to finish once the host has closed stdin. */
 const LAST_REPLIES_MS = 500;
 
@@ -22,21 +23,21 @@ export async function serveOverStdio(service: Service, output: Writable): Promis
     if (connection)
       notify(connection.server).catch((error) => log.debug(`A notification was not sent: ${messageOf(error)}`));
   };
+  const notifier: ServerNotifier = {
+    promptsChanged: () => send((server) => server.sendPromptListChanged()),
+    resourcesChanged: () => send((server) => server.sendResourceListChanged()),
+    toolsChanged: () => send((server) => server.sendToolListChanged()),
+    resourceUpdated: (uri) => {
+      if (connection?.era === "modern" || connection?.subscriptions.has(uri))
+        send((server) => server.sendResourceUpdated({ uri }));
+    },
+  };
   let isWatching = false;
   const startWatching = (): void => {
     if (isWatching) return;
     isWatching = true;
-    setTimeout(() => {
-      void watchForChanges(service, {
-        promptsChanged: () => send((server) => server.sendPromptListChanged()),
-        resourcesChanged: () => send((server) => server.sendResourceListChanged()),
-        toolsChanged: () => send((server) => server.sendToolListChanged()),
-        resourceUpdated: (uri) => {
-          if (connection?.era === "modern" || connection?.subscriptions.has(uri))
-            send((server) => server.sendResourceUpdated({ uri }));
-        },
-      });
-    });
+    // A long reply takes many turns of the event loop to write. The empty write ends after it.
+    setTimeout(() => output.write("", () => void watchForChanges(service, notifier)), REPLY_MS);
   };
 
   // The SDK gives up on a connection at an oversize message, and drops requests in flight when its input ends.

@@ -23,6 +23,7 @@ export interface Refusal {
 }
 
 const OPENING = /^---[ \t]*([A-Za-z]*)[ \t]{0,200}(?:\r\r?\n|\r|\n)/;
+const CLOSING = /[\r\n]---[ \t]*(?:\r\r?\n|\r|\n|$)/g;
 
 /** Splits a Markdown file into fields and body. It never throws, and never runs anything in the file. */
 export function readDocument(text: string): Document | Refusal {
@@ -36,9 +37,8 @@ export function readDocument(text: string): Document | Refusal {
     return refuse(line, `Frontmatter in "${language}" is never run or read.`, "Write it as YAML, under a plain ---.");
   }
   const from = start + opening.length;
-  const closer = /(?<=[\r\n])---[ \t]*(?:\r\r?\n|\r|\n|$)/g;
-  closer.lastIndex = from;
-  const closing = closer.exec(text);
+  CLOSING.lastIndex = from - 1;
+  const closing = CLOSING.exec(text);
   if (!closing) {
     const key = /^\s*([\w-]+):/.exec(text.slice(from, from + 256))?.[1];
     return key && isKnownKey(key)
@@ -46,7 +46,7 @@ export function readDocument(text: string): Document | Refusal {
       : plain;
   }
 
-  const frontmatter = toLineFeeds(text.slice(from, closing.index));
+  const frontmatter = toLineFeeds(text.slice(from, closing.index + 1));
   if (Buffer.byteLength(frontmatter) > LIMITS.frontmatter) {
     const cause = `The frontmatter is over the limit of ${formatSize(LIMITS.frontmatter)}.`;
     return refuse(line, cause, "Move the long text into the body.");

@@ -1,7 +1,7 @@
 import { asList, isObject, type JsonObject } from "../json.ts";
 import { normaliseKey } from "./keys.ts";
 
-/** Typed access to frontmatter, under any spelling of a key. With several keys, the first that is set wins. */
+/** Typed access to frontmatter, under any spelling of a key. With two keys, the first that is set wins. */
 export class Fields {
   #values = new Map<string, unknown>();
 
@@ -9,18 +9,14 @@ export class Fields {
     for (const key in fields) this.#values.set(normaliseKey(key), fields[key]);
   }
 
-  raw(...keys: string[]): unknown {
-    for (const key of keys) {
-      const value = this.#values.get(normaliseKey(key));
-      if (value !== undefined && value !== null) return value;
-    }
-    return undefined;
+  raw(key: string, otherKey?: string): unknown {
+    return this.#values.get(normaliseKey(key)) ?? (otherKey === undefined ? undefined : this.raw(otherKey));
   }
 
-  text(...keys: string[]): string | undefined {
-    const value = this.raw(...keys);
-    const text = typeof value === "string" ? value : scalars(value).join(" ");
-    return text.trim() || undefined;
+  text(key: string, otherKey?: string): string | undefined {
+    const value = this.raw(key, otherKey);
+    if (value === undefined) return undefined;
+    return (typeof value === "string" ? value : scalars(value).join(" ")).trim() || undefined;
   }
 
   flag(key: string): boolean | undefined {
@@ -36,20 +32,23 @@ export class Fields {
   }
 
   /** A YAML list, or words split by commas or spaces outside brackets. */
-  list(...keys: string[]): string[] | undefined {
-    const value = this.raw(...keys);
+  list(key: string, otherKey?: string): string[] | undefined {
+    const value = this.raw(key, otherKey);
     return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\s,]/));
   }
 
   /** Like `list`, where an item may also be a map with a `name`. */
-  names(key: string): string[] {
-    const items = asList(this.raw(key)).map((item) => (isObject(item) ? item.name : item));
+  names(key: string): string[] | undefined {
+    const value = this.raw(key);
+    if (value === undefined) return undefined;
+    const items = asList(value).map((item) => (isObject(item) ? item.name : item));
     return scalars(items).flatMap((item) => splitList(item, /[\s,]/));
   }
 
   /** A YAML list, or items split by commas alone, for values that may hold spaces. */
-  commaList(key: string): string[] {
-    return scalars(this.raw(key)).flatMap((item) => splitList(item, /[\n,]/));
+  commaList(key: string): string[] | undefined {
+    const value = this.raw(key);
+    return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\n,]/));
   }
 }
 

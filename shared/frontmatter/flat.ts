@@ -3,8 +3,11 @@ import { isDialogueKey, isNameKey, isProseKey } from "./keys.ts";
 
 const FIELD = /^([A-Za-z][\w-]*):(?:[ \t](.*))?$/;
 const ITEM = /^ *- (.*)$/;
-/** Text that YAML would read as this very string. */
-const PLAIN = /^(?!(?:true|false|null)$)\p{L}(?:[^:#]|:(?=\S))*$/iu;
+/** Most letters. The class of all letters takes milliseconds to compile. */
+const LETTER = /^[A-Za-z\u00c0-\u1fff\u3040-\ud7ff]/;
+const KEYWORD = /^(?:true|false|null)$/i;
+/** In text that starts with a letter, only these mean anything to YAML. */
+const SYNTAX = /#|:(?!\S)/;
 const QUOTED = /^"([^"\\]*)"$|^'([^']*)'$/;
 
 /**
@@ -36,7 +39,8 @@ export function readFlat(source: string): JsonObject | undefined {
 }
 
 function fieldValue(key: string, raw: string): unknown {
-  if (isProseKey(key) && /^[\p{L}[<]/u.test(raw) && !/^(?:true|false|null)$|<example/i.test(raw)) return raw;
+  if (isProseKey(key) && (LETTER.test(raw) || /^[[<]/.test(raw)) && !KEYWORD.test(raw) && !raw.includes("<example"))
+    return raw;
   if (/^(?:true|false)$/.test(raw) && !isNameKey(key)) return raw === "true";
   if (/^\[[\w ,-]+\]$/.test(raw)) {
     const items = raw
@@ -49,7 +53,7 @@ function fieldValue(key: string, raw: string): unknown {
 }
 
 function scalar(raw: string): string | undefined {
-  if (raw.length < 4096 && PLAIN.test(raw)) return raw;
+  if (LETTER.test(raw) && !KEYWORD.test(raw) && !SYNTAX.test(raw)) return raw;
   const quoted = QUOTED.exec(raw);
   return quoted?.[1] ?? quoted?.[2];
 }

@@ -107,6 +107,6 @@ function addModules(config: Config, reader: SourceReader, path: string): void {
     const content = file.name.endsWith(".mjs") ? reader.disk.read(file, LIMITS.settingsFile) : undefined;
     if (!content) continue;
     if (!reader.source.trusted) config.withheld.push(file.path);
-    else config.hookModules.push({ path: file.path, modified: content.error ? 0 : content.modified });
+    else config.hookModules.push({ path: file.path, modified: content.mtimeMs ?? 0 });
   }
 }

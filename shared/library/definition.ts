@@ -3,9 +3,10 @@ import { type Document, type Refusal, readDocument, readYamlDocument } from "../
 import { Fields } from "../frontmatter/fields.ts";
 import { parseMode } from "../permissions/modes.ts";
 import { firstLine, lineCounter } from "../text/lines.ts";
-import type { AgentDefinition, Definition, InvocableDefinition, Kind } from "./entry.ts";
+import type { AgentDefinition, Definition, InvocableDefinition, Kind, Runnable } from "./entry.ts";
 
 export const DEFAULT_AGENT = "general-purpose";
+const NONE: string[] = [];
 
 /** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */
 export function readDefinition(kind: Kind, text: string, isYaml: boolean): Definition | Refusal {
@@ -16,54 +17,59 @@ export function readDefinition(kind: Kind, text: string, isYaml: boolean): Defin
   const description = fields.text("description") ?? firstLine(body);
   const declaredName = kind === "command" || kind === "rule" ? undefined : fields.text("name");
   if (kind === "rule" || kind === "style") {
-    return { kind, declaredName, description, body, document, paths: fields.commaList("paths") };
+    return { kind, declaredName, description, body, document, paths: fields.commaList("paths") ?? NONE };
   }
-  const tools = kind === "agent" ? fields.list("tools", "allowed-tools") : fields.list("allowed-tools");
+  const listed = kind === "agent" ? fields.list("tools", "allowed-tools") : fields.list("allowed-tools");
   const runnable = {
     declaredName,
     description,
     body,
     document,
-    tools: tools?.some((tool) => /^(?:\*|all)$/i.test(tool)) ? undefined : tools,
-    disallowedTools: fields.list("disallowed-tools") ?? [],
+    tools: listed?.some((tool) => /^(?:\*|all)$/i.test(tool)) ? undefined : listed,
+    disallowedTools: fields.list("disallowed-tools") ?? NONE,
     model: fields.text("model"),
     effort: fields.text("effort")?.toLowerCase(),
     hooks: fields.raw("hooks"),
     modelInvocable: !fields.flag("disable-model-invocation") && fields.text("invoke")?.toLowerCase() !== "manual",
   };
-  return Object.assign(runnable, kind === "agent" ? agentFields(fields) : invocableFields(kind, fields, isYaml));
+  return kind === "agent" ? readAgent(fields, runnable) : readInvocable(kind, fields, isYaml, runnable);
 }
 
-type Own<T> = Omit<T, keyof InvocableDefinition & keyof AgentDefinition> & Pick<T, "kind" & keyof T>;
-
-function invocableFields(kind: "command" | "skill", fields: Fields, isYaml: boolean): Own<InvocableDefinition> {
+function readInvocable(
+  kind: "command" | "skill",
+  fields: Fields,
+  isYaml: boolean,
+  runnable: Runnable,
+): InvocableDefinition {
   const base = fields.integer("argument-base");
   return {
     kind,
     whenToUse: fields.text("when_to_use", "trigger"),
     hint: fields.text("argument-hint"),
-    argumentNames: fields.names("arguments"),
+    argumentNames: fields.names("arguments") ?? NONE,
     argumentBase: base === 0 || base === 1 ? base : undefined,
     hasBracePlaceholders: isYaml,
-    aliases: fields.list("aliases") ?? [],
+    aliases: fields.list("aliases") ?? NONE,
     userInvocable: fields.flag("user-invocable") ?? true,
     fork: fields.text("context")?.toLowerCase() === "fork" ? (fields.text("agent") ?? DEFAULT_AGENT) : undefined,
-    paths: fields.commaList("paths"),
+    paths: fields.commaList("paths") ?? NONE,
+    ...runnable,
   };
 }
 
-function agentFields(fields: Fields): Own<AgentDefinition> {
+function readAgent(fields: Fields, runnable: Runnable): AgentDefinition {
   const memory = fields.text("memory")?.toLowerCase();
   return {
     kind: "agent",
     maxTurns: fields.integer("maxTurns") || undefined,
     permissionMode: parseMode(fields.text("permissionMode")),
-    skills: fields.list("skills") ?? [],
+    skills: fields.list("skills") ?? NONE,
     mcpServers: fields.raw("mcpServers"),
     memory: memory === "user" || memory === "project" || memory === "local" ? memory : undefined,
     background: fields.flag("background") ?? false,
     worktree: fields.text("isolation")?.toLowerCase() === "worktree",
     initialPrompt: fields.text("initialPrompt"),
+    ...runnable,
   };
 }
 

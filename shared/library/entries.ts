@@ -1,10 +1,10 @@
 import type { Refusal } from "../frontmatter/document.ts";
 import { LIMITS } from "../limits.ts";
-import type { FileText } from "../watch/disk-view.ts";
+import type { FileText } from "../watch/file-text.ts";
 import type { Place } from "../watch/places.ts";
 import { readDefinition } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
-import type { Definition, Entry, Kind, Placement } from "./entry.ts";
+import type { Definition, Entry, Kind } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { promptName } from "./namespace.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -59,7 +59,7 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
   const prefix = source.plugin && !written.startsWith(`${source.plugin.name}:`) ? `${source.plugin.name}:` : "";
   const name = kind === "command" || kind === "skill" ? promptName(prefix + written) : prefix + written;
   const leaf = found.name.slice(found.name.lastIndexOf(":") + 1);
-  const placement: Placement = {
+  return {
     name,
     ownName: name,
     shortNames: prefix ? [written, leaf, prefix + leaf] : [leaf],
@@ -68,6 +68,6 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
     folder: found.folder,
     files: found.files?.length ? found.files : NO_FILES,
     shadowedBy: undefined,
+    ...definition,
   };
-  return Object.assign(placement, definition);
 }

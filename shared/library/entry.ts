@@ -23,7 +23,7 @@ interface Described {
 }
 
 /** How a command, skill or agent runs. */
-interface Runnable extends Described {
+export interface Runnable extends Described {
   /** Undefined leaves every tool available. */
   tools?: string[];
   disallowedTools: string[];

@@ -41,7 +41,7 @@ export class SourceReader {
   }
 
   /** `above` holds the real paths of the folders walked through on the way here. */
-  children(folder: Place, above: readonly string[] = []): Place[] {
+  children(folder: Place, above: readonly string[] = []): readonly Place[] {
     if (above.includes(folder.real)) {
       return this.#skip(folder, "link-cycle", "The link leads back to a folder above it.", "Remove the link.");
     }

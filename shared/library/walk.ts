@@ -1,4 +1,5 @@
 import { basename, dirname } from "node:path";
+import { LIMITS } from "../limits.ts";
 import type { Place } from "../watch/places.ts";
 import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -64,6 +65,7 @@ function walkMarkdown(
 /** Returns every file below the folder, since those are a skill's supporting files. */
 function walkSkills(reader: SourceReader, folder: Place, above: string[], found: Found[]): Place[] {
   const children = reader.children(folder, above);
+  reader.disk.expect("SKILL.md", children, LIMITS.file);
   const main = children.find(({ name, kind }) => name === "SKILL.md" && kind === "file") ?? children.find(isSkillFile);
   const skill: Found | undefined = main && { kind: "skill", file: main, name: folder.name, folder };
   if (skill) found.push(skill);

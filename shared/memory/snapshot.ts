@@ -2,7 +2,8 @@ import { setImmediate as nextTick } from "node:timers/promises";
 import { toFileError } from "../files/read.ts";
 import { type Diagnostic, unreadable } from "../library/diagnostic.ts";
 import { LIMITS } from "../limits.ts";
-import type { DiskView, FileText } from "../watch/disk-view.ts";
+import type { DiskView } from "../watch/disk-view.ts";
+import type { FileText } from "../watch/file-text.ts";
 import type { Place } from "../watch/places.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { INDEX_FILE } from "./index-file.ts";
@@ -60,7 +61,13 @@ function addFile(disk: DiskView, scope: MemoryScope, file: Place, snapshot: Snap
   } else {
     let memory = parsed.get(content);
     if (memory?.path !== file.path) {
-      memory = readMemory({ file: file.name, scope, path: file.path, modified: content.modified, text: content.text });
+      memory = readMemory({
+        file: file.name,
+        scope,
+        path: file.path,
+        modified: content.mtimeMs ?? 0,
+        text: content.text,
+      });
       parsed.set(content, memory);
     }
     snapshot.memories.push(memory);

@@ -6,7 +6,7 @@ import type { Library } from "../library/catalog.ts";
 import { didYouMean } from "../text/near-names.ts";
 import { DiskView } from "../watch/disk-view.ts";
 import { type Change, Live } from "../watch/live.ts";
-import { stampOf } from "../watch/places.ts";
+import { isSameStamp, type Stamp } from "../watch/places.ts";
 import { type MemoryFolders, memoryFolders } from "./folders.ts";
 import { INDEX_FILE } from "./index-file.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
@@ -23,7 +23,7 @@ export class MemoryStore {
   #ranking = new Ranking();
   #listener: ((change: Change<Snapshot>) => void) | undefined;
   /** Every writer touches MEMORY.md, so its stamp tells of another process's save before the watcher does. */
-  #indexStamps = new Map<string, string>();
+  #indexStamps = new Map<string, Stamp>();
 
   constructor(library: Library) {
     this.trash = join(library.current.settings.kitbagHome, "trash");
@@ -105,7 +105,7 @@ export class MemoryStore {
 
   /** Runs a write to a folder's index without taking it for the work of another process. */
   async ownIndexWrite(folder: string, write: () => Promise<void>): Promise<void> {
-    const wasCurrent = this.#indexStamps.get(folder) === indexStamp(folder);
+    const wasCurrent = isSameStamp(this.#indexStamps.get(folder), indexStamp(folder));
     await write();
     if (wasCurrent) this.#restamp(folder);
   }
@@ -123,10 +123,10 @@ export class MemoryStore {
   #restamp(folder: string): boolean {
     const [before, now] = [this.#indexStamps.get(folder), indexStamp(folder)];
     this.#indexStamps.set(folder, now);
-    return before !== now;
+    return !isSameStamp(before, now);
   }
 }
 
-function indexStamp(folder: string): string {
-  return stampOf(statOf(join(folder, INDEX_FILE)));
+function indexStamp(folder: string): Stamp {
+  return statOf(join(folder, INDEX_FILE)) ?? {};
 }

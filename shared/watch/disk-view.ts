@@ -1,37 +1,28 @@
 import { basename, dirname, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { decodeAs, detectEncoding, isOtherCodePage, stripBom } from "../files/decode.ts";
 import { isInside, linkTarget, statOf } from "../files/paths.ts";
-import { type FileError, notText, readBytes, toFileError } from "../files/read.ts";
-import {
-  isIgnoredName,
-  kindAt,
-  listNames,
-  type NameKind,
-  type Place,
-  type Resolved,
-  resolvePath,
-  stampOf,
-} from "./places.ts";
-
-/** The same object comes back until the file changes, so callers can key their own caches on it. */
-export type FileText = { text: string; modified: number; isGarbled: boolean; error?: undefined } | { error: FileError };
+import { type FileError, toFileError } from "../files/read.ts";
+import { type FileText, readFileText } from "./file-text.ts";
+import { isPlace, type Listing, listFolder, withItem } from "./listing.ts";
+import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
+import { ReadAhead } from "./read-ahead.ts";
 
 interface SeenFile {
   pass: number;
-  /** Undefined once the file is known to have changed. */
-  stamp: string | undefined;
+  hasChanged: boolean;
   content: FileText;
 }
 
 interface SeenFolder {
   pass: number;
-  names: Map<string, NameKind>;
+  listing: Listing;
   error?: FileError;
 }
 
 /** A file that was emptied this recently is probably halfway through being saved. */
 export const SETTLE_MS = 250;
+/** Fewer files than this are read before a second thread would have started. */
+const WORTH_A_THREAD = 2000;
 
 /** Remembers all that a scan read, so that the next scan reads only what changed and a watcher knows where to look. */
 export class DiskView {
@@ -41,6 +32,7 @@ export class DiskView {
   #folders = new Map<string, SeenFolder>();
   #probes = new Map<string, Resolved>();
   #pass = 0;
+  #ahead: ReadAhead | undefined;
 
   /** Runs a scan, then forgets whatever it did not touch. */
   scan<T>(work: (disk: DiskView) => T): T {
@@ -48,8 +40,12 @@ export class DiskView {
     this.#probes.clear();
     this.unsettled.clear();
     const result = work(this);
+    this.#ahead?.close();
+    this.#ahead = undefined;
     for (const seen of [this.#files, this.#folders]) {
-      for (const [path, { pass }] of seen) if (pass !== this.#pass) seen.delete(path);
+      seen.forEach(({ pass }, path) => {
+        if (pass !== this.#pass) seen.delete(path);
+      });
     }
     return result;
   }
@@ -61,26 +57,34 @@ export class DiskView {
   }
 
   /** A folder's children by name, links resolved. */
-  children(folder: Place): Place[] {
-    const seen = this.#folders.get(folder.real) ?? readFolder(folder.real);
+  children(folder: Place): readonly Place[] {
+    let seen = this.#folders.get(folder.real);
+    if (!seen) {
+      seen = readFolder(folder.real);
+      this.#folders.set(folder.real, seen);
+    }
     seen.pass = this.#pass;
-    this.#folders.set(folder.real, seen);
     if (seen.error) throw seen.error;
-    return [...seen.names.keys()].sort().map((name) => {
-      const kind = seen.names.get(name) ?? "file";
-      const real = folder.real + sep + name;
-      const path = folder.path === folder.real ? real : folder.path + sep + name;
-      return kind === "link" ? { ...this.#follow(real), name, path } : { name, path, real, kind };
+    if (folder.path === folder.real && seen.listing.every(isPlace)) return seen.listing;
+    return seen.listing.map((item) => {
+      const { real, kind } = isPlace(item) ? item : this.#follow(item.real);
+      return { name: item.name, path: folder.path + sep + item.name, real, kind };
     });
   }
 
-  /** The file's characters, line endings as stored. */
+  /** Tells the first scan that it will probably want a file of this name from each of these folders. */
+  expect(name: string, folders: readonly Place[], limit: number): void {
+    if (this.#pass > 1 || folders.length < WORTH_A_THREAD) return;
+    this.#ahead ??= new ReadAhead({ paths: folders.map(({ real }) => real + sep + name), limit });
+  }
+
+  /** The same object comes back until the file changes, so callers can key their own caches on it. */
   read(file: Place, limit: number): FileText {
     let seen = this.#files.get(file.real);
-    if (seen?.stamp === undefined) {
-      const fresh = readFile(file, limit);
-      if (seen && isBeingSaved(fresh.content)) this.unsettled.add(file.real);
-      else seen = fresh;
+    if (!seen || seen.hasChanged) {
+      const content = this.#ahead?.take(file.real) ?? readFileText(file, limit);
+      if (seen && isBeingSaved(content)) this.unsettled.add(file.real);
+      else seen = { pass: 0, hasChanged: false, content };
       this.#files.set(file.real, seen);
     }
     seen.pass = this.#pass;
@@ -91,7 +95,7 @@ export class DiskView {
   folders(): Map<string, number | undefined> {
     const folders = new Map<string, number | undefined>();
     for (const { anchor } of this.#probes.values()) folders.set(anchor, undefined);
-    for (const [path, { names }] of this.#folders) folders.set(path, names.size);
+    for (const [path, { listing }] of this.#folders) folders.set(path, listing.length);
     for (const { target } of this.#probes.values()) {
       if (target?.kind === "file" && !folders.has(dirname(target.real))) folders.set(dirname(target.real), undefined);
     }
@@ -108,12 +112,10 @@ export class DiskView {
   /** Takes in an event at one path, without listing its folder again. */
   invalidate(path: string): void {
     const file = this.#files.get(path);
-    if (file) file.stamp = undefined;
-    const name = basename(path);
-    const siblings = isIgnoredName(name) ? undefined : this.#folders.get(dirname(path))?.names;
-    const kind = siblings && kindAt(path);
-    if (kind) siblings?.set(name, kind);
-    else siblings?.delete(name);
+    if (file) file.hasChanged = true;
+    const [folder, name] = [dirname(path), basename(path)];
+    const seen = this.#folders.get(folder);
+    if (seen && !isIgnoredName(name)) seen.listing = withItem(seen.listing, folder, name, kindAt(path));
   }
 
   /** Compares these folders, and what the scan read in them, with the disk. Returns the paths that differ. */
@@ -121,7 +123,7 @@ export class DiskView {
     const changed: string[] = [];
     const compareFile = (path: string): void => {
       const file = this.#files.get(path);
-      if (file && file.stamp !== stampOf(statOf(path))) changed.push(path);
+      if (file && (file.hasChanged || !isSameStamp(file.content, statOf(path)))) changed.push(path);
     };
     for (const [path, resolved] of this.#probes) {
       if (folders.has(resolved.anchor) && !isDeepStrictEqual(resolved, resolvePath(path))) changed.push(path);
@@ -134,11 +136,13 @@ export class DiskView {
       const now = readFolder(folder);
       if (before.error?.message !== now.error?.message) changed.push(folder);
       before.error = now.error;
-      for (const name of now.names.keys()) if (!before.names.has(name)) changed.push(folder + sep + name);
-      for (const [name, kind] of before.names) {
-        if (kind === now.names.get(name)) compareFile(folder + sep + name);
-        else changed.push(folder + sep + name);
+      const kinds = new Map(now.listing.map(({ real, kind }) => [real, kind]));
+      for (const { real, kind } of before.listing) {
+        if (kind === kinds.get(real)) compareFile(real);
+        else changed.push(real);
+        kinds.delete(real);
       }
+      for (const added of kinds.keys()) changed.push(added);
     }
     return changed;
   }
@@ -153,28 +157,12 @@ export class DiskView {
 
 function readFolder(path: string): SeenFolder {
   try {
-    return { pass: 0, names: listNames(path) };
+    return { pass: 0, listing: listFolder(path) };
   } catch (error) {
-    return { pass: 0, names: new Map(), error: toFileError(path, error) };
-  }
-}
-
-function readFile(file: Place, limit: number): SeenFile {
-  try {
-    const { bytes, stats } = readBytes(file.real, limit);
-    const encoding = detectEncoding(bytes);
-    if (!encoding) throw notText(file.path);
-    const content = {
-      text: stripBom(decodeAs(bytes, encoding)),
-      modified: stats.mtimeMs,
-      isGarbled: isOtherCodePage(bytes, encoding),
-    };
-    return { pass: 0, stamp: stampOf(stats), content };
-  } catch (error) {
-    return { pass: 0, stamp: stampOf(statOf(file.real)), content: { error: toFileError(file.path, error) } };
+    return { pass: 0, listing: [], error: toFileError(path, error) };
   }
 }
 
 function isBeingSaved(content: FileText): boolean {
-  return !content.error && content.text === "" && Math.abs(Date.now() - content.modified) < SETTLE_MS;
+  return !content.error && content.text === "" && Math.abs(Date.now() - (content.mtimeMs ?? 0)) < SETTLE_MS;
 }

@@ -1,4 +1,4 @@
-import { type Dirent, lstatSync, readdirSync, realpathSync, type Stats } from "node:fs";
+import { type Dirent, lstatSync, realpathSync, type Stats } from "node:fs";
 import { dirname } from "node:path";
 import { statOf } from "../files/paths.ts";
 
@@ -17,17 +17,9 @@ export function isIgnoredName(name: string): boolean {
   return /^[.#]|^~\$|(?:~|\.sw[a-p]|\.tmp|___jb_\w+)$|^(?:node_modules|__pycache__|__MACOSX)$/.test(name);
 }
 
-function kindOf(item: Dirent | Stats): NameKind {
+export function kindOf(item: Dirent | Stats): NameKind {
   if (item.isSymbolicLink()) return "link";
   return item.isDirectory() ? "folder" : "file";
-}
-
-export function listNames(folder: string): Map<string, NameKind> {
-  const names = new Map<string, NameKind>();
-  for (const item of readdirSync(folder, { withFileTypes: true })) {
-    if (!isIgnoredName(item.name)) names.set(item.name, kindOf(item));
-  }
-  return names;
 }
 
 export function kindAt(path: string): NameKind | undefined {
@@ -58,6 +50,9 @@ export function resolvePath(path: string): Resolved {
   return { anchor };
 }
 
-export function stampOf(stats: Stats | undefined): string {
-  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
+/** What shows that a file has changed. A missing file has none of it. */
+export type Stamp = Partial<Pick<Stats, "ino" | "size" | "mtimeMs" | "ctimeMs">>;
+
+export function isSameStamp(a: Stamp | undefined, b: Stamp | undefined): boolean {
+  return a?.ctimeMs === b?.ctimeMs && a?.mtimeMs === b?.mtimeMs && a?.size === b?.size && a?.ino === b?.ino;
 }

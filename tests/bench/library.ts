@@ -63,6 +63,7 @@ async function benchServer(world, size) {
   let slowest = 0;
   for (const end = Date.now() + 4000; Date.now() < end; await sleep(2)) slowest = Math.max(slowest, await get(0));
   report(`${size}: slowest reply while the watcher starts`, slowest, "ms", { most: targets.slowest });
+  report(`${size}: resident memory, watcher running`, residentMiB(server.child.pid), "MiB", { most: targets.resident });
   report(`${size}: get a prompt`, median(await repeat(1000, get)), "ms", { most: 1 });
   report(`${size}: read a resource`, median(await repeat(1000, read)), "ms", { most: 1 });
   report(`${size}: tool definitions and instructions`, await toolText(server), "characters", { most: 25_000 });
@@ -80,7 +81,7 @@ async function benchServer(world, size) {
   report(`${size}: new file to notification`, median(await repeat(11, (index) => write(size + index))), "ms", {
     most: targets.edit,
   });
-  report(`${size}: resident memory after all that, watcher running`, residentMiB(server.child.pid), "MiB", {
+  report(`${size}: resident memory after those requests and edits`, residentMiB(server.child.pid), "MiB", {
     most: targets.resident,
   });
   if (existsSync("/proc/self/stat"))
