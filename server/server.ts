@@ -23,6 +23,13 @@ export interface Connection {
   subscriptions: Set<string>;
 }
 
+let toolbox: Promise<typeof import("./tools/toolbox.ts")> | undefined;
+
+function loadToolbox(): NonNullable<typeof toolbox> {
+  toolbox ??= import("./tools/toolbox.ts");
+  return toolbox;
+}
+
 function instructions({ agents, memoryWrites }: Features): string {
   return [
     "Kitbag serves the user's own commands, skills, agents and memories.",
@@ -102,12 +109,11 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     return {};
   });
 
-  const toolbox = (): Promise<typeof import("./tools/toolbox.ts")> => import("./tools/toolbox.ts");
   server.setRequestHandler("tools/list", () =>
-    answer(async () => ({ tools: (await toolbox()).listTools(service.catalog) })),
+    answer(async () => ({ tools: (await loadToolbox()).listTools(service.catalog) })),
   );
   server.setRequestHandler("tools/call", ({ params }, context) =>
-    answer(async () => (await toolbox()).callTool({ service, server, context }, params)),
+    answer(async () => (await loadToolbox()).callTool({ service, server, context }, params)),
   );
 
   const Cursor = z.object({ cursor: z.string().optional() });

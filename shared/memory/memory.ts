@@ -29,8 +29,7 @@ export interface Memory extends Note {
 type Stored = Pick<Memory, "file" | "scope" | "path" | "modified" | "text">;
 
 /** Any text file is a memory. What its frontmatter leaves out comes from its name and its first line. */
-export function readMemory(stored: Stored): Memory {
-  const { file, scope, text } = stored;
+export function readMemory({ file, scope, path, modified, text }: Stored): Memory {
   const document = readDocument(text);
   const { fields, body } = document.refusal ? { fields: {}, body: text } : document;
   // In a file with `\n` endings, which all of ours have, a carriage return is part of the content.
@@ -45,7 +44,11 @@ export function readMemory(stored: Stored): Memory {
   const type =
     MEMORY_TYPES.find((known) => known === written) ?? MEMORY_TYPES.find((known) => file.startsWith(`${known}_`));
   return {
-    ...stored,
+    file,
+    scope,
+    path,
+    modified,
+    text,
     fields,
     content,
     name: field("name") ?? file.replace(/\.md$/i, ""),

@@ -12,7 +12,6 @@ const TARGETS = {
   1000: { start: 6, resident: 110, slowest: 100, edit: 150 },
   10000: { start: 17, resident: 250, slowest: 250, edit: 300 },
 };
-const IDLE_MS = 5000;
 
 export async function benchStart() {
   for (const size of SIZES) {
@@ -84,24 +83,22 @@ async function benchServer(world, size) {
   report(`${size}: resident memory after those requests and edits`, residentMiB(server.child.pid), "MiB", {
     most: targets.resident,
   });
-  if (existsSync("/proc/self/stat"))
-    report(`${size}: CPU time in ${IDLE_MS / 1000} idle seconds`, await idleCpuMs(server.child.pid), "ms", {
-      most: 10,
-    });
+  if (!existsSync("/proc/self/stat")) return;
+  // V8 compacts its heap a few times once work has stopped.
+  report(`${size}: CPU time in the first 45 idle seconds`, await cpuMsIn(45, server.child.pid), "ms");
+  report(`${size}: CPU time in the next 10`, await cpuMsIn(10, server.child.pid), "ms", { most: 10 });
 }
 
 async function toolText(server) {
   return JSON.stringify((await server.request("tools/list")).tools).length + server.instructions.length;
 }
 
-async function idleCpuMs(pid) {
+async function cpuMsIn(seconds, pid) {
   const used = () => {
     const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
     return (Number(user) + Number(system)) * 10;
   };
-  // V8 compacts its heap a few times once work has stopped.
-  await sleep(20_000);
   const before = used();
-  await sleep(IDLE_MS);
+  await sleep(seconds * 1000);
   return used() - before;
 }
