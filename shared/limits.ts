@@ -5,6 +5,7 @@ const MIB = 1024 * KIB;
 export const LIMITS = {
   file: MIB,
   frontmatter: 64 * KIB,
+  marks: 50_000,
   settingsFile: 8 * MIB,
   skillFiles: 512,
   skillBytes: 16 * MIB,

@@ -1,8 +1,9 @@
 import { toLineFeeds } from "../files/decode.ts";
 import { type Document, type Refusal, readDocument, readYamlDocument } from "../frontmatter/document.ts";
 import { Fields } from "../frontmatter/fields.ts";
+import { LIMITS } from "../limits.ts";
 import { parseMode } from "../permissions/modes.ts";
-import { firstLine, lineCounter } from "../text/lines.ts";
+import { count, firstLine, lineCounter } from "../text/lines.ts";
 import type { AgentDefinition, Definition, InvocableDefinition, Kind, Runnable } from "./entry.ts";
 
 export const DEFAULT_AGENT = "general-purpose";
@@ -14,6 +15,10 @@ export function readDefinition(kind: Kind, text: string, isYaml: boolean): Defin
   if (document.refusal) return document;
   const fields = new Fields(document.fields);
   const body = toLineFeeds(document.body);
+  if (hasTooManyMarks(body)) {
+    const cause = `The text has over ${count(LIMITS.marks, "placeholder")}, @files and shell lines, which is the limit.`;
+    return { refusal: { line: document.bodyLine, cause, fix: "Move the data into a file of its own." } };
+  }
   const description = fields.text("description") ?? firstLine(body);
   const declaredName = kind === "command" || kind === "rule" ? undefined : fields.text("name");
   if (kind === "rule" || kind === "style") {
@@ -33,6 +38,14 @@ export function readDefinition(kind: Kind, text: string, isYaml: boolean): Defin
     modelInvocable: !fields.flag("disable-model-invocation") && fields.text("invoke")?.toLowerCase() !== "manual",
   };
   return kind === "agent" ? readAgent(fields, runnable) : readInvocable(kind, fields, isYaml, runnable);
+}
+
+/** Each of these costs far more memory to expand than its few characters suggest. */
+function hasTooManyMarks(body: string): boolean {
+  return (
+    body.length > LIMITS.marks &&
+    body.split(/\$[\w{]|\B@[^@\s]|!`|```!|\{(?:args|cwd)\}/, LIMITS.marks + 2).length > LIMITS.marks + 1
+  );
 }
 
 function readInvocable(

@@ -28,20 +28,23 @@ type Dialect = Pick<InvocableDefinition, "argumentNames" | "hasBracePlaceholders
 export function findPlaceholders(body: string, { start, end }: Span, dialect: Dialect): Placeholder[] {
   return [...body.slice(start, end).matchAll(patternFor(dialect))].map((match) => {
     const { backslash, bare, braced, operator, operand, word } = match.groups ?? {};
-    const span = { start: start + match.index, end: start + match.index + match[0].length };
+    const [from, to] = [start + match.index, start + match.index + match[0].length];
     const name = word ? { args: "ARGUMENTS", cwd: "CLAUDE_PROJECT_DIR" }[word] : (bare ?? braced);
     return {
-      ...span,
+      start: from,
+      end: to,
       reference: toReference(name ?? "", braced !== undefined, dialect.argumentNames),
       isEscaped: backslash !== undefined,
       operator: operator as Placeholder["operator"],
-      operand: operand === undefined ? undefined : { start: span.end - 1 - operand.length, end: span.end - 1 },
+      operand: operand === undefined ? undefined : { start: to - 1 - operand.length, end: to - 1 },
     };
   });
 }
 
 function patternFor({ argumentNames, hasBracePlaceholders }: Dialect): RegExp {
-  const names = argumentNames.filter((name) => /^\p{L}[\p{L}\d_-]*$/u.test(name)).sort((a, b) => b.length - a.length);
+  const names = argumentNames
+    .filter((name) => /^\p{L}[\p{L}\d_-]{0,63}$/u.test(name))
+    .sort((a, b) => b.length - a.length);
   const words = [VARIABLE, ...names.slice(0, 64)].join("|");
   const reference = String.raw`ARGUMENTS(?:\[\d+\])?|\d+|(?:${words})(?![\p{L}\d_])`;
   const braced = String.raw`\{(?<braced>${reference}|@:\d+)(?::(?<operator>[-+])(?<operand>${OPERAND}))?\}`;
