@@ -1,6 +1,6 @@
 import { stemmer } from "stemmer";
 
-const STOP_WORDS = new Set(
+export const STOP_WORDS = new Set(
   `a about after again all also am an and any are as at be because been before being both but by can could did do does
    doing don down during each few for from further had has have having he her here hers herself him himself his how i if
    in into is it its itself just ll me might more most must my myself no nor not now of off on once only or other our
