@@ -85,5 +85,5 @@ async function greet(chat: Chat): Promise<void> {
   const model = hasKey(settings.model)
     ? `Model: ${chat.model}.`
     : "ANTHROPIC_API_KEY is not set, so a command prints what it expands to.";
-  screen.line(`${model} Tab completes, and /help shows more.\n`, "dim");
+  screen.line(`${model}\nTab completes, and /help shows more.\n`, "dim");
 }
