@@ -51,7 +51,7 @@ const Variables = z.object({
 });
 
 /** Claude Desktop passes a setting that was left empty as its own placeholder. */
-export function isSet(value: string | undefined): value is string {
+function isSet(value: string | undefined): value is string {
   return Boolean(value) && !/^\$\{(?:user_config\.|workspaceFolder)/.test(value ?? "");
 }
 

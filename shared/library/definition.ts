@@ -6,7 +6,7 @@ import { parseMode } from "../permissions/modes.ts";
 import { count, firstLine, lineCounter } from "../text/lines.ts";
 import type { AgentDefinition, Definition, InvocableDefinition, Kind, Runnable } from "./entry.ts";
 
-export const DEFAULT_AGENT = "general-purpose";
+const DEFAULT_AGENT = "general-purpose";
 const NONE: string[] = [];
 
 /** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */

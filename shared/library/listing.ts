@@ -7,7 +7,7 @@ import { isOffered } from "./search.ts";
 /** A description is shortened before an entry is left out, down to where it stops being of use. */
 const DESCRIPTION_LENGTHS = [1024, 400, 200, 100];
 
-export function entryLine(entry: Entry, length: number): string {
+function entryLine(entry: Entry, length: number): string {
   const hint = isInvocable(entry) && entry.hint ? ` ${oneLine(entry.hint, 60)}` : "";
   const uses = isInvocable(entry) ? [entry.whenToUse, entry.paths.length > 0 && `(for ${entry.paths.join(", ")})`] : [];
   return `- ${entry.name}${hint}: ${oneLine([entry.description, ...uses].filter(Boolean).join(" ").slice(0, 4096), length)}`;

@@ -75,7 +75,7 @@ export function mightCatch({ specifier = "" }: Rule, command: ShellCommand): boo
 }
 
 /** The command, and each command that it could be starting. */
-export function unwrap(words: ShellWord[], depth = 0): ShellWord[][] {
+function unwrap(words: ShellWord[], depth = 0): ShellWord[][] {
   const isWrapper = WRAPPERS.test(basename(words[0]?.value ?? ""));
   const starts = isWrapper ? words.slice(0, 32).map((_, index) => (index === 0 ? words : words.slice(index))) : [words];
   const inner = starts.filter(([name]) => depth < 3 && SHELLS.test(basename(name?.value ?? ""))).slice(0, 2);

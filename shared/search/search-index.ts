@@ -25,10 +25,6 @@ export class SearchIndex<T> {
   /** `textsOf` must give the same answer for as long as an item is in the index. */
   constructor(private readonly textsOf: (item: T) => Weighted) {}
 
-  items(): Iterable<T> {
-    return this.#slots.keys();
-  }
-
   has(item: T): boolean {
     return this.#slots.has(item);
   }

@@ -3,9 +3,6 @@ export interface Fence {
   start: number;
   end: number;
   marker: string;
-  info: string;
-  contentStart: number;
-  contentEnd: number;
   closed: boolean;
 }
 
@@ -17,19 +14,11 @@ export function findFences(text: string): Fence[] {
     const info = rest.trim();
     const lineEnd = match.index + line.length;
     if (open && info === "" && marker.startsWith(open.marker)) {
-      Object.assign(open, { end: lineEnd, contentEnd: match.index, closed: true });
+      Object.assign(open, { end: lineEnd, closed: true });
       open = undefined;
     } else if (!open && !info.includes("`")) {
       const start = match.index + indent.length;
-      open = {
-        start,
-        end: text.length,
-        marker,
-        info,
-        contentStart: lineEnd + 1,
-        contentEnd: text.length,
-        closed: false,
-      };
+      open = { start, end: text.length, marker, closed: false };
       fences.push(open);
     }
   }
