@@ -28,13 +28,33 @@ const loadLate = {
   },
 };
 
+/**
+ * The MCP SDK builds some 170 zod schemas as it loads, and a bundler cannot tell that a chain of zod calls has no
+ * side effect. Marked as pure, the schemas that nothing uses are left out.
+ * @type {import("rolldown").Plugin}
+ */
+const dropUnusedSchemas = {
+  name: "drop-unused-schemas",
+  transform(code, id) {
+    if (!/@modelcontextprotocol[\\/]core[\\/]/.test(id)) return undefined;
+    const schemas = this.parse(code)
+      .body.flatMap((statement) => statement.declarations ?? [])
+      .filter(({ id: { name }, init }) => name?.endsWith("Schema") && init?.type === "CallExpression");
+    return schemas.reduceRight(
+      (text, { init: { start, end } }) =>
+        `${text.slice(0, start)}/* @__PURE__ */ (() => ${text.slice(start, end)})()${text.slice(end)}`,
+      code,
+    );
+  },
+};
+
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
 const { output } = await build({
   input: { main: "cli/main.ts", "read-ahead-worker": "shared/watch/read-ahead-worker.ts", ...LATE },
   platform: "node",
   transform: { target: "node20.19" },
-  plugins: [loadLate],
+  plugins: [loadLate, dropUnusedSchemas],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
   checks: { eval: false },
   external: ["@vscode/ripgrep"],
