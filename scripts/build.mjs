@@ -38,10 +38,12 @@ const dropUnusedSchemas = {
   transform(code, id) {
     if (!/@modelcontextprotocol[\\/]core[\\/]/.test(id)) return undefined;
     const schemas = this.parse(code)
-      .body.flatMap((statement) => statement.declarations ?? [])
-      .filter(({ id: { name }, init }) => name?.endsWith("Schema") && init?.type === "CallExpression");
+      .body.flatMap((statement) => (statement.type === "VariableDeclaration" ? statement.declarations : []))
+      .flatMap(({ id, init }) =>
+        "name" in id && id.name.endsWith("Schema") && init?.type === "CallExpression" ? [init] : [],
+      );
     return schemas.reduceRight(
-      (text, { init: { start, end } }) =>
+      (text, { start, end }) =>
         `${text.slice(0, start)}/* @__PURE__ */ (() => ${text.slice(start, end)})()${text.slice(end)}`,
       code,
     );

@@ -1,0 +1,60 @@
+import { join } from "node:path";
+import { realPath } from "../files/paths.ts";
+import { LIMITS } from "../limits.ts";
+import { isTrusted, trustFile } from "../permissions/trust.ts";
+import { projectRoot, type Settings } from "../settings.ts";
+import type { DiskView } from "../watch/disk-view.ts";
+import { enabledPlugins } from "./config.ts";
+import type { Report } from "./diagnostic.ts";
+import type { Scope } from "./entry.ts";
+import { claudeLayout, type Layout, otherSkillFolders, projectLayout } from "./layout.ts";
+import { namedSourceLayouts } from "./named-source.ts";
+import { installedLayouts } from "./plugins.ts";
+import { SourceReader } from "./source-reader.ts";
+
+/** The layout of every source, highest first, and whether the project is trusted. */
+export function findSources(
+  disk: DiskView,
+  settings: Settings,
+  report: Report,
+): { layouts: Layout[]; trusted: boolean } {
+  const reader = (scope: Scope, root: string, trusted = true): SourceReader =>
+    new SourceReader(disk, { scope, root: realPath(root), trusted }, report);
+
+  const trusted = settings.trust || !settings.project || isTrusted(settings, readTrust(disk, settings));
+  const project = settings.projectLevels.map((level) =>
+    projectLayout(reader("project", projectRoot(settings) ?? level, trusted), level),
+  );
+  const userReader = reader("user", settings.claudeHome);
+  const user: Layout[] = !settings.features.personalFolders
+    ? []
+    : [
+        { ...claudeLayout(userReader, settings.claudeHome), hookModules: join(settings.kitbagHome, "hooks") },
+        ...otherSkillFolders(settings.home).map((folder) => ({ reader: reader("user", folder), skills: [folder] })),
+      ];
+  const enabled = enabledPlugins([...project, ...user]);
+  const layouts = [
+    ...project,
+    ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, enabled)),
+    ...user,
+    ...(settings.features.personalFolders ? installedLayouts(userReader, settings, enabled) : []),
+    builtinLayout(reader("builtin", settings.builtinDir), settings),
+  ];
+  return { layouts, trusted };
+}
+
+function readTrust(disk: DiskView, settings: Settings): string {
+  const place = disk.probe(trustFile(settings));
+  const content = place && disk.read(place, LIMITS.settingsFile);
+  return content && !content.error ? content.text : "";
+}
+
+/** A built-in is offered only where what it relies on is switched on. */
+function builtinLayout(reader: SourceReader, { builtinDir, features }: Settings): Layout {
+  const commands = ["create", "recall", ...(features.memoryWrites ? ["learn"] : [])];
+  return {
+    reader,
+    commands: commands.map((name) => join(builtinDir, "commands", `${name}.md`)),
+    agents: features.agents ? [join(builtinDir, "agents")] : [],
+  };
+}
