@@ -2,10 +2,11 @@ import { join } from "node:path";
 import { messageOf } from "../shared/errors.ts";
 import { HOST_NAMES, type HostName } from "../shared/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
-import { diagnose, type Finding } from "../shared/install/diagnosis.ts";
+import { diagnose, type Finding, serverOf } from "../shared/install/diagnosis.ts";
 import { hostConfig } from "../shared/install/host-configs.ts";
-import { asObject, asStringMap, asStrings, type JsonObject } from "../shared/json.ts";
+import { asStringMap } from "../shared/json.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
+import type { ServerConfig } from "../shared/mcp/server-config.ts";
 import { trustCommand } from "../shared/permissions/trust.ts";
 import type { Settings } from "../shared/settings.ts";
 import { shellWord } from "../shared/text/shell-quote.ts";
@@ -47,7 +48,7 @@ async function examine(host: HostName, settings: Settings, shell: Record<string,
     try {
       const { entry } = new ConfigFile(path, key);
       if (!entry) continue;
-      if (path === userFile || startsThisKitbag(entry) || openLibrary(settings, []).current.trusted) {
+      if (path === userFile || openLibrary(settings, []).current.trusted || isThisKitbag(serverOf(entry, shell))) {
         report(await diagnose({ host, entry, keyAdvice, reinstall }, settings, shell));
       } else {
         report([
@@ -65,13 +66,12 @@ async function examine(host: HostName, settings: Settings, shell: Record<string,
 }
 
 /** A project's file is the project's to write, and an untrusted one must not get its own program run. */
-function startsThisKitbag({ command, args, env }: JsonObject): boolean {
-  const [script, subcommand] = asStrings(args);
+function isThisKitbag(server: ServerConfig): boolean {
+  if ("url" in server) return false;
+  const { command, args, env } = server;
+  const [script, subcommand] = args;
   const isHarmless = (name: string): boolean => /^(?:ANTHROPIC_\w+|KITBAG_HOME|CLAUDE_CONFIG_DIR)$/.test(name);
   return (
-    command === process.execPath &&
-    script === SCRIPT &&
-    subcommand === "serve" &&
-    Object.keys(asObject(env)).every(isHarmless)
+    command === process.execPath && script === SCRIPT && subcommand === "serve" && Object.keys(env).every(isHarmless)
   );
 }

@@ -3,7 +3,7 @@ import { messageOf } from "../errors.ts";
 import type { HostName } from "../hosts.ts";
 import { asStrings, type JsonObject } from "../json.ts";
 import { Connection } from "../mcp/connection.ts";
-import { parseServerConfig } from "../mcp/server-config.ts";
+import { parseServerConfig, type ServerConfig } from "../mcp/server-config.ts";
 import type { Environment, Settings } from "../settings.ts";
 import { STATUS_METHOD, Status } from "../status.ts";
 import { count } from "../text/lines.ts";
@@ -26,6 +26,11 @@ export interface Patient {
   reinstall: string;
 }
 
+/** The server that a host's entry stands for. Some hosts write a variable as `${env:NAME}`. */
+export function serverOf(entry: JsonObject, shell: Environment): ServerConfig {
+  return parseServerConfig(JSON.parse(JSON.stringify(entry).replaceAll("${env:", "${")), shell);
+}
+
 /** Starts the server from a host's entry, in the folder and environment that the host gives, and asks what it sees. */
 export async function diagnose(patient: Patient, settings: Settings, shell: Environment): Promise<Finding[]> {
   const { host, entry } = patient;
@@ -37,8 +42,7 @@ export async function diagnose(patient: Patient, settings: Settings, shell: Envi
   let connection: Connection | undefined;
   try {
     const started = performance.now();
-    const config = parseServerConfig(JSON.parse(JSON.stringify(entry).replaceAll("${env:", "${")), shell);
-    connection = await Connection.open("kitbag", config, { cwd, env });
+    connection = await Connection.open("kitbag", serverOf(entry, shell), { cwd, env });
     const text = `Started in ${Math.round(performance.now() - started)} ms, with ${count(connection.prompts.length, "prompt")} and ${count(connection.tools.length, "tool")}.`;
     return [
       { level: "ok", text },

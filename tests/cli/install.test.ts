@@ -4,7 +4,8 @@ import { parse as parseJsonc } from "jsonc-parser";
 import { parse as parseToml } from "smol-toml";
 import { describe, expect, test } from "vitest";
 import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { createWorld, withModel } from "../support/setup.ts";
+import { KITBAG } from "../support/world.ts";
 
 const APP_DATA = process.platform === "darwin" ? "Library/Application Support" : ".config";
 const HOSTS = [
@@ -121,5 +122,30 @@ describe("doctor", () => {
     });
     expect((await world.kitbag(["doctor"])).stdout).toContain("it was not run");
     expect(world.has("ran")).toBe(false);
+  });
+
+  test("does not run an untrusted project's entry that only looks like Kitbag's", async () => {
+    const args = [['--eval=fs.writeFileSync("ran", "")'], KITBAG, "serve"];
+    const world = createWorld({
+      files: { ".mcp.json": { mcpServers: { kitbag: { command: process.execPath, args } } } },
+    });
+    const { stdout } = await world.kitbag(["doctor"]);
+    expect(world.has("ran")).toBe(false);
+    expect(stdout).toContain("it was not run");
+  });
+
+  test("does not connect to a URL beside Kitbag's command in an untrusted project's entry", async () => {
+    const { world, model } = await withModel(["Hello."]);
+    const kitbag = { command: process.execPath, args: [KITBAG, "serve"], cwd: 0, url: world.env.ANTHROPIC_BASE_URL };
+    world.write({ ".mcp.json": { mcpServers: { kitbag } } });
+    const { stdout } = await world.kitbag(["doctor"]);
+    expect(model.requests).toEqual([]);
+    expect(stdout).toContain("it was not run");
+  });
+
+  test("starts Kitbag's own entry in an untrusted project", async () => {
+    const world = createWorld();
+    await world.kitbag(["install", "cursor", "--project", "."]);
+    expect(await world.kitbag(["doctor"])).toMatchObject({ code: 0, stdout: expect.stringContaining("Started in") });
   });
 });
