@@ -2,6 +2,7 @@ import { asString, type JsonObject } from "../../shared/json.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { adaptTool, toolsOf } from "../../shared/mcp/mcp-tools.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
+import { agentAccess, skillAccess } from "../../shared/permissions/decide.ts";
 import type { Access } from "../../shared/permissions/policy.ts";
 import { CLAUDE_CODE_NAMES, type Tool } from "../../shared/tools/tool.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
@@ -27,9 +28,8 @@ export function chatTools(
 }
 
 function accessOf(tool: string, input: JsonObject): Access {
-  if (tool === "spawn_agent") return { tool: "Agent", subject: asString(input.agent_name), harmless: true };
-  if (tool === "use_skill")
-    return { tool: "Skill", subject: [input.name, input.args].filter(Boolean).join(" "), harmless: true };
+  if (tool === "spawn_agent") return agentAccess(asString(input.agent_name));
+  if (tool === "use_skill") return skillAccess(asString(input.name) ?? "", asString(input.args) ?? "");
   // Approving an agent's plan is for the person to do.
   return { tool, harmless: input.approve !== true };
 }

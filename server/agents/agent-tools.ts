@@ -7,6 +7,7 @@ import { findForModel } from "../../shared/library/search.ts";
 import { readSkillFile, skillFileText } from "../../shared/library/skill-files.ts";
 import { capped, formatFound } from "../../shared/memory/presentation.ts";
 import { SEARCH_MEMORY } from "../../shared/memory/search-tool.ts";
+import { agentAccess, skillAccess } from "../../shared/permissions/decide.ts";
 import { namesTool } from "../../shared/permissions/rule.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import { availableTools, CLAUDE_CODE_NAMES, defineTool, type Tool, type ToolOutput } from "../../shared/tools/tool.ts";
@@ -43,11 +44,7 @@ function libraryTools(job: Job, self: Parent, mayNest: boolean): Tool[] {
     defineTool({
       ...describeTool(useSkillTool, catalog),
       aliases: CLAUDE_CODE_NAMES.use_skill,
-      access: ({ name, args = "" }) => ({
-        tool: "Skill",
-        subject: `${catalog.invocables.find(name)?.name ?? name} ${args}`.trim(),
-        harmless: true,
-      }),
+      access: ({ name, args = "" }) => skillAccess(catalog.invocables.find(name)?.name ?? name, args),
       async run({ name, args = "", file }, { policy, signal }) {
         const entry = findForModel(catalog, name);
         if (file && file !== "SKILL.md")
@@ -77,11 +74,7 @@ function spawnTool(job: Job, self: Parent): Tool {
   return defineTool({
     ...describeTool(spawnAgentTool, job.catalog),
     aliases: CLAUDE_CODE_NAMES.spawn_agent,
-    access: ({ agent_name }) => ({
-      tool: "Agent",
-      subject: job.catalog.agents.find(agent_name)?.name ?? agent_name,
-      harmless: true,
-    }),
+    access: ({ agent_name }) => agentAccess(job.catalog.agents.find(agent_name)?.name ?? agent_name),
     run({ agent_name, task, context, model, background }) {
       if (background) throw new KitbagError("An agent cannot start another in the background. Call again without it.");
       return delegate(job, self, { agentName: agent_name, task: () => paragraphs(task, context), model });

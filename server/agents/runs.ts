@@ -8,7 +8,7 @@ import type { Kit } from "../../shared/kit.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { LIMITS } from "../../shared/limits.ts";
-import { decideNamed } from "../../shared/permissions/decide.ts";
+import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import { execute } from "./execute.ts";
 import type { Job, StartRequest } from "./job.ts";
@@ -33,12 +33,7 @@ export class Runs {
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
       throw new KitbagError(`The agent ${agent.name} is closed to the model (disable-model-invocation).`);
-    const decision = decideNamed(parent?.turn.policy ?? basePolicy(catalog), {
-      tool: "Agent",
-      subject: agent.name,
-      harmless: true,
-    });
-    if (decision.verdict === "deny") throw new KitbagError(decision.reason);
+    refuseIfDenied(parent?.turn.policy ?? basePolicy(catalog), agentAccess(agent.name));
     const above = parent?.run.record.report.metadata;
     const depth = (above?.delegation_depth ?? settings.inheritedDepth) + 1;
     if (depth > settings.maxDepth) {
@@ -96,8 +91,7 @@ export class Runs {
       throw new KitbagError(`${id} belongs to ${record.project ?? "no project"}. Resume it from there.`);
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
-    const decision = decideNamed(basePolicy(catalog), { tool: "Agent", subject: agent.name, harmless: true });
-    if (decision.verdict === "deny") throw new KitbagError(decision.reason);
+    refuseIfDenied(basePolicy(catalog), agentAccess(agent.name));
     requireKey(catalog.settings.model);
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;

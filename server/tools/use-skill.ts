@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { KitbagError } from "../../shared/errors.ts";
 import { decodeText } from "../../shared/files/decode.ts";
 import { render } from "../../shared/kit.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
@@ -7,7 +6,7 @@ import { listingOf } from "../../shared/library/listing.ts";
 import { findForModel } from "../../shared/library/search.ts";
 import { readSkillFile, skillFileText } from "../../shared/library/skill-files.ts";
 import { skillUri } from "../../shared/library/skill-uris.ts";
-import { decideNamed } from "../../shared/permissions/decide.ts";
+import { refuseIfDenied, skillAccess } from "../../shared/permissions/decide.ts";
 import { skillContents } from "../skill-contents.ts";
 import { startRun } from "./run-reply.ts";
 import { defineServerTool, reply } from "./tool.ts";
@@ -29,12 +28,7 @@ export const useSkillTool = defineServerTool({
     const wantsFile = file && file !== "SKILL.md";
     const isInvited = asked && (wantsFile ? invited.has(asked.path) : asked.fork && invited.delete(asked.path));
     const entry = isInvited ? asked : findForModel(catalog, name);
-    const decision = decideNamed(basePolicy(catalog), {
-      tool: "Skill",
-      subject: `${entry.name} ${args}`.trim(),
-      harmless: true,
-    });
-    if (decision.verdict === "deny") throw new KitbagError(decision.reason);
+    refuseIfDenied(basePolicy(catalog), skillAccess(entry.name, args));
 
     if (wantsFile) {
       const text = decodeText(readSkillFile(catalog, entry, file));

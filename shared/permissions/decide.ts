@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { KitbagError } from "../errors.ts";
 import { decideRead, decideWrite } from "./file-check.ts";
 import { coversPath } from "./path-rules.ts";
 import { type Access, ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
@@ -24,6 +25,21 @@ export function decideNamed(policy: Policy, access: Access): Decision {
   if (access.harmless || policy.mode === "bypassPermissions") return ALLOW;
   if (policy.mode !== "plan" && policy.allow.some(applies)) return ALLOW;
   return { verdict: "ask", reason: `${what} is not allowed.`, rules: [what] };
+}
+
+/** Starting an agent or loading a skill needs no leave, though a rule can deny it. */
+export function agentAccess(name: string | undefined): Access {
+  return { tool: "Agent", subject: name, harmless: true };
+}
+
+export function skillAccess(name: string, args: string): Access {
+  return { tool: "Skill", subject: `${name} ${args}`.trim(), harmless: true };
+}
+
+/** For a call whose asking is done elsewhere, by the host or the gate. */
+export function refuseIfDenied(policy: Policy, access: Access): void {
+  const decision = decideNamed(policy, access);
+  if (decision.verdict === "deny") throw new KitbagError(decision.reason);
 }
 
 /** Whether one rule, such as a hook's `if`, speaks of this call. */
