@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { codeOf, KitbagError, messageOf } from "../errors.ts";
 import { formatSize } from "../limits.ts";
-import { cutBytes, decodeText } from "./decode.ts";
+import { cutBytes, decodeAs, decodeText, detectEncoding, type Encoding } from "./decode.ts";
 
 export class FileError extends KitbagError {
   constructor(
@@ -65,14 +65,26 @@ export function readBytes(path: string, limit: number, overflow: "refuse" | "cut
   }
 }
 
-export function notText(path: string): FileError {
+function notText(path: string): FileError {
   return new FileError(path, "The file is binary, not text.", "Save it as UTF-8 text, or move it away.");
 }
 
-export function readText(path: string, limit: number): string {
-  const text = decodeText(readBytes(path, limit).bytes);
+/** A file's characters exactly as stored, and the encoding in which to write them back. Binary data is an error. */
+export function storedText(path: string, bytes: Buffer): { text: string; encoding: Encoding } {
+  const encoding = detectEncoding(bytes);
+  if (!encoding) throw notText(path);
+  return { text: decodeAs(bytes, encoding), encoding };
+}
+
+/** A file's text with no BOM and `\n` for every line ending. Binary data is an error. */
+export function fileText(path: string, bytes: Buffer): string {
+  const text = decodeText(bytes);
   if (text === undefined) throw notText(path);
   return text;
+}
+
+export function readText(path: string, limit: number): string {
+  return fileText(path, readBytes(path, limit).bytes);
 }
 
 /** The file's bytes, or undefined when it does not exist. Every other failure is an error. */

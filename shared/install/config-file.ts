@@ -3,8 +3,8 @@ import { rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { KitbagError } from "../errors.ts";
-import { decodeAs, detectEncoding, type Encoding, encodeAs, stripBom } from "../files/decode.ts";
-import { notText, readIfPresent } from "../files/read.ts";
+import { type Encoding, encodeAs, stripBom } from "../files/decode.ts";
+import { readIfPresent, storedText } from "../files/read.ts";
 import { writeAtomically } from "../files/write.ts";
 import { asObject, isObject, type JsonObject } from "../json.ts";
 import { ConfigSyntaxError, ENTRY_NAME, formatOf } from "./config-format.ts";
@@ -28,10 +28,9 @@ export class ConfigFile {
     readFrom = path,
   ) {
     this.#bytes = readIfPresent(readFrom, LARGEST);
-    const encoding = this.#bytes ? detectEncoding(this.#bytes) : "utf8";
-    if (!encoding) throw notText(path);
+    const { text, encoding } = storedText(path, this.#bytes ?? Buffer.alloc(0));
     this.#encoding = encoding;
-    this.#text = this.#bytes ? decodeAs(this.#bytes, encoding) : "";
+    this.#text = text;
     this.#value = this.#parse(this.#text);
     const servers = this.#value[key] ?? {};
     if (!isObject(servers))

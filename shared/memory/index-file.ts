@@ -1,6 +1,5 @@
 import { join } from "node:path";
-import { decodeAs, detectEncoding } from "../files/decode.ts";
-import { notText, readIfPresent } from "../files/read.ts";
+import { readIfPresent, storedText } from "../files/read.ts";
 import { writeAtomically } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
 import { oneLine } from "../text/lines.ts";
@@ -38,9 +37,7 @@ export async function editIndex(folder: string, edit: (lines: string[]) => strin
 export function readIndex(folder: string): string {
   const path = join(folder, INDEX_FILE);
   const bytes = readIfPresent(path, LIMITS.settingsFile);
-  const encoding = bytes ? detectEncoding(bytes) : "utf8";
-  if (!encoding) throw notText(path);
-  return bytes ? decodeAs(bytes, encoding) : "";
+  return bytes ? storedText(path, bytes).text : "";
 }
 
 export function splitLines(text: string): string[] {

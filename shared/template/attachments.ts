@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { messageOf } from "../errors.ts";
-import { cutBytes, decodeText } from "../files/decode.ts";
+import { cutBytes } from "../files/decode.ts";
 import { displayPath, expandHome, realPath, statOf } from "../files/paths.ts";
-import { notText, readBytes } from "../files/read.ts";
+import { fileText, readBytes } from "../files/read.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead, readDenial } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
@@ -71,8 +71,7 @@ export function attach(mention: Mention, policy: Policy): Attachment {
 
 function excerpt({ path, lines }: Mention): string {
   const { bytes, stats } = readBytes(path, lines ? LIMITS.skillBytes : LIMITS.attachment, "cut");
-  const whole = decodeText(bytes);
-  if (whole === undefined) throw notText(path);
+  const whole = fileText(path, bytes);
   const text = lines
     ? whole
         .split("\n", lines[1])

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
-import { decodeAs, detectEncoding, encodeAs } from "../files/decode.ts";
+import { encodeAs } from "../files/decode.ts";
 import { realPath } from "../files/paths.ts";
-import { notText, readBytes } from "../files/read.ts";
+import { readBytes, storedText } from "../files/read.ts";
 import { withQueue, writeAtomically } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
 import { count } from "../text/lines.ts";
@@ -24,10 +24,7 @@ export const edit = defineTool({
     const path = resolve(policy.cwd, file_path);
     // Agents run side by side, and each must see the other's edit.
     return withQueue(realPath(path), async () => {
-      const { bytes } = readBytes(path, LIMITS.toolFile);
-      const encoding = detectEncoding(bytes);
-      if (!encoding) throw notText(path);
-      const text = decodeAs(bytes, encoding);
+      const { text, encoding } = storedText(path, readBytes(path, LIMITS.toolFile).bytes);
       // Read shows every line ending as `\n`, and the file keeps its own.
       const usesCrlf = text.includes("\r\n") && text.includes(old_string.replace(/\r?\n/g, "\r\n"));
       const asStored = (part: string): string => (usesCrlf ? part.replace(/\r?\n/g, "\r\n") : part);

@@ -1,7 +1,6 @@
 import { extname, resolve } from "node:path";
 import * as z from "zod";
-import { decodeText } from "../files/decode.ts";
-import { notText, readBytes } from "../files/read.ts";
+import { fileText, readBytes } from "../files/read.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { clip } from "../text/lines.ts";
 import { defineTool, IMAGE_TYPES } from "./tool.ts";
@@ -29,8 +28,7 @@ export const read = defineTool({
     if (mimeType)
       return { text: path, images: [{ mimeType, data: readBytes(path, LARGEST_IMAGE).bytes.toString("base64") }] };
     const { bytes, stats } = readBytes(path, LIMITS.toolFile, "cut");
-    const text = decodeText(bytes);
-    if (text === undefined) throw notText(path);
+    const text = fileText(path, bytes);
     const note =
       stats.size > LIMITS.toolFile
         ? `\n[Read sees only the first ${formatSize(LIMITS.toolFile)} of this file. Use Grep for the rest.]`

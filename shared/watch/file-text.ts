@@ -1,6 +1,6 @@
-import { decodeAs, detectEncoding, isOtherCodePage, stripBom } from "../files/decode.ts";
+import { isOtherCodePage, stripBom } from "../files/decode.ts";
 import { statOf } from "../files/paths.ts";
-import { type FileError, notText, readBytes, toFileError } from "../files/read.ts";
+import { type FileError, readBytes, storedText, toFileError } from "../files/read.ts";
 import type { Place, Stamp } from "./places.ts";
 
 /** A file's characters, line endings as stored, or why it has none. */
@@ -9,11 +9,9 @@ export type FileText = Stamp & ({ text: string; isGarbled: boolean; error?: unde
 export function readFileText({ path, real }: Pick<Place, "path" | "real">, limit: number): FileText {
   try {
     const { bytes, stats } = readBytes(real, limit);
-    const encoding = detectEncoding(bytes);
-    if (!encoding) throw notText(path);
+    const { text, encoding } = storedText(path, bytes);
     const { ino, size, mtimeMs, ctimeMs } = stats;
-    const text = stripBom(decodeAs(bytes, encoding));
-    return { text, isGarbled: isOtherCodePage(bytes, encoding), ino, size, mtimeMs, ctimeMs };
+    return { text: stripBom(text), isGarbled: isOtherCodePage(bytes, encoding), ino, size, mtimeMs, ctimeMs };
   } catch (error) {
     return { ...statOf(real), error: toFileError(path, error) };
   }
