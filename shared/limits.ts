@@ -14,6 +14,8 @@ export const LIMITS = {
   prompt: 2 * MIB,
   toolFile: 16 * MIB,
   message: 8 * MIB,
+  /** One message to or from another MCP server. */
+  peerMessage: 64 * MIB,
   httpBody: 2 * MIB,
   shellMs: 120_000,
   folderDepth: 12,

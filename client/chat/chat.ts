@@ -4,7 +4,7 @@ import type { Journal } from "../../shared/conversation/journal.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/conversation/models.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
 import { declaredHooks } from "../../shared/hooks/declared.ts";
-import type { HookInput, HookOutcome, HookPoint } from "../../shared/hooks/hook.ts";
+import { addedText, type HookInput, type HookOutcome, type HookPoint } from "../../shared/hooks/hook.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { HookManager } from "../../shared/hooks/manager.ts";
 import type { Catalog, Library } from "../../shared/library/catalog.ts";
@@ -113,7 +113,7 @@ export class Chat {
       point,
       input,
     );
-    this.#conversation.pending.push(...outcome.additionalContext, ...outcome.extraMessages);
+    this.#conversation.pending.push(...addedText(outcome));
     return outcome;
   }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { HookInput } from "../../shared/hooks/hook.ts";
+import { addedText, type HookInput } from "../../shared/hooks/hook.ts";
 import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import type { Guard } from "./guard.ts";
@@ -57,7 +57,7 @@ async function relayToolCall(channel: Channel, request: Envelope): Promise<Envel
     call.toolArgs === asked.toolArgs ? {} : { arguments: call.toolArgs },
   );
   if (response.body.error || asObject(response.body.result).isError) reportFailure(guard, response, call);
-  const context = before ? [...before.additionalContext, ...before.extraMessages] : [];
+  const context = before ? addedText(before) : [];
   return response.body.error || (!guard.has("post_tool") && context.length === 0)
     ? response
     : afterTool(guard, response, call, context);

@@ -1,4 +1,4 @@
-import type { HookInput } from "../../shared/hooks/hook.ts";
+import { addedText, type HookInput } from "../../shared/hooks/hook.ts";
 import { asList, asObject, asString, type JsonObject, parseObject } from "../../shared/json.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import type { Guard } from "./guard.ts";
@@ -20,12 +20,7 @@ export async function afterTool(
   const result = asObject(response.body.result);
   const text = textIn(result.content);
   const outcome = await guard.run("post_tool", { ...call, toolResult: text, toolFailed: result.isError === true });
-  const added = [
-    ...context,
-    ...(outcome.blocked ? [outcome.blockReason] : []),
-    ...outcome.additionalContext,
-    ...outcome.extraMessages,
-  ];
+  const added = [...context, ...(outcome.blocked ? [outcome.blockReason] : []), ...addedText(outcome)];
   const isChanged = outcome.toolResult !== text;
   if (!isChanged && added.length === 0) return response;
   const kept = asList(result.content).filter((block) => !isChanged || asObject(block).type !== "text");
@@ -60,7 +55,7 @@ export async function afterPrompt(guard: Guard, response: Envelope, signal: Abor
     if (message.role !== "user" || typeof content.text !== "string") continue;
     const outcome = await guard.run("pre_query", { message: content.text, signal });
     if (outcome.blocked) return errorFor(response, `A hook blocked this prompt: ${outcome.blockReason}`, -32602);
-    const text = paragraphs(outcome.message, ...outcome.additionalContext, ...outcome.extraMessages);
+    const text = paragraphs(outcome.message, ...addedText(outcome));
     isChanged ||= text !== content.text;
     messages[index] = { ...message, content: { ...content, text } };
   }

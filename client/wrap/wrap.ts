@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
 import { asObject, isObject } from "../../shared/json.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
+import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
 import { readLines } from "../../shared/mcp/lines.ts";
 import { killGroup, spawnGroup } from "../../shared/process/groups.ts";
@@ -12,7 +13,6 @@ import { Guard } from "./guard.ts";
 import { type Envelope, Peer } from "./peer.ts";
 import { HOOKED, HookProxy } from "./proxy.ts";
 
-const LARGEST_MESSAGE = 64 * 1024 * 1024;
 /** Once the host has left: how long requests get to finish, and then the server to exit by itself. */
 const GRACE_MS = 750;
 
@@ -104,7 +104,7 @@ function listen(
       onOther(raw);
     }
   };
-  readLines(stream, LARGEST_MESSAGE, onLine, (dropped) => {
+  readLines(stream, LIMITS.peerMessage, onLine, (dropped) => {
     log.warn(dropped.error.message);
     const answer = { body: { jsonrpc: "2.0", ...dropped } };
     if (stream === process.stdin) sender.send(answer);

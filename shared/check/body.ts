@@ -10,7 +10,7 @@ import { shellProblem } from "../template/inline-shell.ts";
 import { buildScript } from "../template/shell-quoting.ts";
 import { isShell, templateOf } from "../template/template.ts";
 import { fill, isArgument } from "../template/values.ts";
-import { covers, findCodeSpans, findFences } from "../text/fences.ts";
+import { codeTester } from "../text/fences.ts";
 import { asError, warning } from "./findings.ts";
 
 const SAMPLE_ARGUMENTS = parseArguments("ARG");
@@ -29,10 +29,10 @@ const INERT: [pattern: RegExp, code: string, cause: string, fix: string][] = [
 ];
 
 export function* checkBody(catalog: Catalog, entry: Invocable): Generator<Diagnostic> {
-  const code = [findFences(entry.body), findCodeSpans(entry.body)];
+  const isCode = codeTester(entry.body);
   for (const [pattern, kind, cause, fix] of INERT) {
     if (kind === "brace-args" && entry.hasBracePlaceholders) continue;
-    const found = [...entry.body.matchAll(pattern)].find(({ index }) => !code.some((spans) => covers(spans, index)));
+    const found = [...entry.body.matchAll(pattern)].find(({ index }) => !isCode(index));
     if (found) yield warning(entry, { offset: found.index }, kind, cause, fix);
   }
 

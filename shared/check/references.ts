@@ -5,7 +5,7 @@ import type { Diagnostic } from "../library/diagnostic.ts";
 import { type Entry, type Invocable, isInvocable } from "../library/entry.ts";
 import { promptName } from "../library/namespace.ts";
 import { extensionProblem } from "../library/skill-files.ts";
-import { covers, findCodeSpans, findFences } from "../text/fences.ts";
+import { codeTester } from "../text/fences.ts";
 import { didYouMean } from "../text/near-names.ts";
 import { asError, atKey, warning } from "./findings.ts";
 
@@ -60,7 +60,7 @@ export function* checkReferences(catalog: Catalog, entry: Entry): Generator<Diag
 }
 
 function* checkLinks(skill: Invocable): Generator<Diagnostic> {
-  const code = [findFences(skill.body), findCodeSpans(skill.body)];
+  const isCode = codeTester(skill.body);
   const links = skill.body.matchAll(
     /\]\(([\w.][\w./-]{0,200}\.\w{1,8})(?:#[\w-]{0,80})?\)|\$\{CLAUDE_SKILL_DIR\}\/([\w./-]{0,200}\.\w{1,8})/g,
   );
@@ -68,7 +68,7 @@ function* checkLinks(skill: Invocable): Generator<Diagnostic> {
   for (const { 1: linked, 2: named, index } of links) {
     const file = linked ?? named ?? "";
     if (seen.size > MOST_LINKS) return;
-    if (seen.has(file) || (linked && code.some((spans) => covers(spans, index)))) continue;
+    if (seen.has(file) || (linked && isCode(index))) continue;
     seen.add(file);
     if (statOf(resolve(dirname(skill.path), file))) continue;
     yield warning(

@@ -1,6 +1,6 @@
 import type { ContentBlockParam, ToolResultBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { KitbagError, messageOf } from "../errors.ts";
-import type { HookInput, HookOutcome } from "../hooks/hook.ts";
+import { addedText, type HookInput, type HookOutcome } from "../hooks/hook.ts";
 import { asObject } from "../json.ts";
 import type { Access } from "../permissions/policy.ts";
 import { canonicalTool } from "../permissions/rule.ts";
@@ -118,7 +118,7 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
 
 function additions(outcome: HookOutcome): Pick<Passage, "context" | "endReason"> {
   return {
-    context: [...outcome.additionalContext, ...outcome.extraMessages],
+    context: addedText(outcome),
     endReason: outcome.endTurn ? outcome.blockReason : undefined,
   };
 }

@@ -1,4 +1,5 @@
 import { messageOf } from "../errors.ts";
+import { addedText } from "../hooks/hook.ts";
 import { paragraphs } from "../text/lines.ts";
 import { runCalls } from "./gate.ts";
 import { textBlocks } from "./history.ts";
@@ -19,9 +20,7 @@ export async function runTurn(turn: Turn, message: string, context: string[] = [
     if (query.blocked || text.trim() === "")
       return { ending: "blocked", text: "", reason: query.blockReason ?? "The message is empty." };
     const recalled = (await turn.recall?.(text)) ?? [];
-    turn.history.addUser(
-      textBlocks([...context, ...recalled, text, ...query.additionalContext, ...query.extraMessages]),
-    );
+    turn.history.addUser(textBlocks([...context, ...recalled, text, ...addedText(query)]));
     return await workUntilAnswered(turn, work);
   } catch (error) {
     const text = paragraphs(...work.texts, work.streamed);

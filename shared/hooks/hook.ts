@@ -100,6 +100,11 @@ export interface HookOutcome extends HookInput {
   notices: string[];
 }
 
+/** All the text that the hooks have for the model. */
+export function addedText({ additionalContext, extraMessages }: HookOutcome): string[] {
+  return [...additionalContext, ...extraMessages];
+}
+
 export interface HookStats {
   name: string;
   point: HookPoint;

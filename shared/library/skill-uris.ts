@@ -1,4 +1,5 @@
 import { memoise } from "../memoise.ts";
+import { slugWords } from "../text/slug.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
 
@@ -17,15 +18,8 @@ export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
   const skills = new Map(all.filter(isValid).map((skill) => [skill.name, skill]));
   const lastSuffix = new Map<string, number>();
   for (const skill of all.filter((candidate) => !isValid(candidate))) {
-    const words = skill.name
-      .normalize("NFKD")
-      .replace(/\p{M}/gu, "")
-      .toLowerCase()
-      .match(/[a-z0-9]+/g) ?? ["skill"];
-    const base = words
-      .join("-")
-      .slice(0, SKILL_NAME_LENGTH - 6)
-      .replace(/-$/, "");
+    const words = slugWords(skill.name).join("-") || "skill";
+    const base = words.slice(0, SKILL_NAME_LENGTH - 6).replace(/-$/, "");
     let slug = base;
     while (skills.has(slug)) {
       lastSuffix.set(base, (lastSuffix.get(base) ?? 1) + 1);

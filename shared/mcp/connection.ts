@@ -15,6 +15,7 @@ import {
 } from "@modelcontextprotocol/sdk/types.js";
 import { KitbagError, messageOf } from "../errors.ts";
 import { parseObject } from "../json.ts";
+import { LIMITS } from "../limits.ts";
 import { killGroup, spawnGroup } from "../process/groups.ts";
 import type { Environment } from "../settings.ts";
 import { VERSION } from "../version.ts";
@@ -31,7 +32,6 @@ export type {
 
 const START_MS = 30_000;
 const GRACE_MS = 1500;
-const LARGEST_MESSAGE = 64 * 1024 * 1024;
 /** The SDK's own minute is too short for a tool that does real work. */
 export const PATIENT = { timeout: 30 * 60_000, resetTimeoutOnProgress: true };
 
@@ -141,7 +141,7 @@ class ChildTransport implements Transport {
       if (message) this.onmessage?.(message as JSONRPCMessage);
     };
     if (child.stdout)
-      readLines(child.stdout, LARGEST_MESSAGE, onLine, ({ id, error }) =>
+      readLines(child.stdout, LIMITS.peerMessage, onLine, ({ id, error }) =>
         this.onmessage?.({ jsonrpc: "2.0", id, error }),
       );
     child.stdin?.on("error", () => {});

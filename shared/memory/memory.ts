@@ -6,6 +6,7 @@ import { normaliseKey } from "../frontmatter/keys.ts";
 import { writeDocument } from "../frontmatter/write.ts";
 import { asObject, type JsonObject } from "../json.ts";
 import { clip, firstLine } from "../text/lines.ts";
+import { slugWords } from "../text/slug.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import { MEMORY_TYPES } from "./kinds.ts";
 
@@ -75,13 +76,7 @@ export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {})
 
 /** The usual file name for a note, then one that no other name can produce. */
 export function fileNames({ type, name }: Pick<Note, "type" | "name">): string[] {
-  const words =
-    name
-      .normalize("NFKD")
-      .replace(/\p{M}/gu, "")
-      .toLowerCase()
-      .match(/[a-z0-9]+/g) ?? [];
-  const slug = words.join("_").slice(0, 80);
+  const slug = slugWords(name).join("_").slice(0, 80);
   const digest = createHash("sha256").update(name).digest("hex").slice(0, 12);
   return slug ? [`${type}_${slug}.md`, `${type}_${slug}-${digest}.md`] : [`${type}_${digest}.md`];
 }

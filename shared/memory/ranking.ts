@@ -1,5 +1,5 @@
 import { SearchIndex } from "../search/search-index.ts";
-import { forEachTerm } from "../search/terms.ts";
+import { distinctTerms } from "../search/terms.ts";
 import type { MemoryType } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
 
@@ -39,11 +39,11 @@ export class Ranking {
   /** Memories that share at least half of the shorter one's words with this one. */
   similar(memories: Memory[], memory: Memory): Memory[] {
     this.#update(memories);
-    const own = termsOf(memory);
+    const own = distinctTerms([opening(memory)]);
     return this.#index
       .search(opening(memory), 5, (other) => Number(other !== memory))
       .filter((other) => {
-        const theirs = termsOf(other);
+        const theirs = distinctTerms([opening(other)]);
         const shared = [...own].filter((term) => theirs.has(term)).length;
         return shared >= SIMILAR_SHARE * Math.min(own.size, theirs.size);
       })
@@ -61,10 +61,4 @@ export class Ranking {
 
 function opening({ name, content }: Note): string {
   return `${name} ${content.slice(0, 1000)}`;
-}
-
-function termsOf(note: Note): Set<string> {
-  const terms = new Set<string>();
-  forEachTerm(opening(note), (term) => terms.add(term));
-  return terms;
 }

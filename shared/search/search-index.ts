@@ -1,4 +1,4 @@
-import { forEachTerm } from "./terms.ts";
+import { distinctTerms, forEachTerm } from "./terms.ts";
 
 /** BM25's constants, at values that suit short texts: repeats saturate early, and length counts for little. */
 const K1 = 0.9;
@@ -115,10 +115,4 @@ export class SearchIndex<T> {
     postings.pairs.copyWithin(index, postings.length, postings.length + 2);
     if (postings.length === 0) this.#postings.delete(term);
   }
-}
-
-function distinctTerms(texts: string[]): Set<string> {
-  const terms = new Set<string>();
-  for (const text of texts) forEachTerm(text, (term) => terms.add(term));
-  return terms;
 }

@@ -47,6 +47,12 @@ export function forEachTerm(text: string, take: (term: string) => void): void {
   }
 }
 
+export function distinctTerms(texts: string[]): Set<string> {
+  const terms = new Set<string>();
+  for (const text of texts) forEachTerm(text, (term) => terms.add(term));
+  return terms;
+}
+
 /** `parseHTTPHeader` is found whole, and by `parse`, `http` and `header`. */
 function termsOf(word: string): string[] {
   const plain = word.normalize("NFD").replace(/[\u0300-\u036f]/g, "");

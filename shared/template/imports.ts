@@ -4,7 +4,7 @@ import type { Catalog } from "../library/catalog.ts";
 import type { Guidance } from "../library/entry.ts";
 import { basePolicy, ownFolders } from "../library/entry-policy.ts";
 import { formatSize, LIMITS } from "../limits.ts";
-import { covers, findCodeSpans, findFences } from "../text/fences.ts";
+import { codeTester } from "../text/fences.ts";
 import { paragraphs, trimLines } from "../text/lines.ts";
 import { attach, mentionKey, resolveMention } from "./attachments.ts";
 import { findMentions } from "./template.ts";
@@ -18,13 +18,11 @@ export function withImports(catalog: Catalog, rule: Guidance): string {
   let size = rule.body.length;
 
   const follow = (text: string, from: string, hop: number): void => {
-    const code = [findFences(text), findCodeSpans(text)];
+    const isCode = codeTester(text);
     for (const { start, end } of findMentions(text)) {
       if (size > LIMITS.prompt) return;
       const written = text.slice(start, end);
-      const mention = code.some((spans) => covers(spans, start))
-        ? undefined
-        : resolveMention(written, [dirname(from)], home);
+      const mention = isCode(start) ? undefined : resolveMention(written, [dirname(from)], home);
       if (!mention || mention.isFolder || seen.has(mentionKey(mention))) continue;
       seen.add(mentionKey(mention));
       // The user's own instructions may import from anywhere, and a trusted project's from the home folder.

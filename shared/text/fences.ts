@@ -41,7 +41,13 @@ export function covers(spans: readonly Span[], offset: number): boolean {
   return (spans[low]?.start ?? Number.POSITIVE_INFINITY) <= offset;
 }
 
+/** Tells whether an offset in the text is in a fenced block or a code span. */
+export function codeTester(text: string): (offset: number) => boolean {
+  const [fences, spans] = [findFences(text), findCodeSpans(text)];
+  return (offset) => covers(fences, offset) || covers(spans, offset);
+}
+
 /** Code spans on one line, such as `this`. */
-export function findCodeSpans(text: string): Span[] {
+function findCodeSpans(text: string): Span[] {
   return [...text.matchAll(/`[^`\n]+`/g)].map((match) => ({ start: match.index, end: match.index + match[0].length }));
 }
