@@ -82,6 +82,7 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
     throw new KitbagError(
       `There is no tool named ${call.name}. The tools are: ${turn.tools.map(({ name }) => name).join(", ") || "none"}.`,
     );
+  // Invalid input is refused before any hook sees it.
   tool.prepare(asObject(call.input), turn);
 
   const identity: HookInput = { toolName: tool.name, toolAliases: tool.aliases, toolUseId: call.id };

@@ -25,7 +25,6 @@ import type { ServerConfig } from "./server-config.ts";
 export type {
   CallToolResult,
   ContentBlock,
-  GetPromptResult,
   Prompt,
   Tool as McpTool,
 } from "@modelcontextprotocol/sdk/types.js";

@@ -26,10 +26,10 @@ export function spawnGroup(command: string, args: string[], options: SpawnOption
   return child;
 }
 
-export function killGroup({ pid }: Pick<ChildProcess, "pid">, signal: NodeJS.Signals = "SIGKILL"): void {
+export function killGroup({ pid }: Pick<ChildProcess, "pid">): void {
   if (pid === undefined) return;
   if (IS_WINDOWS) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { stdio: "ignore", windowsHide: true });
-  else signalGroup(pid, signal);
+  else signalGroup(pid, "SIGKILL");
 }
 
 function signalGroup(pid: number, signal: NodeJS.Signals | 0): boolean {

@@ -37,10 +37,8 @@ export class Live<T> {
     return this.#current;
   }
 
-  /** Returns the function that ends the subscription. */
-  onChange(listener: (change: Change<T>) => void): () => void {
+  onChange(listener: (change: Change<T>) => void): void {
     this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
   }
 
   /** Resolves once every folder is watched. Edits made since the scan are caught up on. */
