@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { BYPASS } from "../support/agents.ts";
 import { chat, openChat } from "../support/chat.ts";
 import { call, lastText, results, systemText, toolNames } from "../support/fake-model.ts";
 import { createWorld, settingsHook, withModel } from "../support/setup.ts";
@@ -115,7 +116,7 @@ describe("a turn", () => {
 
   test("stops at Ctrl-C, and the conversation stays valid", async () => {
     const { world, model } = await withModel([call("Bash", { command: "touch started; sleep 60" }), "Still here."]);
-    const session = openChat(world, ["--permission-mode", "bypassPermissions"]);
+    const session = openChat(world, BYPASS);
     session.child.stdin.write("Sleep\n");
     await expect.poll(() => world.has("started")).toBe(true);
     session.child.kill("SIGINT");

@@ -2,7 +2,7 @@ import { readdirSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { LLMock } from "@copilotkit/aimock";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { A, agent, EDITS, write } from "../support/agents.ts";
+import { A, agent, BYPASS, EDITS, write } from "../support/agents.ts";
 import { call, lastText, results } from "../support/fake-model.ts";
 import { connectHost, ERAS } from "../support/host.ts";
 import { connect, connectWithModel } from "../support/setup.ts";
@@ -117,7 +117,7 @@ describe("managing runs", () => {
         ? "Turned."
         : call("Bash", { command: "until [ -e go ]; do sleep 0.02; done" });
     const { spawn, host, model, world } = await connectWithModel(script, {
-      args: ["--permission-mode", "bypassPermissions"],
+      args: BYPASS,
     });
     const ids = [(await spawn({ background: true })).data.id, (await spawn({ background: true })).data.id];
     await expect.poll(() => model.requests).toHaveLength(2);
@@ -142,7 +142,7 @@ describe("managing runs", () => {
   test("a run that was killed in a tool call resumes with a valid history", async () => {
     const { spawn, host, world, model } = await connectWithModel(
       [call("Bash", { command: "touch started; sleep 60" }), "Back."],
-      { args: ["--permission-mode", "bypassPermissions"] },
+      { args: BYPASS },
     );
     const { id } = (await spawn({ background: true })).data;
     await expect.poll(() => world.has("started") && world.has(world.home, ".kitbag/runs", `${id}.json`)).toBe(true);

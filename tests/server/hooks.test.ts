@@ -3,12 +3,12 @@ import { chmodSync } from "node:fs";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
+import { BYPASS } from "../support/agents.ts";
 import { call, lastText, results, systemText, toolNames } from "../support/fake-model.ts";
 import { connectHost } from "../support/host.ts";
 import { connectWithModel, settingsHook, withModel } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
 
-const BYPASS = ["--permission-mode", "bypassPermissions"];
 const TOUCH = [call("Bash", { command: "touch ran" }), "Done."];
 const prints = (value) => `echo '${JSON.stringify(value)}'`;
 const specific = (hookSpecificOutput) => prints({ hookSpecificOutput });

@@ -8,6 +8,8 @@ import { filesIn, indexOf, save, search, userFolder } from "../support/memories.
 import { connect, createWorld } from "../support/setup.ts";
 import { KITBAG } from "../support/world.ts";
 
+const SAVE_A = [process.execPath, KITBAG, "memory", "save", "user", "a"];
+
 describe("nothing is lost", () => {
   test("other content under a name is refused and shown, and the same content succeeds", async () => {
     const host = await connect();
@@ -153,18 +155,7 @@ describe("nothing is lost", () => {
   test("a full disk is a clear error, and the earlier text stays", async () => {
     const world = createWorld();
     await world.kitbag(["memory", "save", "user", "a", "short"]);
-    const limited = [
-      "-c",
-      'ulimit -f 8; exec "$@"',
-      "sh",
-      process.execPath,
-      KITBAG,
-      "memory",
-      "save",
-      "user",
-      "a",
-      "--replace",
-    ];
+    const limited = ["-c", 'ulimit -f 8; exec "$@"', "sh", ...SAVE_A, "--replace"];
     const { code, stderr } = await world.run("sh", limited, { input: "x".repeat(100_000) });
     expect([code, stderr]).toEqual([1, expect.stringMatching(/user_a\.md: The disk has no room/)]);
     expect(readdirSync(userFolder(world)).sort()).toEqual(["MEMORY.md", "user_a.md"]);
@@ -183,12 +174,7 @@ describe("nothing is lost", () => {
         "-c",
         script,
         userFolder(world),
-        process.execPath,
-        KITBAG,
-        "memory",
-        "save",
-        "user",
-        "a",
+        ...SAVE_A,
         "b",
       ]);
       expect([code, stderr]).toEqual([1, expect.stringContaining("The disk is read-only")]);

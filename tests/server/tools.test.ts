@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { BYPASS } from "../support/agents.ts";
 import { call, results } from "../support/fake-model.ts";
 import { ERAS } from "../support/host.ts";
 import { connectWithModel, settingsHook } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
 
-const BYPASS = ["--permission-mode", "bypassPermissions"];
 const bash = (command, more = {}) => ["Bash", { command, ...more }];
 const write = (file_path) => ["Write", { file_path, content: "x" }];
 
