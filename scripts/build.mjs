@@ -3,6 +3,7 @@ import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
 import { writeBytecode } from "./bytecode.cjs";
+import { deferSchemas } from "./defer-schemas.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -29,26 +30,16 @@ const loadLate = {
 };
 
 /**
- * The MCP SDK builds some 170 zod schemas as it loads, and a bundler cannot tell that a chain of zod calls has no
- * side effect. Marked as pure, the schemas that nothing uses are left out.
- * @type {import("rolldown").Plugin}
+ * Loading a file costs about a millisecond, so all that start-up needs goes into a few. Each takes a module with
+ * whatever it imports that an earlier one has not taken.
  */
-const dropUnusedSchemas = {
-  name: "drop-unused-schemas",
-  transform(code, id) {
-    if (!/@modelcontextprotocol[\\/]core[\\/]/.test(id)) return undefined;
-    const schemas = this.parse(code)
-      .body.flatMap((statement) => (statement.type === "VariableDeclaration" ? statement.declarations : []))
-      .flatMap(({ id, init }) =>
-        "name" in id && id.name.endsWith("Schema") && init?.type === "CallExpression" ? [init] : [],
-      );
-    return schemas.reduceRight(
-      (text, { start, end }) =>
-        `${text.slice(0, start)}/* @__PURE__ */ (() => ${text.slice(start, end)})()${text.slice(end)}`,
-      code,
-    );
-  },
-};
+const START_CHUNKS = Object.entries({
+  main: /cli[\\/]main\.ts$/,
+  // The second thread needs only this.
+  "file-text": /watch[\\/]file-text\.ts$/,
+  kit: /(?:shared[\\/]kit|cli[\\/]settings)\.ts$/,
+  serve: /cli[\\/]serve\.ts$/,
+}).map(([name, test], index, all) => ({ name, test, priority: all.length - index }));
 
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
@@ -56,7 +47,7 @@ const { output } = await build({
   input: { main: "cli/main.ts", "read-ahead-worker": "shared/watch/read-ahead-worker.ts", ...LATE },
   platform: "node",
   transform: { target: "node20.19" },
-  plugins: [loadLate, dropUnusedSchemas],
+  plugins: [loadLate, deferSchemas],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
   checks: { eval: false },
   external: ["@vscode/ripgrep"],
@@ -67,7 +58,12 @@ const { output } = await build({
       "@modelcontextprotocol/server/_shims": fileURLToPath(new URL("sdk-shims.mjs", import.meta.url)),
     },
   },
-  output: { dir: "dist/chunks", format: "cjs", minify: !process.env.KITBAG_UNMINIFIED },
+  output: {
+    dir: "dist/chunks",
+    format: "cjs",
+    codeSplitting: { groups: START_CHUNKS },
+    minify: !process.env.KITBAG_UNMINIFIED,
+  },
 });
 for (const { fileName } of output) writeBytecode(`dist/chunks/${fileName}`);
 cpSync("scripts/bytecode.cjs", "dist/bytecode.cjs");
