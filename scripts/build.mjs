@@ -34,9 +34,9 @@ const loadLate = {
  * whatever it imports that an earlier one has not taken.
  */
 const START_CHUNKS = Object.entries({
+  // First, because the second thread loads it and must not load the command line with it.
+  reading: /watch[\\/](?:file-text|listing)\.ts$/,
   main: /cli[\\/]main\.ts$/,
-  // The second thread needs only this.
-  "file-text": /watch[\\/]file-text\.ts$/,
   kit: /(?:shared[\\/]kit|cli[\\/]settings)\.ts$/,
   serve: /cli[\\/]serve\.ts$/,
 }).map(([name, test], index, all) => ({ name, test, priority: all.length - index }));

@@ -19,8 +19,13 @@ export class Fields {
     return (typeof value === "string" ? value : scalars(value).join(" ")).trim() || undefined;
   }
 
+  /** One of a few choices, in lower case. */
+  word(key: string): string | undefined {
+    return this.text(key)?.toLowerCase();
+  }
+
   flag(key: string): boolean | undefined {
-    const word = this.text(key)?.toLowerCase();
+    const word = this.word(key);
     if (word === undefined) return undefined;
     if (/^(?:true|yes|on|1)$/.test(word)) return true;
     return /^(?:false|no|off|0)$/.test(word) ? false : undefined;

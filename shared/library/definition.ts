@@ -4,7 +4,7 @@ import { Fields } from "../frontmatter/fields.ts";
 import { LIMITS } from "../limits.ts";
 import { parseMode } from "../permissions/modes.ts";
 import { count, firstLine, lineCounter } from "../text/lines.ts";
-import type { AgentDefinition, Definition, InvocableDefinition, Kind, Runnable } from "./entry.ts";
+import type { AgentDefinition, Definition, Described, InvocableDefinition, Kind } from "./entry.ts";
 
 const DEFAULT_AGENT = "general-purpose";
 const NONE: string[] = [];
@@ -19,25 +19,11 @@ export function readDefinition(kind: Kind, text: string, isYaml: boolean): Defin
     const cause = `The text has over ${count(LIMITS.marks, "placeholder")}, @files and shell lines, which is the limit.`;
     return { refusal: { line: document.bodyLine, cause, fix: "Move the data into a file of its own." } };
   }
-  const description = fields.text("description") ?? firstLine(body);
-  const declaredName = kind === "command" || kind === "rule" ? undefined : fields.text("name");
-  if (kind === "rule" || kind === "style") {
-    return { kind, declaredName, description, body, document, paths: fields.commaList("paths") ?? NONE };
-  }
-  const listed = kind === "agent" ? fields.list("tools", "allowed-tools") : fields.list("allowed-tools");
-  const runnable = {
-    declaredName,
-    description,
-    body,
-    document,
-    tools: listed?.some((tool) => /^(?:\*|all)$/i.test(tool)) ? undefined : listed,
-    disallowedTools: fields.list("disallowed-tools") ?? NONE,
-    model: fields.text("model"),
-    effort: fields.text("effort")?.toLowerCase(),
-    hooks: fields.raw("hooks"),
-    modelInvocable: !fields.flag("disable-model-invocation") && fields.text("invoke")?.toLowerCase() !== "manual",
-  };
-  return kind === "agent" ? readAgent(fields, runnable) : readInvocable(kind, fields, isYaml, runnable);
+  const described = { description: fields.text("description") ?? firstLine(body), body, document };
+  if (kind === "command" || kind === "skill") return readInvocable(kind, fields, isYaml, described);
+  if (kind === "agent") return readAgent(fields, described);
+  const declaredName = kind === "style" ? fields.text("name") : undefined;
+  return { kind, declaredName, paths: fields.commaList("paths") ?? NONE, ...described };
 }
 
 /** Each of these costs far more memory to expand than its few characters suggest. */
@@ -48,15 +34,26 @@ function hasTooManyMarks(body: string): boolean {
   );
 }
 
+// One literal with no spread, which over thousands of skills is several times faster to build.
 function readInvocable(
   kind: "command" | "skill",
   fields: Fields,
   isYaml: boolean,
-  runnable: Runnable,
+  { description, body, document }: Described,
 ): InvocableDefinition {
   const base = fields.integer("argument-base");
   return {
     kind,
+    declaredName: kind === "skill" ? fields.text("name") : undefined,
+    description,
+    body,
+    document,
+    tools: unlessAll(fields.list("allowed-tools")),
+    disallowedTools: fields.list("disallowed-tools") ?? NONE,
+    model: fields.text("model"),
+    effort: fields.word("effort"),
+    hooks: fields.raw("hooks"),
+    modelInvocable: isModelInvocable(fields),
     whenToUse: fields.text("when_to_use", "trigger"),
     hint: fields.text("argument-hint"),
     argumentNames: fields.names("arguments") ?? NONE,
@@ -64,26 +61,40 @@ function readInvocable(
     hasBracePlaceholders: isYaml,
     aliases: fields.list("aliases") ?? NONE,
     userInvocable: fields.flag("user-invocable") ?? true,
-    fork: fields.text("context")?.toLowerCase() === "fork" ? (fields.text("agent") ?? DEFAULT_AGENT) : undefined,
+    fork: fields.word("context") === "fork" ? (fields.text("agent") ?? DEFAULT_AGENT) : undefined,
     paths: fields.commaList("paths") ?? NONE,
-    ...runnable,
   };
 }
 
-function readAgent(fields: Fields, runnable: Runnable): AgentDefinition {
-  const memory = fields.text("memory")?.toLowerCase();
+function readAgent(fields: Fields, described: Described): AgentDefinition {
+  const memory = fields.word("memory");
   return {
     kind: "agent",
+    declaredName: fields.text("name"),
+    tools: unlessAll(fields.list("tools", "allowed-tools")),
+    disallowedTools: fields.list("disallowed-tools") ?? NONE,
+    model: fields.text("model"),
+    effort: fields.word("effort"),
+    hooks: fields.raw("hooks"),
+    modelInvocable: isModelInvocable(fields),
     maxTurns: fields.integer("maxTurns") || undefined,
     permissionMode: parseMode(fields.text("permissionMode")),
     skills: fields.list("skills") ?? NONE,
     mcpServers: fields.raw("mcpServers"),
     memory: memory === "user" || memory === "project" || memory === "local" ? memory : undefined,
     background: fields.flag("background") ?? false,
-    worktree: fields.text("isolation")?.toLowerCase() === "worktree",
+    worktree: fields.word("isolation") === "worktree",
     initialPrompt: fields.text("initialPrompt"),
-    ...runnable,
+    ...described,
   };
+}
+
+function unlessAll(tools: string[] | undefined): string[] | undefined {
+  return tools?.some((tool) => /^(?:\*|all)$/i.test(tool)) ? undefined : tools;
+}
+
+function isModelInvocable(fields: Fields): boolean {
+  return !fields.flag("disable-model-invocation") && fields.word("invoke") !== "manual";
 }
 
 function readYamlSkill(text: string): Document | Refusal {

@@ -4,7 +4,7 @@ import type { FileText } from "../watch/file-text.ts";
 import type { Place } from "../watch/places.ts";
 import { readDefinition } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
-import type { Definition, Entry, Kind } from "./entry.ts";
+import type { Definition, Entry, Kind, Placement, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { promptName } from "./namespace.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -15,59 +15,73 @@ const FOLDERS = { skill: "skills", command: "commands", agent: "agents", rule: "
 const NO_FILES: Place[] = [];
 
 /** A file is parsed again only when its text is a new object, which is when it has changed. */
-const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Refusal }>();
+const definitions = new WeakMap<FileText, Definition | Refusal>();
 
 /** The entries of these kinds in these layouts, highest first. */
 export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] {
   const entries: Entry[] = [];
-  const namesByFile = new Map<string, string[]>();
+  const isFirst = firstSightings();
   for (const layout of layouts) {
     for (const [kind, key] of Object.entries(FOLDERS) as [Kind, (typeof FOLDERS)[Kind]][]) {
       if (!kinds.includes(kind)) continue;
       for (const found of (layout[key] ?? []).flatMap((path) => findEntries(layout.reader, kind, path))) {
         const entry = readEntry(layout.reader, found);
-        if (!entry) continue;
-        // Installers link one file into several folders. Under one name it is still one entry.
-        const names = namesByFile.get(found.file.real);
-        if (names?.includes(entry.ownName)) continue;
-        namesByFile.set(found.file.real, names ? [...names, entry.ownName] : [entry.ownName]);
-        entries.push(entry);
+        if (entry && isFirst(found.file.real, entry.ownName)) entries.push(entry);
       }
     }
   }
   return entries;
 }
 
+/** Installers link one file into several folders. Under one name it is still one entry. */
+function firstSightings(): (file: string, name: string) => boolean {
+  const firstNames = new Map<string, string>();
+  const others = new Set<string>();
+  return (file, name) => {
+    const firstName = firstNames.get(file);
+    if (firstName === undefined) firstNames.set(file, name);
+    else if (firstName === name || others.has(`${file}\0${name}`)) return false;
+    else others.add(`${file}\0${name}`);
+    return true;
+  };
+}
+
 function readEntry({ disk, source, report }: SourceReader, found: Found): Entry | undefined {
-  const { kind, file } = found;
+  const { file } = found;
   const content = disk.read(file, LIMITS.file);
   if (content.error) return void report(unreadable(file.path, content.error));
   if (content.isGarbled) {
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
     report({ severity: "error", code: "encoding", path: file.path, line: 1, cause, fix: "Save it as UTF-8." });
   }
-  let cached = definitions.get(content);
-  if (cached?.kind !== kind) {
-    cached = { kind, result: readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name)) };
-    definitions.set(content, cached);
-  }
-  const definition = cached.result;
+  const definition = definitionOf(found, content);
   if ("refusal" in definition) {
     return void report({ severity: "error", code: "bad-frontmatter", path: file.path, ...definition.refusal });
   }
-  const written = definition.declaredName ?? found.name;
+  return Object.assign(definition, placementOf(found, source, definition.declaredName));
+}
+
+/** A definition that the caller may add to. One from an earlier scan belongs to that scan's catalog, so it is copied. */
+function definitionOf({ kind, file }: Found, content: FileText & { text: string }): Definition | Refusal {
+  const earlier = definitions.get(content);
+  if (earlier && ("refusal" in earlier || earlier.kind === kind)) return { ...earlier };
+  const definition = readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name));
+  definitions.set(content, definition);
+  return definition;
+}
+
+function placementOf(found: Found, source: Source, written = found.name): Placement {
   const prefix = source.plugin && !written.startsWith(`${source.plugin.name}:`) ? `${source.plugin.name}:` : "";
-  const name = kind === "command" || kind === "skill" ? promptName(prefix + written) : prefix + written;
+  const name = found.kind === "command" || found.kind === "skill" ? promptName(prefix + written) : prefix + written;
   const leaf = found.name.slice(found.name.lastIndexOf(":") + 1);
   return {
     name,
     ownName: name,
     shortNames: prefix ? [written, leaf, prefix + leaf] : [leaf],
-    path: file.path,
+    path: found.file.path,
     source,
     folder: found.folder,
     files: found.files?.length ? found.files : NO_FILES,
     shadowedBy: undefined,
-    ...definition,
   };
 }

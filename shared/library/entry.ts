@@ -15,7 +15,9 @@ export interface Source {
   plugin?: { name: string; root: string };
 }
 
-interface Described {
+export interface Described {
+  /** The `name` field, for the kinds that take their name from it. */
+  declaredName?: string;
   description: string;
   /** The instructions, as text with `\n` line endings, and the file that they were read from. */
   body: string;
@@ -23,7 +25,7 @@ interface Described {
 }
 
 /** How a command, skill or agent runs. */
-export interface Runnable extends Described {
+interface Runnable extends Described {
   /** Undefined leaves every tool available. */
   tools?: string[];
   disallowedTools: string[];
@@ -67,7 +69,7 @@ export interface RuleDefinition extends Described {
 }
 
 /** What one file says, whatever its dialect and wherever it lies. */
-export type Definition = (InvocableDefinition | AgentDefinition | RuleDefinition) & { declaredName?: string };
+export type Definition = InvocableDefinition | AgentDefinition | RuleDefinition;
 
 export interface Placement {
   /** Unique among the entries that share a namespace. */

@@ -54,7 +54,8 @@ export class SourceReader {
       if (visits > VISITS_PER_FOLDER) return [];
     }
     try {
-      return this.disk.children(folder).filter((child) => this.#admits(child));
+      const children = this.disk.children(folder);
+      return children.some(isLinked) ? children.filter((child) => this.#admits(child)) : children;
     } catch (error) {
       this.report(unreadable(folder.path, toFileError(folder.path, error)));
       return [];
@@ -108,6 +109,11 @@ export class SourceReader {
     });
     return [];
   }
+}
+
+/** Only a link can lead nowhere, or out of a folder that was admitted. */
+function isLinked({ path, real, kind }: Place): boolean {
+  return path !== real || kind === "broken link";
 }
 
 function parseLoosely(text: string, errors: ParseError[]): unknown {

@@ -13,6 +13,12 @@ export interface Found {
   files?: Place[];
 }
 
+const SKILL_FILE = "SKILL.md";
+
+function isUsualSkillFile({ kind, name }: Place): boolean {
+  return kind === "file" && name === SKILL_FILE;
+}
+
 export function isSkillFile({ kind, name }: Place): boolean {
   return kind === "file" && /^skills?\.md$/i.test(name);
 }
@@ -63,16 +69,19 @@ function walkMarkdown(
 }
 
 /** Returns every file below the folder, since those are a skill's supporting files. */
-function walkSkills(reader: SourceReader, folder: Place, above: string[], found: Found[]): Place[] {
+function walkSkills(reader: SourceReader, folder: Place, above: string[], found: Found[]): readonly Place[] {
   const children = reader.children(folder, above);
-  reader.disk.expect("SKILL.md", children, LIMITS.file);
-  const main = children.find(({ name, kind }) => name === "SKILL.md" && kind === "file") ?? children.find(isSkillFile);
+  const main = children.find(isUsualSkillFile) ?? children.find(isSkillFile);
   const skill: Found | undefined = main && { kind: "skill", file: main, name: folder.name, folder };
   if (skill) found.push(skill);
+  if (skill && children.length === 1) return children;
+
+  reader.disk.expect(SKILL_FILE, children, LIMITS.file);
   const files = children.filter(({ kind }) => kind === "file");
+  const trail = [...above, folder.real];
   for (const child of children) {
     if (child.kind !== "folder") continue;
-    const below = walkSkills(reader, child, [...above, folder.real], found);
+    const below = walkSkills(reader, child, trail, found);
     if (skill || above.length > 0) for (const file of below) files.push(file);
   }
   if (skill) skill.files = files.filter((file) => file !== main);
