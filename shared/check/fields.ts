@@ -1,5 +1,6 @@
 import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../conversation/models.ts";
-import { Fields } from "../frontmatter/fields.ts";
+import { type Fields, fieldsOf, textIn } from "../frontmatter/fields.ts";
+import type { OwnKey } from "../frontmatter/keys.ts";
 import { parseStrict } from "../frontmatter/strict.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import type { Agent, Entry, Invocable } from "../library/entry.ts";
@@ -36,8 +37,8 @@ export function* checkFields(entry: Entry): Generator<Diagnostic> {
     yield warning(entry, atKey(), "empty", "The file has no instructions.", "Write them below the frontmatter.");
   if (!("modelInvocable" in entry)) return;
 
-  const fields = new Fields(entry.document.fields);
-  if (!fields.text("description")) {
+  const fields = fieldsOf(entry.document.fields);
+  if (!textIn(fields.description)) {
     yield warning(
       entry,
       atKey(),
@@ -55,7 +56,7 @@ export function* checkFields(entry: Entry): Generator<Diagnostic> {
       "Shorten it, and move examples into the body.",
     );
   }
-  if (entry.kind === "skill") yield* checkSkillName(entry, fields.text("name"));
+  if (entry.kind === "skill") yield* checkSkillName(entry, textIn(fields.name));
   yield* checkTools(entry);
   yield* checkChoices(entry, fields);
 }
@@ -116,17 +117,17 @@ function* checkChoices(entry: Invocable | Agent, fields: Fields): Generator<Diag
       fix,
     );
   }
-  const ignored = (key: string, choices: readonly string[]): Diagnostic =>
+  const ignored = (key: OwnKey, choices: readonly string[]): Diagnostic =>
     warning(
       entry,
       atKey(key),
       "unknown-value",
-      `The ${key} "${fields.text(key)}" is unknown, so it is ignored.`,
+      `The ${key} "${textIn(fields[key])}" is unknown, so it is ignored.`,
       `Use ${choices.join(", ")}.`,
     );
   if (effort && !parseEffort(effort)) yield ignored("effort", EFFORTS);
   if (entry.kind !== "agent") return;
-  if (fields.text("permissionMode") && !entry.permissionMode) yield ignored("permissionMode", PERMISSION_MODES);
-  if (fields.text("memory") && !entry.memory) yield ignored("memory", ["user", "project", "local"]);
-  if (fields.text("maxTurns") && !entry.maxTurns) yield ignored("maxTurns", ["a whole number above 0"]);
+  if (textIn(fields.permissionMode) && !entry.permissionMode) yield ignored("permissionMode", PERMISSION_MODES);
+  if (textIn(fields.memory) && !entry.memory) yield ignored("memory", ["user", "project", "local"]);
+  if (textIn(fields.maxTurns) && !entry.maxTurns) yield ignored("maxTurns", ["a whole number above 0"]);
 }

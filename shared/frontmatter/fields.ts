@@ -1,60 +1,53 @@
 import { asList, isObject, type JsonObject } from "../json.ts";
-import { normaliseKey } from "./keys.ts";
+import { type OwnKey, ownKeyFor } from "./keys.ts";
 
-/** Typed access to frontmatter, under any spelling of a key. With two keys, the first that is set wins. */
-export class Fields {
-  #values = new Map<string, unknown>();
+/** The fields that Kitbag reads, however their keys were spelt. A field with no value is undefined. */
+export type Fields = Partial<Record<OwnKey, unknown>>;
 
-  constructor(fields: JsonObject) {
-    for (const key in fields) this.#values.set(normaliseKey(key), fields[key]);
+export function fieldsOf(written: JsonObject): Fields {
+  const fields: Fields = {};
+  for (const spelling in written) {
+    const key = ownKeyFor(spelling);
+    if (key) fields[key] = written[spelling] ?? undefined;
   }
+  return fields;
+}
 
-  raw(key: string, otherKey?: string): unknown {
-    return this.#values.get(normaliseKey(key)) ?? (otherKey === undefined ? undefined : this.raw(otherKey));
-  }
+export function textIn(value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  return (typeof value === "string" ? value : scalars(value).join(" ")).trim() || undefined;
+}
 
-  text(key: string, otherKey?: string): string | undefined {
-    const value = this.raw(key, otherKey);
-    if (value === undefined) return undefined;
-    return (typeof value === "string" ? value : scalars(value).join(" ")).trim() || undefined;
-  }
+/** One of a few choices, in lower case. */
+export function wordIn(value: unknown): string | undefined {
+  return textIn(value)?.toLowerCase();
+}
 
-  /** One of a few choices, in lower case. */
-  word(key: string): string | undefined {
-    return this.text(key)?.toLowerCase();
-  }
+export function flagIn(value: unknown): boolean | undefined {
+  const word = wordIn(value);
+  if (word === undefined) return undefined;
+  if (/^(?:true|yes|on|1)$/.test(word)) return true;
+  return /^(?:false|no|off|0)$/.test(word) ? false : undefined;
+}
 
-  flag(key: string): boolean | undefined {
-    const word = this.word(key);
-    if (word === undefined) return undefined;
-    if (/^(?:true|yes|on|1)$/.test(word)) return true;
-    return /^(?:false|no|off|0)$/.test(word) ? false : undefined;
-  }
+export function integerIn(value: unknown): number | undefined {
+  const text = textIn(value);
+  return text !== undefined && /^\d+$/.test(text) ? Number(text) : undefined;
+}
 
-  integer(key: string): number | undefined {
-    const text = this.text(key);
-    return text !== undefined && /^\d+$/.test(text) ? Number(text) : undefined;
-  }
+/** A YAML list, or words split by commas or spaces outside brackets. */
+export function listIn(value: unknown): string[] | undefined {
+  return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\s,]/));
+}
 
-  /** A YAML list, or words split by commas or spaces outside brackets. */
-  list(key: string, otherKey?: string): string[] | undefined {
-    const value = this.raw(key, otherKey);
-    return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\s,]/));
-  }
+/** Like `listIn`, where an item may also be a map with a `name`. */
+export function namesIn(value: unknown): string[] | undefined {
+  return value === undefined ? undefined : listIn(asList(value).map((item) => (isObject(item) ? item.name : item)));
+}
 
-  /** Like `list`, where an item may also be a map with a `name`. */
-  names(key: string): string[] | undefined {
-    const value = this.raw(key);
-    if (value === undefined) return undefined;
-    const items = asList(value).map((item) => (isObject(item) ? item.name : item));
-    return scalars(items).flatMap((item) => splitList(item, /[\s,]/));
-  }
-
-  /** A YAML list, or items split by commas alone, for values that may hold spaces. */
-  commaList(key: string): string[] | undefined {
-    const value = this.raw(key);
-    return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\n,]/));
-  }
+/** A YAML list, or items split by commas alone, for values that may hold spaces. */
+export function commaListIn(value: unknown): string[] | undefined {
+  return value === undefined ? undefined : scalars(value).flatMap((item) => splitList(item, /[\n,]/));
 }
 
 function scalars(value: unknown): string[] {

@@ -1,7 +1,8 @@
 import type { JsonObject } from "../json.ts";
 import { isDialogueKey, isNameKey, isProseKey } from "./keys.ts";
 
-const FIELD = /^([A-Za-z][\w-]*):(?:[ \t](.*))?$/;
+/** A value with any white space but spaces and tabs is left to the full reader. */
+const FIELD = /^([A-Za-z][\w-]*):(?:[ \t]([ \t\S]*))?$/;
 const ITEM = /^ *- (.*)$/;
 /** Most letters. The class of all letters takes milliseconds to compile. */
 const LETTER = /^[A-Za-z\u00c0-\u1fff\u3040-\ud7ff]/;
@@ -21,10 +22,10 @@ export function readFlat(source: string): JsonObject | undefined {
     if (line === "") continue;
     const field = FIELD.exec(line);
     if (field) {
-      const [, key = "", typed = ""] = field;
-      const raw = typed.trim();
+      const key = field[1] ?? "";
+      const raw = field[2]?.trim() ?? "";
       const value = raw === "" ? null : fieldValue(key, raw);
-      if (value === undefined || isDialogueKey(key) || /[^ \t\S]/.test(typed)) return undefined;
+      if (value === undefined || isDialogueKey(key)) return undefined;
       fields[key] = value;
       listKey = value === null ? key : undefined;
     } else {

@@ -21,13 +21,50 @@ export const isProseKey = keySet("description when-to-use trigger argument-hint 
 /** Keys that hold a name, so that `007` and `1.10` stay as typed. */
 export const isNameKey = keySet("name model agent");
 
+/** The keys that Kitbag reads, as its code spells them. */
+const OWN_KEYS = [
+  "name",
+  "description",
+  "whenToUse",
+  "trigger",
+  "argumentHint",
+  "argumentBase",
+  "arguments",
+  "aliases",
+  "allowedTools",
+  "disallowedTools",
+  "model",
+  "effort",
+  "disableModelInvocation",
+  "invoke",
+  "userInvocable",
+  "context",
+  "agent",
+  "hooks",
+  "paths",
+  "prompt",
+  "tools",
+  "maxTurns",
+  "permissionMode",
+  "skills",
+  "mcpServers",
+  "memory",
+  "background",
+  "isolation",
+  "initialPrompt",
+  "type",
+  "metadata",
+] as const;
+export type OwnKey = (typeof OWN_KEYS)[number];
+
+const ownKeys = new Map(OWN_KEYS.map((key) => [normaliseKey(key), key]));
+
+export function ownKeyFor(written: string): OwnKey | undefined {
+  return ownKeys.get(normaliseKey(written));
+}
+
 /** Keys that end a description which runs over several lines: Kitbag's own, and those common in published files. */
-export const isKnownKey = keySet(
-  `name description when-to-use trigger argument-hint argument-base arguments aliases allowed-tools disallowed-tools
-   model effort disable-model-invocation invoke user-invocable context agent hooks paths prompt tools max-turns
-   permission-mode skills mcp-servers memory background isolation initial-prompt color type metadata
-   version author license tags category compatibility`,
-);
+export const isKnownKey = keySet(`${OWN_KEYS.join(" ")} color version author license tags category compatibility`);
 
 /** How lines start in the worked examples that people paste into descriptions. */
 export function isDialogueKey(key: string): boolean {

@@ -1,6 +1,16 @@
 import { toLineFeeds } from "../files/decode.ts";
 import { type Document, type Refusal, readDocument, readYamlDocument } from "../frontmatter/document.ts";
-import { Fields } from "../frontmatter/fields.ts";
+import {
+  commaListIn,
+  type Fields,
+  fieldsOf,
+  flagIn,
+  integerIn,
+  listIn,
+  namesIn,
+  textIn,
+  wordIn,
+} from "../frontmatter/fields.ts";
 import { LIMITS } from "../limits.ts";
 import { parseMode } from "../permissions/modes.ts";
 import { count, firstLine, lineCounter } from "../text/lines.ts";
@@ -13,17 +23,17 @@ const NONE: string[] = [];
 export function readDefinition(kind: Kind, text: string, isYaml: boolean): Definition | Refusal {
   const document = isYaml ? readYamlSkill(toLineFeeds(text)) : readDocument(text);
   if (document.refusal) return document;
-  const fields = new Fields(document.fields);
+  const fields = fieldsOf(document.fields);
   const body = toLineFeeds(document.body);
   if (hasTooManyMarks(body)) {
     const cause = `The text has over ${count(LIMITS.marks, "placeholder")}, @files and shell lines, which is the limit.`;
     return { refusal: { line: document.bodyLine, cause, fix: "Move the data into a file of its own." } };
   }
-  const described = { description: fields.text("description") ?? firstLine(body), body, document };
+  const described = { description: textIn(fields.description) ?? firstLine(body), body, document };
   if (kind === "command" || kind === "skill") return readInvocable(kind, fields, isYaml, described);
   if (kind === "agent") return readAgent(fields, described);
-  const declaredName = kind === "style" ? fields.text("name") : undefined;
-  return { kind, declaredName, paths: fields.commaList("paths") ?? NONE, ...described };
+  const declaredName = kind === "style" ? textIn(fields.name) : undefined;
+  return { kind, declaredName, paths: commaListIn(fields.paths) ?? NONE, ...described };
 }
 
 /** Each of these costs far more memory to expand than its few characters suggest. */
@@ -41,50 +51,50 @@ function readInvocable(
   isYaml: boolean,
   { description, body, document }: Described,
 ): InvocableDefinition {
-  const base = fields.integer("argument-base");
+  const base = integerIn(fields.argumentBase);
   return {
     kind,
-    declaredName: kind === "skill" ? fields.text("name") : undefined,
+    declaredName: kind === "skill" ? textIn(fields.name) : undefined,
     description,
     body,
     document,
-    tools: unlessAll(fields.list("allowed-tools")),
-    disallowedTools: fields.list("disallowed-tools") ?? NONE,
-    model: fields.text("model"),
-    effort: fields.word("effort"),
-    hooks: fields.raw("hooks"),
+    tools: unlessAll(listIn(fields.allowedTools)),
+    disallowedTools: listIn(fields.disallowedTools) ?? NONE,
+    model: textIn(fields.model),
+    effort: wordIn(fields.effort),
+    hooks: fields.hooks,
     modelInvocable: isModelInvocable(fields),
-    whenToUse: fields.text("when_to_use", "trigger"),
-    hint: fields.text("argument-hint"),
-    argumentNames: fields.names("arguments") ?? NONE,
+    whenToUse: textIn(fields.whenToUse ?? fields.trigger),
+    hint: textIn(fields.argumentHint),
+    argumentNames: namesIn(fields.arguments) ?? NONE,
     argumentBase: base === 0 || base === 1 ? base : undefined,
     hasBracePlaceholders: isYaml,
-    aliases: fields.list("aliases") ?? NONE,
-    userInvocable: fields.flag("user-invocable") ?? true,
-    fork: fields.word("context") === "fork" ? (fields.text("agent") ?? DEFAULT_AGENT) : undefined,
-    paths: fields.commaList("paths") ?? NONE,
+    aliases: listIn(fields.aliases) ?? NONE,
+    userInvocable: flagIn(fields.userInvocable) ?? true,
+    fork: wordIn(fields.context) === "fork" ? (textIn(fields.agent) ?? DEFAULT_AGENT) : undefined,
+    paths: commaListIn(fields.paths) ?? NONE,
   };
 }
 
 function readAgent(fields: Fields, described: Described): AgentDefinition {
-  const memory = fields.word("memory");
+  const memory = wordIn(fields.memory);
   return {
     kind: "agent",
-    declaredName: fields.text("name"),
-    tools: unlessAll(fields.list("tools", "allowed-tools")),
-    disallowedTools: fields.list("disallowed-tools") ?? NONE,
-    model: fields.text("model"),
-    effort: fields.word("effort"),
-    hooks: fields.raw("hooks"),
+    declaredName: textIn(fields.name),
+    tools: unlessAll(listIn(fields.tools ?? fields.allowedTools)),
+    disallowedTools: listIn(fields.disallowedTools) ?? NONE,
+    model: textIn(fields.model),
+    effort: wordIn(fields.effort),
+    hooks: fields.hooks,
     modelInvocable: isModelInvocable(fields),
-    maxTurns: fields.integer("maxTurns") || undefined,
-    permissionMode: parseMode(fields.text("permissionMode")),
-    skills: fields.list("skills") ?? NONE,
-    mcpServers: fields.raw("mcpServers"),
+    maxTurns: integerIn(fields.maxTurns) || undefined,
+    permissionMode: parseMode(textIn(fields.permissionMode)),
+    skills: listIn(fields.skills) ?? NONE,
+    mcpServers: fields.mcpServers,
     memory: memory === "user" || memory === "project" || memory === "local" ? memory : undefined,
-    background: fields.flag("background") ?? false,
-    worktree: fields.word("isolation") === "worktree",
-    initialPrompt: fields.text("initialPrompt"),
+    background: flagIn(fields.background) ?? false,
+    worktree: wordIn(fields.isolation) === "worktree",
+    initialPrompt: textIn(fields.initialPrompt),
     ...described,
   };
 }
@@ -94,7 +104,7 @@ function unlessAll(tools: string[] | undefined): string[] | undefined {
 }
 
 function isModelInvocable(fields: Fields): boolean {
-  return !fields.flag("disable-model-invocation") && fields.word("invoke") !== "manual";
+  return !flagIn(fields.disableModelInvocation) && wordIn(fields.invoke) !== "manual";
 }
 
 function readYamlSkill(text: string): Document | Refusal {
@@ -102,7 +112,7 @@ function readYamlSkill(text: string): Document | Refusal {
   const isFenced = /^```\w*\n/.test(text) && text.trimEnd().endsWith("\n```");
   const document = readYamlDocument(isFenced ? text.trimEnd().slice(text.indexOf("\n"), -3) : text);
   if (document.refusal) return document;
-  const body = new Fields(document.fields).raw("prompt");
+  const body = fieldsOf(document.fields).prompt;
   if (typeof body !== "string" || body.trim() === "") {
     return { refusal: { line: 1, cause: "The YAML skill has no prompt.", fix: "Add `prompt:` with its text." } };
   }

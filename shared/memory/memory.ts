@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { toLineFeeds } from "../files/decode.ts";
 import { readDocument } from "../frontmatter/document.ts";
-import { Fields } from "../frontmatter/fields.ts";
+import { fieldsOf, textIn } from "../frontmatter/fields.ts";
 import { normaliseKey } from "../frontmatter/keys.ts";
 import { writeDocument } from "../frontmatter/write.ts";
 import { asObject, type JsonObject } from "../json.ts";
@@ -35,11 +35,10 @@ export function readMemory({ file, scope, path, modified, text }: Stored): Memor
   const { fields, body } = document.refusal ? { fields: {}, body: text } : document;
   // In a file with `\n` endings, which all of ours have, a carriage return is part of the content.
   const content = (text.startsWith("---\n") ? body : toLineFeeds(body)).replace(/^\n/, "").replace(/\n$/, "");
-  const top = new Fields(fields);
-  const field = (key: string): string | undefined => {
-    const holder = top.raw(key) === undefined ? new Fields(asObject(top.raw("metadata"))) : top;
-    const value = holder.raw(key);
-    return typeof value === "string" && value !== "" ? value : holder.text(key);
+  const top = fieldsOf(fields);
+  const field = (key: "name" | "type" | "description"): string | undefined => {
+    const value = top[key] ?? fieldsOf(asObject(top.metadata))[key];
+    return typeof value === "string" && value !== "" ? value : textIn(value);
   };
   const written = field("type")?.trim().toLowerCase();
   const type =

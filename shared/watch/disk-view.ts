@@ -80,9 +80,9 @@ export class DiskView {
 
   /** The same object comes back until the file changes, so callers can key their own caches on it. */
   read(file: Place, limit: number): FileText {
-    let seen = this.#files.get(file.real);
+    let seen = this.#files.get(file.real) ?? this.#readAhead(file);
     if (!seen || seen.hasChanged) {
-      const content = this.#ahead?.take(file.real) ?? readFileText(file, limit);
+      const content = readFileText(file, limit);
       if (seen && isBeingSaved(content)) this.unsettled.add(file.real);
       else seen = { pass: 0, hasChanged: false, content };
       this.#files.set(file.real, seen);
@@ -145,6 +145,13 @@ export class DiskView {
       for (const added of kinds.keys()) changed.push(added);
     }
     return changed;
+  }
+
+  #readAhead(file: Place): SeenFile | undefined {
+    this.#ahead?.collect((path, content) => {
+      if (!this.#files.has(path)) this.#files.set(path, { pass: 0, hasChanged: false, content });
+    });
+    return this.#ahead && this.#files.get(file.real);
   }
 
   #follow(link: string): Pick<Place, "real" | "kind"> {

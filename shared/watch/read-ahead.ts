@@ -7,14 +7,21 @@ export interface ReadAheadJob {
   limit: number;
 }
 
-/** The texts of the next few paths, in order. A file that gave an error is left for the main thread to report. */
-export type ReadAheadBatch = (FileText | undefined)[];
+/** One file, by its place among the paths. Rows pass between threads several times faster than objects do. */
+export type ReadAheadRow = [
+  at: number,
+  text: string,
+  isGarbled: boolean,
+  ino?: number,
+  size?: number,
+  mtimeMs?: number,
+  ctimeMs?: number,
+];
 
 /** Reads files on another thread while this one works. Nothing ever waits for it. */
 export class ReadAhead {
   readonly #worker: Worker;
-  readonly #receive: () => ReadAheadBatch | undefined;
-  readonly #texts = new Map<string, FileText | undefined>();
+  readonly #receive: () => ReadAheadRow[] | undefined;
 
   constructor(private readonly job: ReadAheadJob) {
     const {
@@ -29,14 +36,12 @@ export class ReadAhead {
     this.#receive = () => receiveMessageOnPort(port1)?.message;
   }
 
-  /** The file's text, if the other thread has got that far. */
-  take(path: string): FileText | undefined {
-    while (!this.#texts.has(path)) {
-      const batch = this.#receive();
-      if (!batch) break;
-      for (const text of batch) this.#texts.set(this.job.paths[this.#texts.size] ?? "", text);
+  /** Hands over each file that the other thread has read since the last call. */
+  collect(take: (path: string, content: FileText) => void): void {
+    for (let rows = this.#receive(); rows; rows = this.#receive()) {
+      for (const [at, text, isGarbled, ino, size, mtimeMs, ctimeMs] of rows)
+        take(this.job.paths[at] ?? "", { text, isGarbled, ino, size, mtimeMs, ctimeMs });
     }
-    return this.#texts.get(path);
   }
 
   close(): void {
