@@ -62,7 +62,11 @@ const { output } = await build({
     dir: "dist/chunks",
     format: "cjs",
     codeSplitting: { groups: START_CHUNKS },
-    minify: !process.env.KITBAG_UNMINIFIED,
+    minify: !process.env.KITBAG_UNMINIFIED && {
+      compress: true,
+      mangle: true,
+      codegen: { removeWhitespace: true, asciiOnly: true },
+    },
   },
 });
 for (const { fileName } of output) writeBytecode(`dist/chunks/${fileName}`);

@@ -31,7 +31,13 @@ export class ReadAhead {
     }: typeof import("node:worker_threads") = require("node:worker_threads");
     const { port1, port2: port } = new MessageChannel();
     const script = join(import.meta.dirname, "read-ahead-worker.js");
-    this.#worker = new Worker(script, { workerData: { job, port }, transferList: [port], execArgv: [] });
+    this.#worker = new Worker(script, {
+      workerData: { job, port },
+      transferList: [port],
+      execArgv: [],
+      trackUnmanagedFds: false,
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
+    });
     this.#worker.on("error", () => {}).unref();
     this.#receive = () => receiveMessageOnPort(port1)?.message;
   }
@@ -39,12 +45,15 @@ export class ReadAhead {
   /** Hands over each file that the other thread has read since the last call. */
   collect(take: (path: string, content: FileText) => void): void {
     for (let rows = this.#receive(); rows; rows = this.#receive()) {
-      for (const [at, text, isGarbled, ino, size, mtimeMs, ctimeMs] of rows)
-        take(this.job.paths[at] ?? "", { text, isGarbled, ino, size, mtimeMs, ctimeMs });
+      for (const row of rows) take(this.job.paths[row[0]] ?? "", fromRow(row));
     }
   }
 
   close(): void {
     void this.#worker.terminate();
   }
+}
+
+function fromRow(row: ReadAheadRow): FileText {
+  return { text: row[1], isGarbled: row[2], ino: row[3], size: row[4], mtimeMs: row[5], ctimeMs: row[6] };
 }
