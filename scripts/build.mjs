@@ -34,8 +34,8 @@ const loadLate = {
  * whatever it imports that an earlier one has not taken.
  */
 const START_CHUNKS = Object.entries({
-  // First, because the second thread loads it and must not load the command line with it.
-  reading: /watch[\\/](?:file-text|listing)\.ts$/,
+  // On its own, because the second thread loads it and must load nothing else.
+  "plain-text": /watch[\\/]plain-text\.ts$/,
   main: /cli[\\/]main\.ts$/,
   kit: /(?:shared[\\/]kit|cli[\\/]settings)\.ts$/,
   serve: /cli[\\/]serve\.ts$/,

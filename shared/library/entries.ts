@@ -47,8 +47,8 @@ function firstSightings(): (file: string, name: string) => boolean {
 }
 
 function readEntry({ disk, source, report }: SourceReader, found: Found): Entry | undefined {
-  const { file } = found;
-  const content = disk.read(file, LIMITS.file);
+  const { file, folder } = found;
+  const content = folder ? disk.files.skim(folder, file, LIMITS.file) : disk.files.read(file, LIMITS.file);
   if (content.error) return void report(unreadable(file.path, content.error));
   if (content.isGarbled) {
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";

@@ -1,5 +1,4 @@
 import { basename, dirname } from "node:path";
-import { LIMITS } from "../limits.ts";
 import type { Place } from "../watch/places.ts";
 import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -76,7 +75,7 @@ function walkSkills(reader: SourceReader, folder: Place, above: string[], found:
   if (skill) found.push(skill);
   if (skill && children.length === 1) return children;
 
-  reader.disk.expect(SKILL_FILE, children, LIMITS.file);
+  reader.disk.files.expect(folder, children, SKILL_FILE);
   const files = children.filter(({ kind }) => kind === "file");
   const trail = [...above, folder.real];
   for (const child of children) {

@@ -53,7 +53,7 @@ function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot): Place[
 }
 
 function addFile(disk: DiskView, scope: MemoryScope, file: Place, snapshot: Snapshot): void {
-  const content = disk.read(file, LIMITS.file);
+  const content = disk.files.read(file, LIMITS.file);
   if (content.error) {
     snapshot.diagnostics.push(unreadable(file.path, content.error));
   } else if (file.name.toUpperCase() === INDEX_FILE.toUpperCase()) {

@@ -1,17 +1,10 @@
 import { basename, dirname, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { isInside, linkTarget, statOf } from "../files/paths.ts";
+import { isInside, linkTarget } from "../files/paths.ts";
 import { type FileError, toFileError } from "../files/read.ts";
-import { type FileText, readFileText } from "./file-text.ts";
 import { isPlace, type Listing, listFolder, withItem } from "./listing.ts";
-import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
-import { ReadAhead } from "./read-ahead.ts";
-
-interface SeenFile {
-  pass: number;
-  hasChanged: boolean;
-  content: FileText;
-}
+import { isIgnoredName, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
+import { SeenFiles } from "./seen-files.ts";
 
 interface SeenFolder {
   pass: number;
@@ -19,34 +12,23 @@ interface SeenFolder {
   error?: FileError;
 }
 
-/** A file that was emptied this recently is probably halfway through being saved. */
-export const SETTLE_MS = 250;
-/** Fewer files than this are read before a second thread would have started. */
-const WORTH_A_THREAD = 2000;
-
 /** Remembers all that a scan read, so that the next scan reads only what changed and a watcher knows where to look. */
 export class DiskView {
-  /** Files whose earlier text stood in for an empty one. They need another look. */
-  readonly unsettled = new Set<string>();
-  #files = new Map<string, SeenFile>();
+  readonly files = new SeenFiles();
   #folders = new Map<string, SeenFolder>();
   #probes = new Map<string, Resolved>();
   #pass = 0;
-  #ahead: ReadAhead | undefined;
 
   /** Runs a scan, then forgets whatever it did not touch. */
   scan<T>(work: (disk: DiskView) => T): T {
     this.#pass++;
     this.#probes.clear();
-    this.unsettled.clear();
+    this.files.startScan();
     const result = work(this);
-    this.#ahead?.close();
-    this.#ahead = undefined;
-    for (const seen of [this.#files, this.#folders]) {
-      seen.forEach(({ pass }, path) => {
-        if (pass !== this.#pass) seen.delete(path);
-      });
-    }
+    this.files.endScan();
+    this.#folders.forEach(({ pass }, path) => {
+      if (pass !== this.#pass) this.#folders.delete(path);
+    });
     return result;
   }
 
@@ -72,25 +54,6 @@ export class DiskView {
     });
   }
 
-  /** Tells the first scan that it will probably want a file of this name from each of these folders. */
-  expect(name: string, folders: readonly Place[], limit: number): void {
-    if (this.#pass > 1 || folders.length < WORTH_A_THREAD) return;
-    this.#ahead ??= new ReadAhead({ paths: folders.map(({ real }) => real + sep + name), limit });
-  }
-
-  /** The same object comes back until the file changes, so callers can key their own caches on it. */
-  read(file: Place, limit: number): FileText {
-    let seen = this.#files.get(file.real) ?? this.#readAhead(file);
-    if (!seen || seen.hasChanged) {
-      const content = readFileText(file, limit);
-      if (seen && isBeingSaved(content)) this.unsettled.add(file.real);
-      else seen = { pass: 0, hasChanged: false, content };
-      this.#files.set(file.real, seen);
-    }
-    seen.pass = this.#pass;
-    return seen.content;
-  }
-
   /** The folders in which a change can matter, each with the number of names in it if the scan listed it. */
   folders(): Map<string, number | undefined> {
     const folders = new Map<string, number | undefined>();
@@ -104,15 +67,14 @@ export class DiskView {
 
   /** Whether an event at this path can change what a scan finds. */
   concerns(path: string): boolean {
-    if (this.#files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
+    if (this.files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
     if (this.#folders.has(dirname(path)) && !isIgnoredName(basename(path))) return true;
     return [...this.#probes.keys()].some((probed) => isInside(path, probed));
   }
 
   /** Takes in an event at one path, without listing its folder again. */
   invalidate(path: string): void {
-    const file = this.#files.get(path);
-    if (file) file.hasChanged = true;
+    this.files.invalidate(path);
     const [folder, name] = [dirname(path), basename(path)];
     const seen = this.#folders.get(folder);
     if (seen && !isIgnoredName(name)) seen.listing = withItem(seen.listing, folder, name, kindAt(path));
@@ -122,8 +84,7 @@ export class DiskView {
   compare(folders: ReadonlySet<string>): string[] {
     const changed: string[] = [];
     const compareFile = (path: string): void => {
-      const file = this.#files.get(path);
-      if (file && (file.hasChanged || !isSameStamp(file.content, statOf(path)))) changed.push(path);
+      if (this.files.differs(path)) changed.push(path);
     };
     for (const [path, resolved] of this.#probes) {
       if (folders.has(resolved.anchor) && !isDeepStrictEqual(resolved, resolvePath(path))) changed.push(path);
@@ -147,13 +108,6 @@ export class DiskView {
     return changed;
   }
 
-  #readAhead(file: Place): SeenFile | undefined {
-    this.#ahead?.collect((path, content) => {
-      if (!this.#files.has(path)) this.#files.set(path, { pass: 0, hasChanged: false, content });
-    });
-    return this.#ahead && this.#files.get(file.real);
-  }
-
   #follow(link: string): Pick<Place, "real" | "kind"> {
     // Probing the target as well puts its folder under watch, even while it is missing.
     const target = linkTarget(link);
@@ -168,8 +122,4 @@ function readFolder(path: string): SeenFolder {
   } catch (error) {
     return { pass: 0, listing: [], error: toFileError(path, error) };
   }
-}
-
-function isBeingSaved(content: FileText): boolean {
-  return !content.error && content.text === "" && Math.abs(Date.now() - (content.mtimeMs ?? 0)) < SETTLE_MS;
 }

@@ -53,6 +53,10 @@ export function resolvePath(path: string): Resolved {
 /** What shows that a file has changed. A missing file has none of it. */
 export type Stamp = Partial<Pick<Stats, "ino" | "size" | "mtimeMs" | "ctimeMs">>;
 
+export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): Stamp {
+  return { ino, size, mtimeMs, ctimeMs };
+}
+
 export function isSameStamp(a: Stamp | undefined, b: Stamp | undefined): boolean {
   return a?.ctimeMs === b?.ctimeMs && a?.mtimeMs === b?.mtimeMs && a?.size === b?.size && a?.ino === b?.ino;
 }

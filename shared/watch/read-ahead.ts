@@ -1,59 +1,52 @@
 import { join } from "node:path";
-import type { Worker } from "node:worker_threads";
-import type { FileText } from "./file-text.ts";
+import type { MessagePort, Worker } from "node:worker_threads";
+import type { Place } from "./places.ts";
 
+/** Asks for the text of `parent/FOLDER/file` for each folder, in order and in batches. */
 export interface ReadAheadJob {
-  paths: string[];
-  limit: number;
+  parent: string;
+  folders: string[];
+  file: string;
+  port: MessagePort;
 }
 
-/** One file, by its place among the paths. Rows pass between threads several times faster than objects do. */
-export type ReadAheadRow = [
-  at: number,
-  text: string,
-  isGarbled: boolean,
-  ino?: number,
-  size?: number,
-  mtimeMs?: number,
-  ctimeMs?: number,
-];
-
-/** Reads files on another thread while this one works. Nothing ever waits for it. */
+/** Reads a file of one name from each of many folders, on another thread. Nothing ever waits for it. */
 export class ReadAhead {
   readonly #worker: Worker;
-  readonly #receive: () => ReadAheadRow[] | undefined;
+  readonly #receive: () => (string | undefined)[] | undefined;
+  readonly #texts = new Map<Place | undefined, string | undefined>();
 
-  constructor(private readonly job: ReadAheadJob) {
-    const {
-      MessageChannel,
-      receiveMessageOnPort,
-      Worker,
-    }: typeof import("node:worker_threads") = require("node:worker_threads");
-    const { port1, port2: port } = new MessageChannel();
-    const script = join(import.meta.dirname, "read-ahead-worker.js");
-    this.#worker = new Worker(script, {
-      workerData: { job, port },
+  constructor(
+    parent: Place,
+    private readonly folders: readonly Place[],
+    private readonly file: string,
+  ) {
+    const threads: typeof import("node:worker_threads") = require("node:worker_threads");
+    const { port1, port2: port } = new threads.MessageChannel();
+    const job: ReadAheadJob = { parent: parent.real, folders: folders.map(({ name }) => name), file, port };
+    this.#worker = new threads.Worker(join(import.meta.dirname, "read-ahead-worker.js"), {
+      workerData: job,
       transferList: [port],
       execArgv: [],
-      trackUnmanagedFds: false,
+      // It keeps nothing, so a larger heap would only be more memory to touch.
       resourceLimits: { maxYoungGenerationSizeMb: 3 },
     });
     this.#worker.on("error", () => {}).unref();
-    this.#receive = () => receiveMessageOnPort(port1)?.message;
+    this.#receive = () => threads.receiveMessageOnPort(port1)?.message;
   }
 
-  /** Hands over each file that the other thread has read since the last call. */
-  collect(take: (path: string, content: FileText) => void): void {
-    for (let rows = this.#receive(); rows; rows = this.#receive()) {
-      for (const row of rows) take(this.job.paths[row[0]] ?? "", fromRow(row));
+  /** The text of this file of this folder, if it was asked for and the other thread has got that far. */
+  take(folder: Place, file: Place): string | undefined {
+    if (file.name !== this.file) return undefined;
+    while (!this.#texts.has(folder)) {
+      const batch = this.#receive();
+      if (!batch) break;
+      for (const text of batch) this.#texts.set(this.folders[this.#texts.size], text);
     }
+    return this.#texts.get(folder);
   }
 
   close(): void {
     void this.#worker.terminate();
   }
-}
-
-function fromRow(row: ReadAheadRow): FileText {
-  return { text: row[1], isGarbled: row[2], ino: row[3], size: row[4], mtimeMs: row[5], ctimeMs: row[6] };
 }

@@ -36,6 +36,7 @@ test("a library that is large enough for a second thread loads whole, with its b
   await expect(host.prompt("s0")).rejects.toThrow("binary");
   host.world.write({ ".claude/skills/s10/SKILL.md": "Changed" });
   await expect.poll(() => host.prompt("s10")).toBe("Changed");
+  expect(host.stderr).toMatch(/^.*s0.*binary.*\n$/);
 });
 
 // The limit belongs to a user namespace of the server's own, so the machine's is untouched.

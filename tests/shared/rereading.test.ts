@@ -1,7 +1,8 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { connectHost } from "../support/host.ts";
 import { createWorld } from "../support/setup.ts";
-import { KITBAG } from "../support/world.ts";
+import { KITBAG, markdown } from "../support/world.ts";
 
 /** Loaded before the server, this notes each file and folder that it opens. */
 const TRACE = `import fs from "node:fs";
@@ -43,4 +44,55 @@ test("a save reads no other memory", async () => {
   expect((await host.call("search_memory", { query: "go" })).data.memories).toHaveLength(1);
   await expect.poll(() => host.stderr).toContain("user_role.md");
   expect(opened()).toEqual([]);
+});
+
+/** Node's arguments for a Kitbag that runs this code before each call of one `fs` function on a matching path. */
+function interrupted(world, name, pattern, code) {
+  const hook = `const fs = require("node:fs"), real = fs.${name};
+    fs.${name} = (path, ...rest) => { if (${pattern}.test(path)) { ${code} } return real(path, ...rest); };`;
+  world.write({ [`${name}.cjs`]: hook }, world.root);
+  return ["--require", world.path(`../${name}.cjs`)];
+}
+
+test("a skill that is edited between the scan and the watcher's start is caught up on", async () => {
+  const world = createWorld({ project: { "skills/early/SKILL.md": "Before", "commands/later.md": "Later" } });
+  // Commands are listed after skills are read, and before anything is watched.
+  const edit = `fs.readFileSync(".claude/skills/early/SKILL.md", "utf8") === "Before" && fs.writeFileSync(".claude/skills/early/SKILL.md", "Edited");`;
+  const command = [process.execPath, ...interrupted(world, "readdirSync", /\.claude.commands$/, edit), KITBAG, "serve"];
+  const host = await connectHost(world, { command });
+  await expect.poll(() => host.heard("prompts/list_changed")).toHaveLength(1);
+  expect(await host.prompt("early")).toBe("Edited");
+});
+
+test("a second thread reads the plain files of a large library, and leaves every other kind to the first", async () => {
+  const skill = (description, body = "Body") => markdown({ description }, body);
+  const odd = {
+    bom: `\ufeff${skill("Café")}`,
+    legacy: Buffer.from(skill("Café"), "latin1"),
+    long: skill("Café", "x".repeat(70_000)),
+    wide: Buffer.from(`\ufeff${skill("Café")}`, "utf16le"),
+  };
+  const plain = Array.from({ length: 2000 }, (_, index) => [`plain${index}`, skill(`Nº ${index}`)]);
+  const files = [...Object.entries(odd), ...plain].map(([name, text]) => [`skills/${name}/SKILL.md`, text]);
+  const world = createWorld({
+    project: { ...Object.fromEntries(files), "skills/linked/skill.md": skill("Café"), "skills/pipe/notes.md": "" },
+    home: { "secret.md": skill("Secret") },
+  });
+  world.write({ ".claude/skills/linked/SKILL.md": { link: world.path("../home/secret.md") } });
+  execFileSync("mkfifo", [world.path(".claude/skills/pipe/SKILL.md")]);
+
+  const { stdout, stderr } = await world.run(process.execPath, [
+    ...interrupted(world, "readdirSync", /bom$/, "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000);"),
+    ...interrupted(world, "openSync", /(?:plain0|long).SKILL/, "fs.writeSync(2, path.split('/').at(-2) + ' ');"),
+    KITBAG,
+    "list",
+    "--json",
+  ]);
+  const skills = JSON.parse(stdout).filter(({ kind }) => kind === "skill");
+  expect(Object.fromEntries(skills.map(({ name, description }) => [name, description]))).toEqual({
+    ...Object.fromEntries([...Object.keys(odd), "linked"].map((name) => [name, "Café"])),
+    ...Object.fromEntries(plain.map(([name], index) => [name, `Nº ${index}`])),
+  });
+  expect(stderr).toMatch(/^(?:long )+[^\n]*pipe[^\n]*not a regular file[^\n]*\n$/);
+  expect(stderr).not.toContain("plain0");
 });
