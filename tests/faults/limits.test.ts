@@ -1,12 +1,22 @@
 import { execFileSync } from "node:child_process";
-import { truncateSync } from "node:fs";
-import { expect, test } from "vitest";
+import { readFileSync, truncateSync } from "node:fs";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { connectHost } from "../support/host.ts";
 import { createWorld } from "../support/setup.ts";
-import { markdown } from "../support/world.ts";
+import { isAlive, markdown, World } from "../support/world.ts";
 
 const MIB = 2 ** 20;
 const env = { NODE_OPTIONS: "--max-old-space-size=256" };
+
+/** A line of shell that never ends. It starts now, so that its two minutes pass while the other tests run. */
+const stuck = {};
+beforeAll(async () => {
+  const line = "!`sh -c 'sleep 600 & echo $! > pid; wait'`";
+  stuck.world = new World({ user: { "commands/stuck.md": markdown({ "allowed-tools": "Bash" }, line) } });
+  stuck.host = await connectHost(stuck.world, { env });
+  stuck.outcome = stuck.host.client.getPrompt({ name: "stuck" }, { timeout: 300_000 }).catch((error) => error);
+});
+afterAll(() => stuck.world.dispose());
 
 function withHugeFile(world, path) {
   world.write({ [path]: "text\n".repeat(MIB / 4) });
@@ -126,4 +136,10 @@ test("a 1 MiB file of any one thing is loaded, expanded, checked and searched", 
   for (const index of bodies.keys()) expect((await host.prompt(`f${index}`, "word"))[0]).toBe("x");
   expect((await host.call("search_memory", { query: "awk" })).data.memories).toHaveLength(2);
   expect((await world.kitbag(["check", "--no-shell"], { env })).stdout).toContain(`${bodies.length} entries loaded`);
+}, 180_000);
+
+test("inline shell is stopped after 120 s, with all that it started", async () => {
+  expect((await stuck.outcome).message).toMatch(/stuck\.md:\d+: .* ran for over 120 s and was stopped/);
+  await expect.poll(() => isAlive(Number(readFileSync(stuck.world.path("pid"), "utf8")))).toBe(false);
+  expect(await stuck.host.names()).toEqual(["stuck"]);
 }, 180_000);
