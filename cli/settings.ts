@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { homedir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 import * as z from "zod";
@@ -94,7 +93,6 @@ export function readSettings(invocation: Invocation): Settings {
       argumentFiles: true,
     },
     env: childEnvironment(invocation.env),
-    sessionId: randomUUID(),
     model: modelSettings(flags, env),
     permissionMode: flags.permissionMode,
     maxDepth: Math.max(1, flags.maxDepth),

@@ -10,8 +10,8 @@ import { type Page, page } from "./pages.ts";
 import { getPrompt, listPrompts } from "./prompts.ts";
 import { libraryResources, memoryResources, readResource, TEMPLATES } from "./resources.ts";
 import type { Service } from "./service.ts";
-import { describeSkills, getSkill, readDirectory, SKILLS_EXTENSION } from "./skills-extension.ts";
 
+const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
 /** The files can change at any moment, and may be one person's own. */
 const NO_CACHE = { ttlMs: 0, cacheScope: "private" } as const;
 /** Each permission question of an agent is one round of its tool call. */
@@ -118,7 +118,8 @@ export function createConnection(service: Service, onRequest: () => void = () =>
 
   const Cursor = z.object({ cursor: z.string().optional() });
   const Uri = Cursor.extend({ uri: z.string() });
-  server.setRequestHandler("skills/list", { params: Cursor }, (params) => {
+  server.setRequestHandler("skills/list", { params: Cursor }, async (params) => {
+    const { describeSkills } = await import("./skills-extension.ts");
     const { catalog } = service;
     return list(
       params,
@@ -126,16 +127,18 @@ export function createConnection(service: Service, onRequest: () => void = () =>
       async (skills) => ({ skills: await describeSkills(catalog, skills), ...NO_CACHE }),
     );
   });
-  server.setRequestHandler("skills/get", { params: Uri }, ({ uri }) =>
-    answer(() => ({ skill: getSkill(service.catalog, uri), ...NO_CACHE })),
-  );
-  server.setRequestHandler("resources/directory/read", { params: Uri }, (params) =>
-    list(
+  server.setRequestHandler("skills/get", { params: Uri }, async ({ uri }) => {
+    const { getSkill } = await import("./skills-extension.ts");
+    return answer(() => ({ skill: getSkill(service.catalog, uri), ...NO_CACHE }));
+  });
+  server.setRequestHandler("resources/directory/read", { params: Uri }, async (params) => {
+    const { readDirectory } = await import("./skills-extension.ts");
+    return list(
       params,
       () => readDirectory(service.catalog, params.uri),
       (resources) => ({ resources, ...NO_CACHE }),
-    ),
-  );
+    );
+  });
   // It names folders on this machine, which a team's endpoint keeps to itself.
   if (kit.settings.features.personalFolders)
     server.setRequestHandler(STATUS_METHOD, { params: z.object({}) }, () => statusOf(kit));

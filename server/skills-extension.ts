@@ -11,8 +11,6 @@ import { log } from "../shared/log.ts";
 import { parseUri } from "./resources.ts";
 import { mimeTypeOf, skillContents, strictFrontmatter } from "./skill-contents.ts";
 
-export const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
-
 /** Digests are of the bytes served, and are computed on demand. */
 function describeSkill(catalog: Catalog, skill: Invocable): Skill {
   const problem = extensionProblem(skill);

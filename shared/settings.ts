@@ -40,7 +40,6 @@ export interface Settings {
   features: Features;
   /** What child processes inherit. It holds no model credentials. */
   env: Environment;
-  sessionId: string;
   model: ModelSettings;
   permissionMode?: PermissionMode;
   /** The deepest agent allowed. An agent that the host starts is at depth 1. */

@@ -7,6 +7,7 @@ import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { log } from "../../shared/log.ts";
 import { decideNamed } from "../../shared/permissions/decide.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
+import { sessionId } from "../../shared/session-id.ts";
 
 /** The user's hooks and deny rules, as their files were at one moment. */
 export class Guard {
@@ -27,7 +28,7 @@ export class Guard {
   }
 
   run(point: HookPoint, input: HookInput): Promise<HookOutcome> {
-    const session = { id: this.catalog.settings.sessionId, transcriptPath: "" };
+    const session = { id: sessionId(), transcriptPath: "" };
     return runHooks(
       {
         hooks: this.hooks,

@@ -8,6 +8,7 @@ import { HookManager } from "../../shared/hooks/manager.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { toolsOf } from "../../shared/mcp/mcp-tools.ts";
 import { trustCommand } from "../../shared/permissions/trust.ts";
+import { sessionId } from "../../shared/session-id.ts";
 import { agentMemory } from "./agent-memory.ts";
 import { connectServers } from "./agent-servers.ts";
 import { agentTools } from "./agent-tools.ts";
@@ -55,7 +56,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     approved: run.approved,
     hooks: await hooksOf(job, run),
     session: {
-      id: catalog.settings.sessionId,
+      id: sessionId(),
       transcriptPath: store.transcriptPath(id),
       agent: { id, type: agent.name },
     },

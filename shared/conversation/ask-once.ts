@@ -3,6 +3,7 @@ import { HookManager } from "../hooks/manager.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { LIMITS } from "../limits.ts";
+import { sessionId } from "../session-id.ts";
 import type { Tool } from "../tools/tool.ts";
 import { History } from "./history.ts";
 import { runTurn } from "./loop.ts";
@@ -33,7 +34,7 @@ export async function askOnce(
     policy: basePolicy(catalog),
     approved: [],
     hooks: new HookManager(),
-    session: { id: settings.sessionId, transcriptPath: "" },
+    session: { id: sessionId(), transcriptPath: "" },
     maxSteps: LIMITS.agentTurns,
     signal: signal ?? new AbortController().signal,
     emit: emit ?? (() => {}),

@@ -3,6 +3,7 @@ import { realPath } from "../files/paths.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { parseRules, type Rule } from "../permissions/rule.ts";
+import { sessionId } from "../session-id.ts";
 import { type Environment, projectRoot, workingFolder } from "../settings.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Agent, Entry, Invocable } from "./entry.ts";
@@ -20,7 +21,7 @@ export function variablesOf({ settings }: Catalog, entry: Pick<Entry, "path" | "
     CLAUDE_PROJECT_DIR: workingFolder(settings),
     CLAUDE_SKILL_DIR: dirname(entry.path),
     CLAUDE_PLUGIN_ROOT: entry.source.plugin?.root ?? entry.source.root,
-    CLAUDE_SESSION_ID: settings.sessionId,
+    CLAUDE_SESSION_ID: sessionId(),
     CLAUDE_USER_HOME: settings.home,
   };
 }

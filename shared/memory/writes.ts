@@ -9,7 +9,8 @@ import { kindAt } from "../watch/places.ts";
 import { editIndex, INDEX_FILE, pointedFile, readIndex, splitLines } from "./index-file.ts";
 import { updateIndex } from "./index-update.ts";
 import { type MemoryScope, memoryUri } from "./kinds.ts";
-import { describe, fileNames, type Memory, type Note, readMemory, writeMemory } from "./memory.ts";
+import { describe, type Memory, type Note, readMemory } from "./memory.ts";
+import { fileNames, writeMemory } from "./note-file.ts";
 import type { MemoryStore } from "./store.ts";
 import { forgetTrashed, listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
 

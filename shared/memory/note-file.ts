@@ -1,0 +1,26 @@
+import { createHash } from "node:crypto";
+import { normaliseKey } from "../frontmatter/keys.ts";
+import { writeDocument } from "../frontmatter/write.ts";
+import { asObject, type JsonObject } from "../json.ts";
+import { slugWords } from "../text/slug.ts";
+
+import type { Note } from "./memory.ts";
+
+/** The file for a note. The keys of the file that it replaces are kept, each where it stood. */
+export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {}): string {
+  const fields = structuredClone(earlier);
+  const keyIn = (holder: JsonObject, key: string): string | undefined =>
+    Object.keys(holder).find((found) => normaliseKey(found) === key);
+  for (const key of ["name", "description", "type"] as const) {
+    const holder = [fields, asObject(fields.metadata)].find((candidate) => keyIn(candidate, key)) ?? fields;
+    holder[keyIn(holder, key) ?? key] = own[key];
+  }
+  return writeDocument(fields, `\n${content}\n`);
+}
+
+/** The usual file name for a note, then one that no other name can produce. */
+export function fileNames({ type, name }: Pick<Note, "type" | "name">): string[] {
+  const slug = slugWords(name).join("_").slice(0, 80);
+  const digest = createHash("sha256").update(name).digest("hex").slice(0, 12);
+  return slug ? [`${type}_${slug}.md`, `${type}_${slug}-${digest}.md`] : [`${type}_${digest}.md`];
+}

@@ -1,0 +1,24 @@
+import { KitbagError } from "../errors.ts";
+import { decodeText } from "../files/decode.ts";
+import { realPath } from "../files/paths.ts";
+import { readIfPresent } from "../files/read.ts";
+import { withLock, writeAtomically } from "../files/write.ts";
+import { asStrings, parseObject } from "../json.ts";
+import { LIMITS } from "../limits.ts";
+import type { Settings } from "../settings.ts";
+
+import { trustFile } from "./trust.ts";
+
+/** Revoking also removes the records of the folders above that made this one trusted. */
+export function setTrust(settings: Settings, trusted: boolean): Promise<void> {
+  const path = trustFile(settings);
+  return withLock(settings.kitbagHome, async () => {
+    const bytes = readIfPresent(path, LIMITS.settingsFile);
+    const record = bytes ? parseObject(decodeText(bytes) ?? "") : {};
+    if (!record) throw new KitbagError(`${path}: The file is not valid JSON. Mend it, or delete it and trust again.`);
+    const folders = settings.projectLevels.map((level) => realPath(level)).slice(0, trusted ? 1 : undefined);
+    const others = asStrings(record.projects).filter((project) => !folders.includes(project));
+    const projects = trusted ? [...others, ...folders].sort() : others;
+    await writeAtomically(path, `${JSON.stringify({ ...record, version: 1, projects }, null, 2)}\n`, 0o600);
+  });
+}
