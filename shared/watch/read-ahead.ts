@@ -14,7 +14,8 @@ export interface ReadAheadJob {
 export class ReadAhead {
   readonly #worker: Worker;
   readonly #receive: () => (string | undefined)[] | undefined;
-  readonly #texts = new Map<Place | undefined, string | undefined>();
+  readonly #texts: (string | undefined)[] = [];
+  #next = 0;
 
   constructor(
     parent: Place,
@@ -35,15 +36,17 @@ export class ReadAhead {
     this.#receive = () => threads.receiveMessageOnPort(port1)?.message;
   }
 
-  /** The text of this file of this folder, if it was asked for and the other thread has got that far. */
+  /** The text of this folder's file, if the other thread has got that far. Folders are taken in their order. */
   take(folder: Place, file: Place): string | undefined {
-    if (file.name !== this.file) return undefined;
-    while (!this.#texts.has(folder)) {
+    const at = file.name === this.file ? this.folders.indexOf(folder, this.#next) : -1;
+    if (at === -1) return undefined;
+    this.#next = at + 1;
+    while (this.#texts.length <= at) {
       const batch = this.#receive();
       if (!batch) break;
-      for (const text of batch) this.#texts.set(this.folders[this.#texts.size], text);
+      this.#texts.push(...batch);
     }
-    return this.#texts.get(folder);
+    return this.#texts[at];
   }
 
   close(): void {
