@@ -1,7 +1,3 @@
-import { join } from "node:path";
-import { readIfPresent, storedText } from "../files/read.ts";
-import { writeAtomically } from "../files/write.ts";
-import { LIMITS } from "../limits.ts";
 import { oneLine } from "../text/lines.ts";
 import type { Note } from "./memory.ts";
 
@@ -22,31 +18,7 @@ export function pointedFile(line: string): string | undefined {
   return link?.replace(/%2[089]/g, decodeURIComponent);
 }
 
-/** Rewrites the lines of a folder's index, keeping its encoding mark and line endings. The caller holds the lock. */
-export async function editIndex(folder: string, edit: (lines: string[]) => string[]): Promise<void> {
-  const path = join(folder, INDEX_FILE);
-  const text = readIndex(folder);
-  const mark = text.startsWith("\ufeff") ? "\ufeff" : "";
-  const lines = splitLines(text.slice(mark.length));
-  const edited = edit(lines);
-  if (edited.length === lines.length && edited.every((line, index) => line === lines[index])) return;
-  const ending = text.includes("\r\n") ? "\r\n" : "\n";
-  await writeAtomically(path, mark + edited.map((line) => line + ending).join(""));
-}
-
-export function readIndex(folder: string): string {
-  const path = join(folder, INDEX_FILE);
-  const bytes = readIfPresent(path, LIMITS.settingsFile);
-  return bytes ? storedText(path, bytes).text : "";
-}
-
 export function splitLines(text: string): string[] {
   const lines = text.split(/\r\n|\r|\n/);
   return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
-}
-
-/** Adds lines at the end, then drops the oldest generated ones to fit. A line that a person wrote always stays. */
-export function appendWithinLimit(lines: string[], added: string[], isGenerated: (line: string) => boolean): string[] {
-  let excess = lines.length + added.length - INDEX_LINES;
-  return [...lines, ...added].filter((line) => !(excess > 0 && isGenerated(line) && excess--));
 }
