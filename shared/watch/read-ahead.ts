@@ -10,6 +10,9 @@ export interface ReadAheadJob {
   port: MessagePort;
 }
 
+/** How long the optimiser stays light after the scan, for the first lists, which are as large. */
+const FIRST_REPLIES_MS = 500;
+
 /** Reads a file of one name from each of many folders, on another thread. Nothing ever waits for it. */
 export class ReadAhead {
   readonly #worker: Worker;
@@ -50,6 +53,7 @@ export class ReadAhead {
   }
 
   close(): void {
-    void this.#worker.terminate();
+    const restore = async (): Promise<void> => (await import("./light-optimiser.ts")).setLightOptimiser(false);
+    void this.#worker.terminate().then(() => setTimeout(restore, FIRST_REPLIES_MS).unref());
   }
 }
