@@ -15,7 +15,7 @@ const FOLDERS = { skill: "skills", command: "commands", agent: "agents", rule: "
 const NO_FILES: Place[] = [];
 
 /** A file is parsed again only when its text is a new object, which is when it has changed. */
-const definitions = new WeakMap<FileText, Definition | Refusal>();
+const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Refusal }>();
 
 /** The entries of these kinds in these layouts, highest first. */
 export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] {
@@ -35,6 +35,7 @@ export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] 
 
 /** Installers link one file into several folders. Under one name it is still one entry. */
 function firstSightings(): (file: string, name: string) => boolean {
+  // Nearly every file has one name, and a list for each would slow a large scan.
   const firstNames = new Map<string, string>();
   const others = new Set<string>();
   return (file, name) => {
@@ -64,10 +65,10 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
 /** A definition that the caller may add to. One from an earlier scan belongs to that scan's catalog, so it is copied. */
 function definitionOf({ kind, file }: Found, content: FileText & { text: string }): Definition | Refusal {
   const earlier = definitions.get(content);
-  if (earlier && ("refusal" in earlier || earlier.kind === kind)) return { ...earlier };
-  const definition = readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name));
-  definitions.set(content, definition);
-  return definition;
+  if (earlier?.kind === kind) return { ...earlier.result };
+  const result = readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name));
+  definitions.set(content, { kind, result });
+  return result;
 }
 
 function placementOf(found: Found, source: Source, written = found.name): Placement {

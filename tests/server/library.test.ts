@@ -256,3 +256,11 @@ describe("bad input", () => {
     expect((await world.kitbag(["list"])).stdout).toMatch(/ x +project +ab\n/);
   });
 });
+
+test("a file that is refused as a YAML skill still loads as the command that links to it", async () => {
+  const host = await connect({
+    project: { "skills/notes.yaml": "Plain words", "commands/say.md": { link: "../skills/notes.yaml" } },
+  });
+  expect(await host.names()).toEqual(["say"]);
+  expect(await host.prompt("say")).toBe("Plain words");
+});
