@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { A, agent, write } from "../support/agents.ts";
 import { call, lastText, results, toolNames } from "../support/fake-model.ts";
-import { connectWithModel } from "../support/setup.ts";
+import { connectWithModel, createWorld } from "../support/setup.ts";
 import { KITBAG, markdown } from "../support/world.ts";
 
 describe("nesting", () => {
@@ -11,6 +11,13 @@ describe("nesting", () => {
     const { spawn, model } = await connectWithModel(["Done."]);
     await spawn();
     expect(toolNames(model.requests[0])).not.toContain("spawn_agent");
+  });
+
+  test("cannot be set deeper than 3", async () => {
+    expect(await createWorld().kitbag(["serve", "--max-depth", "4"])).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/--max-depth .* from 0 to 3/),
+    });
   });
 
   test("keeps within Agent rules and the depth, and a child has no more rights than its parent", async () => {

@@ -77,6 +77,14 @@ describe("stop reasons", () => {
     });
   });
 
+  test("with no maxTurns a run ends after 50 turns", async () => {
+    expect(await run(() => call("Glob", { pattern: "*" }))).toMatchObject({
+      status: "partial",
+      errors: [expect.stringContaining("50 turns")],
+      requests: { length: 50 },
+    });
+  });
+
   test("invalid input goes back to the model as an error", async () => {
     const { requests } = await run([call("Read", { path: "x" }), "Sorry."]);
     expect(results(requests[1])).toMatchObject([{ isError: true, text: expect.stringContaining("file_path") }]);
