@@ -34,7 +34,7 @@ const loadLate = {
  * whatever it imports that an earlier one has not taken.
  */
 const START_CHUNKS = Object.entries({
-  // On its own, because the second thread loads it and must load nothing else.
+  // On its own, because the second thread loads it and must not load the command line.
   "plain-text": /watch[\\/]plain-text\.ts$/,
   main: /cli[\\/]main\.ts$/,
   kit: /(?:shared[\\/]kit|cli[\\/]settings)\.ts$/,

@@ -3,7 +3,6 @@ import { normaliseKey } from "../frontmatter/keys.ts";
 import { writeDocument } from "../frontmatter/write.ts";
 import { asObject, type JsonObject } from "../json.ts";
 import { slugWords } from "../text/slug.ts";
-
 import type { Note } from "./memory.ts";
 
 /** The file for a note. The keys of the file that it replaces are kept, each where it stood. */

@@ -1,4 +1,5 @@
-import { closeSync, constants, openSync, readSync } from "node:fs";
+import { closeSync } from "node:fs";
+import { openToRead, readInto } from "../files/descriptor.ts";
 
 const scratch = Buffer.allocUnsafe(64 * 1024);
 
@@ -17,14 +18,9 @@ export function readPlainText(path: string): string | undefined {
 }
 
 function fillScratch(path: string): number {
-  // A named pipe cannot hold up this opening, and refuses a read at a position.
-  const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+  const descriptor = openToRead(path);
   try {
-    let filled = 0;
-    for (let count = 1; count > 0; filled += count) {
-      count = readSync(descriptor, scratch, filled, scratch.length - filled, filled);
-    }
-    return filled;
+    return readInto(scratch, descriptor);
   } finally {
     closeSync(descriptor);
   }

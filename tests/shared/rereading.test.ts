@@ -4,21 +4,20 @@ import { connectHost } from "../support/host.ts";
 import { createWorld } from "../support/setup.ts";
 import { KITBAG, markdown } from "../support/world.ts";
 
-/** Loaded before the server, this notes each file and folder that it opens. */
-const TRACE = `import fs from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
-for (const name of ["openSync", "readdirSync"]) {
-  const real = fs[name];
-  fs[name] = (path, ...rest) => (fs.writeSync(2, "opened " + path + "\\n"), real(path, ...rest));
+/** Node's arguments for a Kitbag that runs this code before each call of one `fs` function on a matching path. */
+function interrupted(world, name, pattern, code) {
+  const hook = `const fs = require("node:fs"), real = fs.${name};
+    fs.${name} = (path, ...rest) => { if (${pattern}.test(path)) { ${code} } return real(path, ...rest); };`;
+  world.write({ [`${name}.cjs`]: hook }, world.root);
+  return ["--require", world.path(`../${name}.cjs`)];
 }
-syncBuiltinESMExports();`;
 
+/** A server that notes each file and folder that it opens. */
 async function traced(files) {
   const world = createWorld(files);
-  world.write({ "trace.mjs": TRACE }, world.root);
-  const host = await connectHost(world, {
-    command: [process.execPath, "--import", world.path("../trace.mjs"), KITBAG, "serve"],
-  });
+  const note = 'fs.writeSync(2, "opened " + path + "\\n");';
+  const traces = ["openSync", "readdirSync"].flatMap((name) => interrupted(world, name, /./, note));
+  const host = await connectHost(world, { command: [process.execPath, ...traces, KITBAG, "serve"] });
   const opened = () => [...new Set(host.stderr.match(/(?<=opened .*\/)item\d+\.md/g))];
   return { world, host, opened };
 }
@@ -45,14 +44,6 @@ test("a save reads no other memory", async () => {
   await expect.poll(() => host.stderr).toContain("user_role.md");
   expect(opened()).toEqual([]);
 });
-
-/** Node's arguments for a Kitbag that runs this code before each call of one `fs` function on a matching path. */
-function interrupted(world, name, pattern, code) {
-  const hook = `const fs = require("node:fs"), real = fs.${name};
-    fs.${name} = (path, ...rest) => { if (${pattern}.test(path)) { ${code} } return real(path, ...rest); };`;
-  world.write({ [`${name}.cjs`]: hook }, world.root);
-  return ["--require", world.path(`../${name}.cjs`)];
-}
 
 test("a skill that is edited between the scan and the watcher's start is caught up on", async () => {
   const world = createWorld({ project: { "skills/early/SKILL.md": "Before", "commands/later.md": "Later" } });
