@@ -3,7 +3,6 @@ import { StdioClientTransport as ModernTransport } from "@modelcontextprotocol/c
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { CreateMessageRequestSchema, ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
-import { KITBAG } from "./world.ts";
 
 export const ERAS = ["legacy", "modern"];
 export const BUILT_IN_PROMPTS = ["create", "recall", "learn"];
@@ -15,7 +14,7 @@ export async function connectHost(world, options = {}) {
     era = "legacy",
     onElicit,
     onSample,
-    command = [process.execPath, KITBAG, "serve", ...args],
+    command = [process.execPath, world.script, "serve", ...args],
   } = options;
   const info = { name: "test-host", version: "1" };
   const capabilities = { ...(onElicit && { elicitation: {} }), ...(onSample && { sampling: {} }) };

@@ -21,6 +21,7 @@ export class World {
   home = join(this.root, "home");
   project = join(this.root, "my project");
   env = { HOME: this.home, PATH: process.env.PATH };
+  script = KITBAG;
   cleanups = [];
 
   /** `project` and `user` hold files under the two `.claude` folders, and `files` under the project itself. */
@@ -101,7 +102,7 @@ export class World {
   }
 
   kitbag(args, options = {}) {
-    return this.run(process.execPath, [KITBAG, ...args], options);
+    return this.run(process.execPath, [this.script, ...args], options);
   }
 
   async dispose() {

@@ -1,0 +1,98 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { EDITS, write } from "../support/agents.ts";
+import { chat } from "../support/chat.ts";
+import { connectHost } from "../support/host.ts";
+import { indexOf, search } from "../support/memories.ts";
+import { createWorld, withModel } from "../support/setup.ts";
+import { HOSTS, unpackFiles } from "./stored.ts";
+import { breaksBetween, surfaceOf } from "./surface.ts";
+
+describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit) => {
+  const fixture = (name) => JSON.parse(readFileSync(`fixtures/releases/${commit}/${name}.json`, "utf8"));
+
+  async function upgraded(script = ["Done."]) {
+    const { world, model } = await withModel(script);
+    unpackFiles(world, fixture("stored"));
+    return { world, model };
+  }
+
+  async function runOf(host, agent) {
+    const { runs } = (await host.call("manage_agents", { action: "list" })).data;
+    return runs.find(({ metadata }) => metadata.agent === agent);
+  }
+
+  test("nothing on the surface is gone or newly required", async () => {
+    expect(breaksBetween(fixture("surface"), await surfaceOf(createWorld()))).toEqual([]);
+  });
+
+  test("its memories open whole", async () => {
+    const memories = await search(await connectHost((await upgraded()).world), "");
+    expect(
+      memories.map(({ scope, type, name, description, content }) => [scope, type, name, description, content]).sort(),
+    ).toEqual([
+      ["project", "project", "goal", "Ship in May.", "Ship in May."],
+      ["user", "feedback", "日本語", "Two lines,", "Two lines,\n---\nwith a rule between."],
+      ["user", "user", "my_role", "Role: backend", "I write Go."],
+    ]);
+  });
+
+  test("what it moved to the trash comes back", async () => {
+    const { world } = await upgraded();
+    const restore = async (file) => JSON.parse((await world.kitbag(["memory", "restore", file, "--json"])).stdout);
+    expect(await restore("reference_wiki.md")).toMatchObject({ scope: "project", content: "Under /docs." });
+    expect(await restore("user_my_role.md")).toMatchObject({ scope: "user", content: "I write Perl." });
+    expect(indexOf(world)).toContain("- [my_role](user_my_role.md) — I write Perl.");
+  });
+
+  test("the project that it trusted is trusted, until that is revoked", async () => {
+    const { world } = await upgraded();
+    expect((await world.kitbag(["render", "proof"])).stdout).toBe("trusted\n");
+    await world.kitbag(["trust", "--revoke"]);
+    expect((await world.kitbag(["render", "proof"])).stdout).toContain("not trusted");
+  });
+
+  test("its run can be read, and resumes with all that was said", async () => {
+    const { world, model } = await upgraded(["Still six."]);
+    const host = await connectHost(world);
+    const run = await runOf(host, "Explore");
+    expect(run).toMatchObject({ status: "completed", summary: "It opens at six.", metadata: { turns: 2 } });
+    const { runs } = (await host.call("manage_agents", { action: "send", ids: [run.id], message: "Sure?" })).data;
+    expect(runs).toMatchObject([{ status: "completed", summary: "Still six.", metadata: { turns: 3 } }]);
+    expect(JSON.stringify(model.requests[0].messages)).toMatch(
+      /Read the notes.*Looking\..*notes\.txt.*The harbour opens at six.*It opens at six.*Sure\?/,
+    );
+  });
+
+  test("a plan that waited for approval can be approved", async () => {
+    const { world } = await upgraded([write("sign.txt"), "Done."]);
+    const host = await connectHost(world, { args: EDITS });
+    const { id, status } = await runOf(host, "planner");
+    await host.call("manage_agents", { action: "send", ids: [id], approve: true });
+    expect([status, world.has("sign.txt")]).toEqual(["blocked", true]);
+  });
+
+  test("its chat resumes, from its summary on", async () => {
+    const { world, model } = await upgraded();
+    expect(await chat(world, ["When again?"], ["--resume"])).toContain("Resumed: Read the notes");
+    expect(JSON.stringify(model.requests[0].messages)).toMatch(
+      /We spoke of the harbour.*And the ferry\?.*It leaves at seven.*When again\?/,
+    );
+  });
+
+  test.runIf(process.platform === "linux")("the entries that it installed start, and can be taken out", async () => {
+    const { world } = await upgraded();
+    const { code, stdout } = await world.kitbag(["doctor"]);
+    expect([code, stdout.match(/Started in/g)?.length], stdout).toEqual([0, HOSTS.length]);
+    for (const name of HOSTS) expect((await world.kitbag(["uninstall", name])).stdout).toContain("Took Kitbag out");
+  });
+});
+
+test("the comparison sees what is gone and what is newly required, and lets the surface grow", () => {
+  const earlier = { offers: ["a", "b"], demands: { a: ["x"] } };
+  expect(breaksBetween(earlier, { offers: ["a"], demands: { a: ["x", "y"] } })).toEqual([
+    "b is gone",
+    "a now demands y",
+  ]);
+  expect(breaksBetween(earlier, { offers: ["a", "b", "c"], demands: { c: ["z"] } })).toEqual([]);
+});

@@ -1,0 +1,67 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { call, lastText, startFakeModel } from "../support/fake-model.ts";
+import { connectHost } from "../support/host.ts";
+import { markdown } from "../support/world.ts";
+
+export const HOSTS = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "zed"];
+
+const LIBRARY = {
+  ".claude/agents/planner.md": markdown({ description: "Plans", permissionMode: "plan" }, "You plan."),
+  ".claude/commands/proof.md": "!`echo trusted`",
+  "notes.txt": "The harbour opens at six.\n",
+};
+const REPLIES = {
+  "Read the notes": { thinking: "The file first.", text: "Looking.", ...call("Read", { file_path: "notes.txt" }) },
+  "The harbour opens": { thinking: "That settles it.", text: "It opens at six." },
+  "Plan a sign": "Write sign.txt.",
+  "<conversation>": "We spoke of the harbour.",
+  "And the ferry?": "It leaves at seven.",
+};
+
+/** Uses the world's build as a person would, so that it stores one of everything. */
+export async function storeEverything(world) {
+  world.write(LIBRARY);
+  await startFakeModel(world, (request) => {
+    const text = lastText(request).trim();
+    return Object.entries(REPLIES).findLast(([cue]) => text.includes(cue))[1];
+  });
+  const kitbag = async (args, input) => {
+    const { code, stderr } = await world.kitbag(args, { input });
+    if (code !== 0) throw new Error(`kitbag ${args.join(" ")} failed: ${stderr}`);
+  };
+  await kitbag(["trust"]);
+  await kitbag(["memory", "save", "user", "my_role", "I write Perl."]);
+  await kitbag(["memory", "save", "user", "my_role", "I write Go.", "--replace", "--description", "Role: backend"]);
+  await kitbag(["memory", "save", "feedback", "日本語", "Two lines,\n---\nwith a rule between."]);
+  await kitbag(["memory", "save", "project", "goal", "Ship in May."]);
+  await kitbag(["memory", "save", "reference", "wiki", "Under /docs."]);
+  await kitbag(["memory", "delete", "reference_wiki.md"]);
+  await kitbag(["chat"], "Read the notes\n/compact\nAnd the ferry?\n");
+  for (const name of HOSTS) await kitbag(["install", name]);
+  const host = await connectHost(world);
+  await host.call("spawn_agent", { agent_name: "Explore", task: "Read the notes" });
+  await host.call("spawn_agent", { agent_name: "planner", task: "Plan a sign" });
+}
+
+/** What differs from one machine to the next, and stands in a fixture as a mark. */
+function marksOf({ root, script }) {
+  const slug = root.replace(/[^A-Za-z0-9]/g, "-");
+  return Object.entries({ "{{script}}": script, "{{node}}": process.execPath, "{{root}}": root, "{{slug}}": slug });
+}
+
+/** The text of each file in the world, by its path. */
+export function packFiles(world) {
+  const marked = (text) => marksOf(world).reduce((result, [mark, value]) => result.replaceAll(value, mark), text);
+  const paths = readdirSync(world.root, { recursive: true }).filter((path) =>
+    statSync(join(world.root, path)).isFile(),
+  );
+  return Object.fromEntries(
+    paths.sort().map((path) => [marked(path), marked(readFileSync(join(world.root, path), "utf8"))]),
+  );
+}
+
+export function unpackFiles(world, files) {
+  const filled = (text) => marksOf(world).reduce((result, [mark, value]) => result.replaceAll(mark, value), text);
+  world.write(Object.fromEntries(Object.entries(files).map((file) => file.map(filled))), world.root);
+}
