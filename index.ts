@@ -15,5 +15,5 @@ export type {
   HookResult,
   HookSession,
   HookStats,
-} from "./shared/hooks/hook.ts";
-export { HookManager } from "./shared/hooks/manager.ts";
+} from "./shared/pipeline/hook.ts";
+export { HookManager } from "./shared/pipeline/manager.ts";

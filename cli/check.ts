@@ -1,6 +1,6 @@
 import { checkLibrary } from "../shared/check/check.ts";
 import { displayPath } from "../shared/files/paths.ts";
-import { openKit } from "../shared/kit.ts";
+import { openKit } from "../shared/kit/kit.ts";
 import type { Diagnostic } from "../shared/library/diagnostic.ts";
 import { count, paragraphs } from "../shared/text/lines.ts";
 import type { Invocation } from "./invocation.ts";

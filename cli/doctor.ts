@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import { messageOf } from "../shared/errors.ts";
-import { HOST_NAMES, type HostName } from "../shared/hosts.ts";
+import type { Host } from "../shared/hosts/host.ts";
+import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
 import { diagnose, type Finding, serverOf } from "../shared/install/diagnosis.ts";
-import { hostConfig } from "../shared/install/host-configs.ts";
 import { asStringMap } from "../shared/json.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import type { ServerConfig } from "../shared/mcp/server-config.ts";
-import { trustCommand } from "../shared/permissions/trust.ts";
-import type { Settings } from "../shared/settings.ts";
+import type { Settings } from "../shared/settings/settings.ts";
+import { trustCommand } from "../shared/settings/trust.ts";
 import { shellWord } from "../shared/text/shell-quote.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
@@ -22,7 +22,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const settings = readSettings(invocation);
   const shell = asStringMap(invocation.env);
   const sections: Section[] = [];
-  for (const host of HOST_NAMES) sections.push(...(await examine(host, settings, shell)));
+  for (const host of HOSTS) sections.push(...(await examine(host, settings, shell)));
   if (sections.length === 0) {
     const entry = { command: process.execPath, args: [SCRIPT, "serve", ...flagsFor(invocation, settings)] };
     const findings = await diagnose(
@@ -38,13 +38,14 @@ export async function run(invocation: Invocation): Promise<number> {
   return sections.some(([, findings]) => findings.some(({ level }) => level === "error")) ? 1 : 0;
 }
 
-async function examine(host: HostName, settings: Settings, shell: Record<string, string>): Promise<Section[]> {
-  const { title, userFile, projectFile, key, keyAdvice } = hostConfig(host, settings);
+async function examine(host: Host, settings: Settings, shell: Record<string, string>): Promise<Section[]> {
+  const { name, title, projectFile, key, keyAdvice } = host;
+  const userFile = host.userFile(settings);
   const { project } = settings;
   const sections: Section[] = [];
   for (const path of [userFile, ...(project && projectFile ? [join(project, projectFile)] : [])]) {
-    const report = (findings: Finding[]): unknown => sections.push([`${title} (${host}): ${path}`, findings]);
-    const reinstall = `kitbag install ${host}${path === userFile ? "" : ` --project ${shellWord(project ?? "")}`}`;
+    const report = (findings: Finding[]): unknown => sections.push([`${title} (${name}): ${path}`, findings]);
+    const reinstall = `kitbag install ${name}${path === userFile ? "" : ` --project ${shellWord(project ?? "")}`}`;
     try {
       const { entry } = new ConfigFile(path, key);
       if (!entry) continue;

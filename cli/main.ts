@@ -1,6 +1,6 @@
 import { Argument, Command, CommanderError, Option } from "commander";
 import { KitbagError, UsageError } from "../shared/errors.ts";
-import { HOST_NAMES } from "../shared/hosts.ts";
+import { HOST_NAMES } from "../shared/hosts/hosts.ts";
 import { printable } from "../shared/text/printable.ts";
 import { VERSION } from "../shared/version.ts";
 import type { Invocation } from "./invocation.ts";

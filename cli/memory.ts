@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { UsageError } from "../shared/errors.ts";
-import { openKit } from "../shared/kit.ts";
+import { openKit } from "../shared/kit/kit.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import type { Memory } from "../shared/memory/memory.ts";
 import { capped, formatFound } from "../shared/memory/presentation.ts";

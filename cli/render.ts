@@ -1,4 +1,4 @@
-import { openKit, render } from "../shared/kit.ts";
+import { openKit, render } from "../shared/kit/kit.ts";
 import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 import { readSettings } from "./settings.ts";

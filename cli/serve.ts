@@ -1,11 +1,10 @@
 import { once } from "node:events";
-import { delimiter } from "node:path";
 import * as z from "zod";
 import { Service } from "../server/service.ts";
 import { serveOverStdio } from "../server/stdio.ts";
-import { HOST_NAMES } from "../shared/hosts.ts";
-import { openKit } from "../shared/kit.ts";
-import type { Settings } from "../shared/settings.ts";
+import { findHost } from "../shared/hosts/hosts.ts";
+import { openKit } from "../shared/kit/kit.ts";
+import type { Settings } from "../shared/settings/settings.ts";
 import { type Invocation, parseOptions, wholeNumber } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
@@ -15,7 +14,7 @@ const STARTED_MS = 1000;
 const off = z.boolean().default(false);
 const list = z.array(z.string()).catch([]);
 const Flags = z.object({
-  host: z.enum(HOST_NAMES).optional(),
+  host: z.string().transform(findHost).optional(),
   hostRunsHooks: off,
   pageSize: wholeNumber(1).optional(),
   source: list,
@@ -56,12 +55,10 @@ function holdYoungHeap(): void {
 
 function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Settings {
   const { env } = invocation;
-  const workspace =
-    flags.host === "cursor" ? env.WORKSPACE_FOLDER_PATHS?.split(",")[0]?.split(delimiter)[0] : undefined;
   const settings = readSettings({
     ...invocation,
     flags: { ...invocation.flags, source: [...flags.source, ...flags.sources] },
-    env: { ...env, CLAUDE_PROJECT_DIR: env.CLAUDE_PROJECT_DIR || workspace },
+    env: { ...env, CLAUDE_PROJECT_DIR: env.CLAUDE_PROJECT_DIR || flags.host?.projectIn?.(env) },
   });
   const overHttp = {
     personalFolders: flags.allowPersonal,
@@ -70,6 +67,6 @@ function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Sett
     inlineShell: flags.allowShell && settings.features.inlineShell,
     argumentFiles: flags.allowFiles,
   };
-  const hostRunsHooks = flags.hostRunsHooks || flags.host === "claude-code";
+  const hostRunsHooks = flags.hostRunsHooks || flags.host?.runsHooks === true;
   return { ...settings, hostRunsHooks, features: flags.http === undefined ? settings.features : overHttp };
 }

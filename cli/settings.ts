@@ -5,11 +5,12 @@ import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-c
 import { KitbagError } from "../shared/errors.ts";
 import { expandHome, realPath, statOf } from "../shared/files/paths.ts";
 import { levelsToRepositoryRoot } from "../shared/files/project.ts";
-import { withoutCredentials } from "../shared/library/entry-policy.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/log.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
-import type { Environment, ModelSettings, Settings } from "../shared/settings.ts";
+import type { Environment } from "../shared/process/environment.ts";
+import { withoutCredentials } from "../shared/process/environment.ts";
+import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
 import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
 
 /** The built program, which is in the folder above this code's chunk. */
@@ -76,6 +77,7 @@ export function readSettings(invocation: Invocation): Settings {
   const project = named ?? (implied === dirname(implied) || realPath(implied) === realPath(home) ? undefined : implied);
   const kitbagHome = absolute(env.KITBAG_HOME ?? "~/.kitbag");
   return {
+    platform: process.platform,
     project,
     projectLevels: project ? levelsToRepositoryRoot(project, home) : [],
     sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],

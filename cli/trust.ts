@@ -1,5 +1,5 @@
 import { KitbagError } from "../shared/errors.ts";
-import { setTrust } from "../shared/permissions/set-trust.ts";
+import { setTrust } from "../shared/settings/set-trust.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";

@@ -1,25 +1,22 @@
-import type { GetPromptResult, Prompt, PromptArgument } from "@modelcontextprotocol/server";
+import type { GetPromptResult, Prompt } from "@modelcontextprotocol/server";
 import { KitbagError } from "../shared/errors.ts";
-import type { HostName } from "../shared/hosts.ts";
-import { render } from "../shared/kit.ts";
+import { SPARE_ARGUMENTS } from "../shared/hosts/claude-code.ts";
+import type { Host } from "../shared/hosts/host.ts";
+import { render } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
 import { parseArguments } from "../shared/template/arguments.ts";
 import type { Service } from "./service.ts";
 
-/** Claude Code gives each declared argument one typed word and drops the rest. */
-const SPARE_ARGUMENTS: PromptArgument[] = Array.from({ length: 99 }, (_, index) => ({ name: `w${index + 2}` }));
-
 function isListed({ userInvocable, shadowedBy, source }: Invocable): boolean {
   return userInvocable && !(shadowedBy && source.scope === "builtin");
 }
 
-export function listPrompts({ invocables }: Catalog, host?: HostName): Prompt[] {
+export function listPrompts({ invocables }: Catalog, host?: Host): Prompt[] {
   const toPrompt = (name: string, { description, hint }: Invocable): Prompt => {
-    // Gemini CLI puts typed text into required arguments only.
-    const args = { name: "args", description: hint, required: host === "gemini" || hint?.startsWith("<") === true };
-    return { name, description, arguments: host === "claude-code" ? [args, ...SPARE_ARGUMENTS] : [args] };
+    const args = { name: "args", description: hint, required: hint?.startsWith("<") === true };
+    return { name, description, arguments: host?.promptArguments?.(args) ?? [args] };
   };
   return [
     ...invocables.entries.filter(isListed).map((entry) => toPrompt(entry.name, entry)),

@@ -8,6 +8,7 @@ import { KitbagError } from "../shared/errors.ts";
 import { toLineFeeds } from "../shared/files/decode.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Entry } from "../shared/library/entry.ts";
+import { MARKDOWN, skillContents } from "../shared/library/skill-contents.ts";
 import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
 import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
 import { formatIndex } from "../shared/memory/presentation.ts";
@@ -15,7 +16,6 @@ import type { Snapshot } from "../shared/memory/snapshot.ts";
 import { withImports } from "../shared/template/imports.ts";
 import { didYouMean } from "../shared/text/near-names.ts";
 import type { Service } from "./service.ts";
-import { MARKDOWN, skillContents } from "./skill-contents.ts";
 
 export const TEMPLATES: ResourceTemplateType[] = [
   { name: "skill", uriTemplate: "skill://{name}/{+file}", description: "A skill's SKILL.md, or another of its files" },

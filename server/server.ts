@@ -1,9 +1,9 @@
 import { ProtocolError, ProtocolErrorCode, type Resource, Server } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { KitbagError } from "../shared/errors.ts";
+import { STATUS_METHOD, statusOf } from "../shared/kit/status.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
-import type { Features } from "../shared/settings.ts";
-import { STATUS_METHOD, statusOf } from "../shared/status.ts";
+import type { Features } from "../shared/settings/settings.ts";
 import { VERSION } from "../shared/version.ts";
 import { complete } from "./completion.ts";
 import { type Page, page } from "./pages.ts";

@@ -1,10 +1,10 @@
-import type { HostName } from "../shared/hosts.ts";
-import type { Kit } from "../shared/kit.ts";
+import type { Host } from "../shared/hosts/host.ts";
+import type { Kit } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Runs } from "./agents/runs.ts";
 
 export interface ServeOptions {
-  host?: HostName;
+  host?: Host;
   pageSize?: number;
 }
 

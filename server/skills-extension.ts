@@ -5,11 +5,11 @@ import type { Skill } from "@modelcontextprotocol/server/ext/skills";
 import { KitbagError, messageOf } from "../shared/errors.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
+import { mimeTypeOf, skillContents, strictFrontmatter } from "../shared/library/skill-contents.ts";
 import { extensionProblem, supportingFiles } from "../shared/library/skill-files.ts";
 import { skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
 import { log } from "../shared/log.ts";
 import { parseUri } from "./resources.ts";
-import { mimeTypeOf, skillContents, strictFrontmatter } from "./skill-contents.ts";
 
 /** Digests are of the bytes served, and are computed on demand. */
 function describeSkill(catalog: Catalog, skill: Invocable): Skill {

@@ -1,4 +1,4 @@
-import { resolveModel } from "../../shared/conversation/models.ts";
+import { resolveModel } from "../../shared/settings/models.ts";
 import { table } from "../../shared/text/table.ts";
 import type { Chat, Message } from "./chat.ts";
 import { compact } from "./compact.ts";

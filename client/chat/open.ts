@@ -1,7 +1,7 @@
 import { removeExpired } from "../../shared/conversation/journal.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { Chat, type ChatOptions } from "./chat.ts";
 import { chatsFolder, findChat } from "./saved-chats.ts";
 import { connectServers } from "./servers.ts";

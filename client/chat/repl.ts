@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { Journal } from "../../shared/conversation/journal.ts";
-import { hasKey } from "../../shared/conversation/models.ts";
 import { messageOf } from "../../shared/errors.ts";
-import { trustCommand } from "../../shared/permissions/trust.ts";
+import { hasKey } from "../../shared/settings/models.ts";
+import { trustCommand } from "../../shared/settings/trust.ts";
 import { count, oneLine } from "../../shared/text/lines.ts";
 import { VERSION } from "../../shared/version.ts";
 import type { Chat } from "./chat.ts";

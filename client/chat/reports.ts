@@ -4,7 +4,7 @@ import { asList, asObject } from "../../shared/json.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { callTool } from "../../shared/mcp/mcp-tools.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
-import { trustCommand } from "../../shared/permissions/trust.ts";
+import { trustCommand } from "../../shared/settings/trust.ts";
 import { count } from "../../shared/text/lines.ts";
 import { table } from "../../shared/text/table.ts";
 import type { Chat } from "./chat.ts";

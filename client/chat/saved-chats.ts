@@ -3,7 +3,7 @@ import { Journal, savedFiles } from "../../shared/conversation/journal.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { readBytes } from "../../shared/files/read.ts";
 import { asString, parseObject } from "../../shared/json.ts";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { oneLine } from "../../shared/text/lines.ts";
 
 const HEADER_BYTES = 8192;

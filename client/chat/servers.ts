@@ -9,7 +9,7 @@ import {
   readServerFile,
   type ServerConfig,
 } from "../../shared/mcp/server-config.ts";
-import { trustCommand } from "../../shared/permissions/trust.ts";
+import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Ask } from "./questions.ts";
 import type { Screen } from "./screen.ts";
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { addedText, type HookInput } from "../../shared/hooks/hook.ts";
 import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
+import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
 import type { Guard } from "./guard.ts";
 import { afterPrompt, afterTool, textIn, withoutOutputSchemas } from "./hooked-results.ts";
 import { type Envelope, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";

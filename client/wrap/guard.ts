@@ -1,13 +1,13 @@
 import { runHooks } from "../../shared/conversation/turn.ts";
-import type { HookInput, HookOutcome, HookPoint } from "../../shared/hooks/hook.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
-import { HookManager } from "../../shared/hooks/manager.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { log } from "../../shared/log.ts";
 import { decideNamed } from "../../shared/permissions/decide.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { sessionId } from "../../shared/session-id.ts";
+import type { HookInput, HookOutcome, HookPoint } from "../../shared/pipeline/hook.ts";
+import { HookManager } from "../../shared/pipeline/manager.ts";
+import { sessionId } from "../../shared/process/session-id.ts";
 
 /** The user's hooks and deny rules, as their files were at one moment. */
 export class Guard {

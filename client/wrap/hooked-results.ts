@@ -1,5 +1,5 @@
-import { addedText, type HookInput } from "../../shared/hooks/hook.ts";
 import { asList, asObject, asString, type JsonObject, parseObject } from "../../shared/json.ts";
+import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import type { Guard } from "./guard.ts";
 import { type Envelope, errorFor, resultFor } from "./peer.ts";

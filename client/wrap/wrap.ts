@@ -8,7 +8,7 @@ import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
 import { readLines } from "../../shared/mcp/lines.ts";
 import { killGroup, spawnGroup } from "../../shared/process/groups.ts";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { Guard } from "./guard.ts";
 import { type Envelope, Peer } from "./peer.ts";
 import { HOOKED, HookProxy } from "./proxy.ts";

@@ -7,7 +7,7 @@ import { variablesOf } from "../../shared/library/entry-policy.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { parseServerConfig, projectServerFile, readServerFile } from "../../shared/mcp/server-config.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { trustCommand } from "../../shared/permissions/trust.ts";
+import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Job } from "./job.ts";
 import type { Run } from "./run.ts";
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { KitbagError } from "../../shared/errors.ts";
 import { decodeText } from "../../shared/files/decode.ts";
-import { render } from "../../shared/kit.ts";
+import { render } from "../../shared/kit/kit.ts";
 import { ownFolders, rulesOf } from "../../shared/library/entry-policy.ts";
 import { findForModel } from "../../shared/library/search.ts";
 import { readSkillFile, skillFileText } from "../../shared/library/skill-files.ts";

@@ -1,5 +1,5 @@
 import type { Turn } from "../../shared/conversation/turn.ts";
-import type { Kit } from "../../shared/kit.ts";
+import type { Kit } from "../../shared/kit/kit.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent, Invocable } from "../../shared/library/entry.ts";
 import type { Run } from "./run.ts";

@@ -7,7 +7,7 @@ import { writeAtomically } from "../../shared/files/write.ts";
 import { parseObject } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { type RunReport, RunSchema } from "./report.ts";
 import type { Worktree } from "./worktree.ts";
 

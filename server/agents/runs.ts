@@ -1,14 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import pLimit from "p-limit";
-import { requireKey, resolveModel } from "../../shared/conversation/models.ts";
 import { NO_USAGE, type TurnResult } from "../../shared/conversation/turn.ts";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
-import type { Kit } from "../../shared/kit.ts";
+import type { Kit } from "../../shared/kit/kit.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
+import { requireKey, resolveModel } from "../../shared/settings/models.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import { execute } from "./execute.ts";
 import type { Job, StartRequest } from "./job.ts";

@@ -5,7 +5,7 @@ import { withQueue } from "../../shared/files/write.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
 import { runProgram } from "../../shared/process/run.ts";
-import { projectRoot, type Settings } from "../../shared/settings.ts";
+import { projectRoot, type Settings } from "../../shared/settings/settings.ts";
 
 export interface Worktree {
   path: string;

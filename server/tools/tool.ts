@@ -8,7 +8,7 @@ import type {
 import type * as z from "zod";
 import type { JsonObject } from "../../shared/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
-import type { Features } from "../../shared/settings.ts";
+import type { Features } from "../../shared/settings/settings.ts";
 import type { Service } from "../service.ts";
 
 export interface Call {

@@ -1,13 +1,13 @@
 import * as z from "zod";
 import { decodeText } from "../../shared/files/decode.ts";
-import { render } from "../../shared/kit.ts";
+import { render } from "../../shared/kit/kit.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { listingOf } from "../../shared/library/listing.ts";
 import { findForModel } from "../../shared/library/search.ts";
+import { skillContents } from "../../shared/library/skill-contents.ts";
 import { readSkillFile, skillFileText } from "../../shared/library/skill-files.ts";
 import { skillUri } from "../../shared/library/skill-uris.ts";
 import { refuseIfDenied, skillAccess } from "../../shared/permissions/decide.ts";
-import { skillContents } from "../skill-contents.ts";
 import { startRun } from "./run-reply.ts";
 import { defineServerTool, reply } from "./tool.ts";
 

@@ -3,7 +3,7 @@ import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import type { Invocable } from "../library/entry.ts";
 import { variablesOf } from "../library/entry-policy.ts";
-import { trustCommand } from "../permissions/trust.ts";
+import { trustCommand } from "../settings/trust.ts";
 import { parseArguments } from "../template/arguments.ts";
 import { entryPolicy } from "../template/expand.ts";
 import { shellProblem } from "../template/inline-shell.ts";

@@ -1,7 +1,7 @@
 import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import { isInvocable } from "../library/entry.ts";
-import { trustCommand } from "../permissions/trust.ts";
+import { trustCommand } from "../settings/trust.ts";
 import { checkBody } from "./body.ts";
 import { checkFields } from "./fields.ts";
 import { checkHooks } from "./hooks.ts";

@@ -1,4 +1,3 @@
-import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../conversation/models.ts";
 import { type Fields, fieldsOf, textIn } from "../frontmatter/fields.ts";
 import type { OwnKey } from "../frontmatter/keys.ts";
 import { parseStrict } from "../frontmatter/strict.ts";
@@ -8,6 +7,7 @@ import { SKILL_NAME, SKILL_NAME_LENGTH } from "../library/skill-uris.ts";
 import { LIMITS } from "../limits.ts";
 import { PERMISSION_MODES } from "../permissions/modes.ts";
 import { parseRule } from "../permissions/rule.ts";
+import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../settings/models.ts";
 import { didYouMean } from "../text/near-names.ts";
 import { atKey, warning } from "./findings.ts";
 

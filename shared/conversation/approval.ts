@@ -1,7 +1,7 @@
-import type { HookInput, HookOutcome } from "../hooks/hook.ts";
 import { decide } from "../permissions/decide.ts";
 import type { Access } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
+import type { HookInput, HookOutcome } from "../pipeline/hook.ts";
 import { clip } from "../text/lines.ts";
 import { runHooks, type Turn } from "./turn.ts";
 

@@ -1,13 +1,13 @@
 import { KitbagError } from "../errors.ts";
-import { HookManager } from "../hooks/manager.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { LIMITS } from "../limits.ts";
-import { sessionId } from "../session-id.ts";
+import { HookManager } from "../pipeline/manager.ts";
+import { sessionId } from "../process/session-id.ts";
+import { requireKey, resolveModel } from "../settings/models.ts";
 import type { Tool } from "../tools/tool.ts";
 import { History } from "./history.ts";
 import { runTurn } from "./loop.ts";
-import { requireKey, resolveModel } from "./models.ts";
 import type { Turn } from "./turn.ts";
 
 export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit">> {

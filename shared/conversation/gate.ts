@@ -1,9 +1,9 @@
 import type { ContentBlockParam, ToolResultBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { KitbagError, messageOf } from "../errors.ts";
-import { addedText, type HookInput, type HookOutcome } from "../hooks/hook.ts";
 import { asObject } from "../json.ts";
 import type { Access } from "../permissions/policy.ts";
 import { canonicalTool } from "../permissions/rule.ts";
+import { addedText, type HookInput, type HookOutcome } from "../pipeline/hook.ts";
 import { clip, oneLine } from "../text/lines.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { authorise } from "./approval.ts";

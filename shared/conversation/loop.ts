@@ -1,5 +1,5 @@
 import { messageOf } from "../errors.ts";
-import { addedText } from "../hooks/hook.ts";
+import { addedText } from "../pipeline/hook.ts";
 import { paragraphs } from "../text/lines.ts";
 import { runCalls } from "./gate.ts";
 import { textBlocks } from "./history.ts";

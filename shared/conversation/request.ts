@@ -5,9 +5,9 @@ import { KitbagError, messageOf } from "../errors.ts";
 import { asObject, asString } from "../json.ts";
 import { log } from "../log.ts";
 import { memoise } from "../memoise.ts";
-import type { ModelSettings } from "../settings.ts";
+import { familyOf, resolveModel } from "../settings/models.ts";
+import type { ModelSettings } from "../settings/settings.ts";
 import type { Message } from "./history.ts";
-import { familyOf, resolveModel } from "./models.ts";
 import type { Turn, Usage } from "./turn.ts";
 
 const RETRIES = 3;

@@ -1,11 +1,11 @@
-import type { HookInput, HookOutcome, HookPoint, HookSession } from "../hooks/hook.ts";
-import type { HookManager } from "../hooks/manager.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import type { Rule } from "../permissions/rule.ts";
+import type { HookInput, HookOutcome, HookPoint, HookSession } from "../pipeline/hook.ts";
+import type { HookManager } from "../pipeline/manager.ts";
+import type { Effort } from "../settings/models.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { History } from "./history.ts";
-import type { Effort } from "./models.ts";
 
 export interface Usage {
   /** Excludes what was read from or written to the cache. */

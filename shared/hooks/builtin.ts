@@ -1,4 +1,4 @@
-import type { Hook } from "./hook.ts";
+import type { Hook } from "../pipeline/hook.ts";
 
 const DESTRUCTIVE = /\brm[ \t]{1,9}-(?:rf|fr)|\bdrop\s{1,9}table\b|\bdelete\s{1,9}from\b|\bformat[ \t]{1,9}c:/i;
 const LONG_RESPONSE = 50_000;

@@ -1,11 +1,11 @@
 import { asObject, asString, type JsonObject } from "../json.ts";
 import { fillVariables } from "../library/entry-policy.ts";
 import { LIMITS } from "../limits.ts";
+import type { HookContext, HookResult } from "../pipeline/hook.ts";
+import type { Environment } from "../process/environment.ts";
 import { type RunOptions, runProgram, runShell } from "../process/run.ts";
-import type { Environment } from "../settings.ts";
 import { clip } from "../text/lines.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
-import type { HookContext, HookResult } from "./hook.ts";
 import { readOutput } from "./protocol.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;

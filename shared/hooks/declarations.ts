@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
+import type { HookPoint } from "../pipeline/hook.ts";
 import { didYouMean } from "../text/near-names.ts";
-import type { HookPoint } from "./hook.ts";
 
 /** Claude Code's events that Kitbag runs. */
 export const EVENT_POINTS = {

@@ -7,10 +7,10 @@ import { log } from "../log.ts";
 import { ruleApplies } from "../permissions/decide.ts";
 import type { Access } from "../permissions/policy.ts";
 import { parseRule } from "../permissions/rule.ts";
+import type { Hook, HookContext, HookResult } from "../pipeline/hook.ts";
 import { oneLine } from "../text/lines.ts";
 import { runCommandHandler } from "./command-handler.ts";
 import { type Declaration, EVENT_POINTS, type Handler, type HookEvent, readDeclarations } from "./declarations.ts";
-import type { Hook, HookContext, HookResult } from "./hook.ts";
 import { runHttpHandler } from "./http-handler.ts";
 import { hookPayload } from "./protocol.ts";
 

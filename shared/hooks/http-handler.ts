@@ -1,9 +1,9 @@
 import { cutBytes } from "../files/decode.ts";
 import type { JsonObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
-import type { Environment } from "../settings.ts";
+import type { HookContext, HookResult } from "../pipeline/hook.ts";
+import type { Environment } from "../process/environment.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
-import type { HookContext, HookResult } from "./hook.ts";
 import { readOutput } from "./protocol.ts";
 
 type HttpHandler = Extract<Handler, { type: "http" }>;

@@ -4,10 +4,10 @@ import { messageOf } from "../errors.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Config } from "../library/config.ts";
 import { memoise } from "../memoise.ts";
+import type { Hook } from "../pipeline/hook.ts";
+import { hookProblem } from "../pipeline/manager.ts";
 import { BUILTIN_HOOKS } from "./builtin.ts";
 import { declaredHooks, type LoadedHooks } from "./declared.ts";
-import type { Hook } from "./hook.ts";
-import { hookProblem } from "./manager.ts";
 
 const IMPORT_MS = 10_000;
 

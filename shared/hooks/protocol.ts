@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { asObject, asString, type JsonObject, parseObject } from "../json.ts";
+import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { HookEvent } from "./declarations.ts";
-import type { HookContext, HookResult } from "./hook.ts";
 
 /** The JSON that Claude Code gives a hook. `toolName` is the name by which the hook's matcher knows the tool. */
 export function hookPayload(event: HookEvent, context: HookContext, toolName = context.toolName): JsonObject {

@@ -1,11 +1,12 @@
 import { parse } from "node:path";
 import { messageOf } from "../errors.ts";
-import type { HostName } from "../hosts.ts";
-import { asStrings, type JsonObject } from "../json.ts";
+import type { Host } from "../hosts/host.ts";
+import type { JsonObject } from "../json.ts";
+import { STATUS_METHOD, Status } from "../kit/status.ts";
 import { Connection } from "../mcp/connection.ts";
 import { parseServerConfig, type ServerConfig } from "../mcp/server-config.ts";
-import type { Environment, Settings } from "../settings.ts";
-import { STATUS_METHOD, Status } from "../status.ts";
+import type { Environment } from "../process/environment.ts";
+import type { Settings } from "../settings/settings.ts";
 import { count } from "../text/lines.ts";
 import { shellWord } from "../text/shell-quote.ts";
 
@@ -19,7 +20,7 @@ export interface Finding {
 
 export interface Patient {
   /** Undefined starts the server as this shell would. */
-  host?: HostName;
+  host?: Host;
   entry: JsonObject;
   keyAdvice: string;
   /** The command that writes the entry afresh. */
@@ -34,11 +35,9 @@ export function serverOf(entry: JsonObject, shell: Environment): ServerConfig {
 /** Starts the server from a host's entry, in the folder and environment that the host gives, and asks what it sees. */
 export async function diagnose(patient: Patient, settings: Settings, shell: Environment): Promise<Finding[]> {
   const { host, entry } = patient;
-  const inherited = Object.entries(shell).filter(
-    ([name]) => !host || host === "claude-code" || BARE.test(name) || asStrings(entry.env_vars).includes(name),
-  );
+  const inherited = Object.entries(shell).filter(([name]) => !host || BARE.test(name) || host.passes?.(name, entry));
   const env = { PATH: "/usr/bin:/bin", ...Object.fromEntries(inherited) };
-  const cwd = (host !== "claude-desktop" && settings.project) || parse(settings.home).root;
+  const cwd = (host?.startsIn !== "anywhere" && settings.project) || parse(settings.home).root;
   let connection: Connection | undefined;
   try {
     const started = performance.now();

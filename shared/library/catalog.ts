@@ -1,4 +1,4 @@
-import type { Settings } from "../settings.ts";
+import type { Settings } from "../settings/settings.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import { Live } from "../watch/live.ts";
 import { type Config, readConfig } from "./config.ts";

@@ -4,7 +4,7 @@ import { asList, asObject, asString, asStringMap, asStrings, type JsonObject } f
 import { LIMITS } from "../limits.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import { parseRule, type Rule } from "../permissions/rule.ts";
-import type { Environment } from "../settings.ts";
+import type { Environment } from "../process/environment.ts";
 import { lineCounter } from "../text/lines.ts";
 import type { Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";

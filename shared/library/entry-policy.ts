@@ -3,17 +3,12 @@ import { realPath } from "../files/paths.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { parseRules, type Rule } from "../permissions/rule.ts";
-import { sessionId } from "../session-id.ts";
-import { type Environment, projectRoot, workingFolder } from "../settings.ts";
+import type { Environment } from "../process/environment.ts";
+import { withoutCredentials } from "../process/environment.ts";
+import { sessionId } from "../process/session-id.ts";
+import { projectRoot, workingFolder } from "../settings/settings.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Agent, Entry, Invocable } from "./entry.ts";
-
-const MODEL_CREDENTIALS = /^(?:ANTHROPIC_API_KEY|ANTHROPIC_AUTH_TOKEN|KITBAG_TOKEN)$/i;
-
-export function withoutCredentials(env: Record<string, string | undefined>): Environment {
-  const kept = Object.entries(env).filter(([name, value]) => value !== undefined && !MODEL_CREDENTIALS.test(name));
-  return Object.fromEntries(kept) as Environment;
-}
 
 /** What `${CLAUDE_…}` stands for in an entry's text and rules. */
 export function variablesOf({ settings }: Catalog, entry: Pick<Entry, "path" | "source">): Environment {

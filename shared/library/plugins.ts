@@ -1,7 +1,7 @@
 import { basename, join, resolve } from "node:path";
 import { isInside, realPath } from "../files/paths.ts";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "../settings/settings.ts";
 import { lineCounter } from "../text/lines.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import { LIMITS } from "../limits.ts";
-import { isTrusted, trustFile } from "../permissions/trust.ts";
-import { projectRoot, type Settings } from "../settings.ts";
+import { projectRoot, type Settings } from "../settings/settings.ts";
+import { isTrusted, trustFile } from "../settings/trust.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import { enabledPlugins } from "./config.ts";
 import type { Report } from "./diagnostic.ts";

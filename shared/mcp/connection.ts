@@ -16,8 +16,8 @@ import {
 import { KitbagError, messageOf } from "../errors.ts";
 import { parseObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
+import type { Environment } from "../process/environment.ts";
 import { killGroup, spawnGroup } from "../process/groups.ts";
-import type { Environment } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { readLines } from "./lines.ts";
 import type { ServerConfig } from "./server-config.ts";

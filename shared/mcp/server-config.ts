@@ -7,7 +7,7 @@ import { readText } from "../files/read.ts";
 import { asObject, isObject, type JsonObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { LIMITS } from "../limits.ts";
-import type { Environment } from "../settings.ts";
+import type { Environment } from "../process/environment.ts";
 
 const strings = z.record(z.string(), z.coerce.string());
 const ServerConfig = z.union([

@@ -2,7 +2,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { realPath, statOf } from "../files/paths.ts";
 import { readText } from "../files/read.ts";
 import type { Catalog } from "../library/catalog.ts";
-import { projectRoot } from "../settings.ts";
+import { projectRoot } from "../settings/settings.ts";
 import type { MemoryScope } from "./kinds.ts";
 
 export type MemoryFolders = Map<MemoryScope, string>;

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { KitbagError, messageOf } from "../errors.ts";
-import type { Environment } from "../settings.ts";
+import type { Environment } from "./environment.ts";
 import { killGroup, spawnGroup } from "./groups.ts";
 import { Output } from "./output.ts";
 

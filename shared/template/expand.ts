@@ -8,7 +8,7 @@ import { supportingFiles } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import type { Policy } from "../permissions/policy.ts";
-import { trustCommand } from "../permissions/trust.ts";
+import { trustCommand } from "../settings/trust.ts";
 import { paragraphs, trimLines } from "../text/lines.ts";
 import { parseArguments } from "./arguments.ts";
 import { attach, mentionKey, resolveMention } from "./attachments.ts";

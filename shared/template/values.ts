@@ -1,4 +1,4 @@
-import type { Environment } from "../settings.ts";
+import type { Environment } from "../process/environment.ts";
 import { type Arguments, joinWords } from "./arguments.ts";
 import type { Positions } from "./positions.ts";
 import type { Piece, Slot } from "./template.ts";

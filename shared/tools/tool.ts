@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { JsonObject } from "../json.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import { namesTool, type Rule } from "../permissions/rule.ts";
-import { type ObjectSchema, parseInput, toJsonSchema } from "../schemas.ts";
+import { type ObjectSchema, parseInput, toJsonSchema } from "./schemas.ts";
 
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp"] as const;
 

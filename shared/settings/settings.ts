@@ -1,6 +1,5 @@
-import type { PermissionMode } from "./permissions/modes.ts";
-
-export type Environment = Record<string, string>;
+import type { PermissionMode } from "../permissions/modes.ts";
+import type { Environment } from "../process/environment.ts";
 
 export interface ModelSettings {
   apiKey?: string;
@@ -27,6 +26,7 @@ export interface Features {
 
 /** Flags and environment, parsed once at the edge. Every path is absolute. */
 export interface Settings {
+  platform: NodeJS.Platform;
   project?: string;
   /** The project, then each folder above it up to the root of its repository. Empty with no project. */
   projectLevels: string[];

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import { asStrings, parseObject } from "../json.ts";
-import type { Settings } from "../settings.ts";
 import { shellWord } from "../text/shell-quote.ts";
+import type { Settings } from "./settings.ts";
 
 export function trustFile({ kitbagHome }: Settings): string {
   return join(kitbagHome, "trust.json");

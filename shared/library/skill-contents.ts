@@ -1,13 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import { extname } from "node:path";
-import { normaliseKey } from "../shared/frontmatter/keys.ts";
-import { writeDocument } from "../shared/frontmatter/write.ts";
-import { asStringMap, type JsonObject } from "../shared/json.ts";
-import type { Catalog } from "../shared/library/catalog.ts";
-import type { Invocable } from "../shared/library/entry.ts";
-import { readSkillFile } from "../shared/library/skill-files.ts";
-import { skillSlugs } from "../shared/library/skill-uris.ts";
-import { clip } from "../shared/text/lines.ts";
+import { normaliseKey } from "../frontmatter/keys.ts";
+import { writeDocument } from "../frontmatter/write.ts";
+import { asStringMap, type JsonObject } from "../json.ts";
+import { clip } from "../text/lines.ts";
+import type { Catalog } from "./catalog.ts";
+import type { Invocable } from "./entry.ts";
+import { readSkillFile } from "./skill-files.ts";
+import { skillSlugs } from "./skill-uris.ts";
 
 export const MARKDOWN = "text/markdown";
 

@@ -5,7 +5,7 @@ import { readIfPresent } from "../files/read.ts";
 import { withLock, writeAtomically } from "../files/write.ts";
 import { asStrings, parseObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "./settings.ts";
 import { trustFile } from "./trust.ts";
 
 /** Revoking also removes the records of the folders above that made this one trusted. */

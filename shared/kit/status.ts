@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { hasKey } from "./conversation/models.ts";
+import { formatDiagnostic } from "../library/diagnostic.ts";
+import { hasKey } from "../settings/models.ts";
 import type { Kit } from "./kit.ts";
-import { formatDiagnostic } from "./library/diagnostic.ts";
 
 /** The request with which `kitbag doctor` asks a server what it sees. */
 export const STATUS_METHOD = "kitbag/status";

@@ -1,10 +1,10 @@
-import { type Catalog, type Library, openLibrary } from "./library/catalog.ts";
-import type { Invocable } from "./library/entry.ts";
-import { capped, formatFound } from "./memory/presentation.ts";
-import { MemoryStore } from "./memory/store.ts";
-import type { Settings } from "./settings.ts";
-import { type ExpandOptions, expand } from "./template/expand.ts";
-import { paragraphs } from "./text/lines.ts";
+import { type Catalog, type Library, openLibrary } from "../library/catalog.ts";
+import type { Invocable } from "../library/entry.ts";
+import { capped, formatFound } from "../memory/presentation.ts";
+import { MemoryStore } from "../memory/store.ts";
+import type { Settings } from "../settings/settings.ts";
+import { type ExpandOptions, expand } from "../template/expand.ts";
+import { paragraphs } from "../text/lines.ts";
 
 const RECALLED = 8;
 

@@ -1,5 +1,5 @@
 import { KitbagError } from "../errors.ts";
-import type { ModelSettings } from "../settings.ts";
+import type { ModelSettings } from "./settings.ts";
 
 export const MODEL_ALIASES: Record<string, string> = {
   opus: "claude-opus-5-5",

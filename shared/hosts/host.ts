@@ -1,0 +1,54 @@
+import { join } from "node:path";
+import type { PromptArgument } from "@modelcontextprotocol/server";
+import type { JsonObject } from "../json.ts";
+import type { Environment } from "../process/environment.ts";
+
+/** What the place of a host's files depends on. */
+export interface Machine {
+  platform: NodeJS.Platform;
+  home: string;
+  env: Environment;
+}
+
+/** All that Kitbag knows about one program that starts it. */
+export interface Host {
+  /** As in `--host NAME`. */
+  name: string;
+  title: string;
+  userFile(machine: Machine): string;
+  /** Relative to the project. */
+  projectFile?: string;
+  /** The key in those files that holds the servers. */
+  key: string;
+  /** Fields that it wants in an entry, beside the command and its arguments. */
+  fields?: JsonObject;
+  /** Whether it hands this variable on to a server, beside those that every host does. */
+  passes?(variable: string, entry: JsonObject): boolean;
+  /** How to give agents a key without writing it into a project. */
+  keyAdvice: string;
+  /** Where it starts a server: in the project that it has open, or, having none, in no folder of note. */
+  startsIn: "project" | "anywhere";
+  /** The project, if its variables name one. */
+  projectIn?(env: Partial<Environment>): string | undefined;
+  /** The arguments to declare for a prompt, so that all of the typed line arrives. */
+  promptArguments?(args: PromptArgument): PromptArgument[];
+  /** Whether it runs Claude Code's hooks on its own prompts. */
+  runsHooks?: boolean;
+}
+
+export const KEY_FROM_SHELL = "export ANTHROPIC_API_KEY in the shell that starts it";
+
+export function keyInEntry(value: string): string {
+  return `add "env": { "ANTHROPIC_API_KEY": "${value}" } to the kitbag entry`;
+}
+
+export function dotConfig({ home, env }: Machine): string {
+  return env.XDG_CONFIG_HOME || join(home, ".config");
+}
+
+/** Where desktop programs keep their settings. */
+export function appData(machine: Machine): string {
+  const { platform, home, env } = machine;
+  if (platform === "darwin") return join(home, "Library", "Application Support");
+  return platform === "win32" ? env.APPDATA || join(home, "AppData", "Roaming") : dotConfig(machine);
+}
