@@ -23,13 +23,6 @@ export interface Connection {
   subscriptions: Set<string>;
 }
 
-let toolbox: Promise<typeof import("./tools/toolbox.ts")> | undefined;
-
-function loadToolbox(): NonNullable<typeof toolbox> {
-  toolbox ??= import("./tools/toolbox.ts");
-  return toolbox;
-}
-
 function instructions({ agents, memoryWrites }: Features): string {
   return [
     "Kitbag serves the user's own commands, skills, agents and memories.",
@@ -110,10 +103,10 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   });
 
   server.setRequestHandler("tools/list", () =>
-    answer(async () => ({ tools: (await loadToolbox()).listTools(service.catalog) })),
+    answer(async () => ({ tools: (await import("./toolbox.ts")).listTools(service.catalog) })),
   );
-  server.setRequestHandler("tools/call", ({ params }, context) =>
-    answer(async () => (await loadToolbox()).callTool({ service, server, context }, params)),
+  server.setRequestHandler("tools/call", ({ params }, { mcpReq: request }) =>
+    answer(async () => (await import("./toolbox.ts")).callTool(service, { server, request }, params)),
   );
 
   const Cursor = z.object({ cursor: z.string().optional() });

@@ -1,6 +1,6 @@
 import { asList, asObject, asString } from "../../shared/json.ts";
 import type { CallToolResult, Connection } from "../../shared/mcp/connection.ts";
-import { callTool, toOutput } from "../../shared/mcp/mcp-tools.ts";
+import { callTool, toOutput } from "../../shared/mcp/remote-tools.ts";
 import type { Screen } from "./screen.ts";
 
 /** Agents that are still working after the call that started them has returned. */

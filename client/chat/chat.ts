@@ -12,7 +12,7 @@ import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
-import { availableTools } from "../../shared/tools/tool.ts";
+import { availableTools, type Tool } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
 import { chatTools } from "./chat-tools.ts";
 import { Meter } from "./meter.ts";
@@ -53,7 +53,7 @@ interface Conversation {
   history: History;
   /** Context that waits for the next message. */
   pending: string[];
-  toolDescriptions: Map<string, string>;
+  toolDescriptions: Map<string, Tool["description"]>;
 }
 
 /** A conversation with the model, and what outlasts one: the chosen model, approvals and counts. */

@@ -1,7 +1,7 @@
 import { KitbagError } from "../../shared/errors.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { type Connection, mcpMessage } from "../../shared/mcp/connection.ts";
-import { blockText } from "../../shared/mcp/mcp-tools.ts";
+import { blockText } from "../../shared/mcp/remote-tools.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { attach, resolveMention } from "../../shared/template/attachments.ts";
 import { findMentions } from "../../shared/template/template.ts";

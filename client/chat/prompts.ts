@@ -1,7 +1,7 @@
 import { KitbagError } from "../../shared/errors.ts";
 import { TURN_META, TurnSettings } from "../../shared/library/turn-settings.ts";
 import { type Connection, mcpMessage, PATIENT, type Prompt } from "../../shared/mcp/connection.ts";
-import { blockText } from "../../shared/mcp/mcp-tools.ts";
+import { blockText } from "../../shared/mcp/remote-tools.ts";
 import { joinWords, parseArguments } from "../../shared/template/arguments.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import type { Message } from "./chat.ts";

@@ -1,7 +1,7 @@
 import type { Turn } from "../../shared/conversation/turn.ts";
 import { asList } from "../../shared/json.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
-import { callTool } from "../../shared/mcp/mcp-tools.ts";
+import { callTool } from "../../shared/mcp/remote-tools.ts";
 import { type Found, formatFound } from "../../shared/memory/presentation.ts";
 import { clip, count } from "../../shared/text/lines.ts";
 

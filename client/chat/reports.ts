@@ -2,7 +2,7 @@ import { MOST_CONTINUATIONS } from "../../shared/conversation/auto-continue.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { asList, asObject } from "../../shared/json.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
-import { callTool } from "../../shared/mcp/mcp-tools.ts";
+import { callTool } from "../../shared/mcp/remote-tools.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { count } from "../../shared/text/lines.ts";

@@ -3,7 +3,7 @@ import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/
 import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { LIMITS } from "../../shared/limits.ts";
-import { toolsOf } from "../../shared/mcp/mcp-tools.ts";
+import { toolsOf } from "../../shared/mcp/remote-tools.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { sessionId } from "../../shared/process/session-id.ts";

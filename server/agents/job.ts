@@ -1,7 +1,8 @@
 import type { Turn } from "../../shared/conversation/turn.ts";
 import type { Kit } from "../../shared/kit/kit.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
-import type { Agent, Invocable } from "../../shared/library/entry.ts";
+import type { Agent } from "../../shared/library/entry.ts";
+import type { Delegation } from "../../shared/tools/kit-context.ts";
 import type { Run } from "./run.ts";
 import type { RunStore } from "./run-store.ts";
 
@@ -10,14 +11,8 @@ export interface Parent {
   turn: Turn;
 }
 
-export interface StartRequest {
+export interface StartRequest extends Delegation {
   catalog: Catalog;
-  agentName: string;
-  /** Called once the run is known to be allowed, since expanding a skill can run shell. */
-  task(): string | Promise<string>;
-  /** The skill with `context: fork` that the task is. */
-  skill?: Invocable;
-  model?: string;
   canAsk: boolean;
   parent?: Parent;
 }

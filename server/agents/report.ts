@@ -1,15 +1,7 @@
-import * as z from "zod";
+import type * as z from "zod";
 import type { Usage } from "../../shared/conversation/turn.ts";
 import { count, paragraphs } from "../../shared/text/lines.ts";
-
-export const RunSchema = z.object({
-  id: z.string(),
-  status: z.enum(["running", "completed", "partial", "failed", "blocked"]),
-  summary: z.string(),
-  artifacts: z.array(z.string()),
-  errors: z.array(z.string()),
-  metadata: z.looseObject({}),
-});
+import type { RunSchema } from "../../shared/tools/spawn-agent.ts";
 
 export type RunMetadata = {
   agent: string;

@@ -8,7 +8,8 @@ import { parseObject } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
-import { type RunReport, RunSchema } from "./report.ts";
+import { RunSchema } from "../../shared/tools/spawn-agent.ts";
+import type { RunReport } from "./report.ts";
 import type { Worktree } from "./worktree.ts";
 
 /** All that is needed to report on a run, and with its journal to resume it. */

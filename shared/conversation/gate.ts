@@ -1,17 +1,16 @@
-import type { ContentBlockParam, ToolResultBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
+import type { ContentBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { KitbagError, messageOf } from "../errors.ts";
 import { asObject } from "../json.ts";
 import type { Access } from "../permissions/policy.ts";
 import { canonicalTool } from "../permissions/rule.ts";
 import { addedText, type HookInput, type HookOutcome } from "../pipeline/hook.ts";
-import { clip, oneLine } from "../text/lines.ts";
+import { oneLine } from "../text/lines.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
+import { toApiResult } from "./api-tools.ts";
 import { authorise } from "./approval.ts";
 import { textBlocks } from "./history.ts";
 import { rulesForFile } from "./instructions.ts";
 import { runHooks, type Turn } from "./turn.ts";
-
-const LONGEST_RESULT = 300_000;
 
 interface Passage {
   output: ToolOutput;
@@ -46,7 +45,7 @@ export async function runCalls(
   }
   return {
     blocks: [
-      ...passages.map(({ output }, index) => toBlock(calls[index]?.id ?? "", output)),
+      ...passages.map(({ output }, index) => toApiResult(calls[index]?.id ?? "", output)),
       ...textBlocks(passages.flatMap(({ context }) => context)),
     ],
     endReason: passages.find(({ endReason }) => endReason)?.endReason,
@@ -83,7 +82,7 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
       `There is no tool named ${call.name}. The tools are: ${turn.tools.map(({ name }) => name).join(", ") || "none"}.`,
     );
   // Invalid input is refused before any hook sees it.
-  tool.prepare(asObject(call.input), turn);
+  tool.access(asObject(call.input), turn.catalog);
 
   const identity: HookInput = { toolName: tool.name, toolAliases: tool.aliases, toolUseId: call.id };
   const before = await runHooks(turn, "pre_tool", { ...identity, toolArgs: asObject(call.input) });
@@ -92,11 +91,11 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
 
   // Permissions are checked on the input as the hooks left it.
   const toolArgs = before.toolArgs ?? {};
-  const prepared = tool.prepare(toolArgs, turn);
-  const refusal = await authorise(turn, prepared.access, { ...identity, toolArgs }, before.permission);
+  const access = tool.access(toolArgs, turn.catalog);
+  const refusal = await authorise(turn, access, { ...identity, toolArgs }, before.permission);
   if (refusal) return denied(refusal);
 
-  const output = await prepared.run().catch((error): ToolOutput => {
+  const output = await tool.run(toolArgs, turn).catch((error): ToolOutput => {
     turn.signal.throwIfAborted();
     return { text: messageOf(error), isError: true };
   });
@@ -108,10 +107,10 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
   });
   const { context, endReason } = additions(after);
   const feedback = after.blocked ? [`A hook says of this ${tool.name} call: ${after.blockReason}`] : [];
-  const rules = output.isError ? [] : rulesForFile(turn, prepared.access.writes ?? prepared.access.reads);
+  const rules = output.isError ? [] : rulesForFile(turn, access.writes ?? access.reads);
   return {
     output: { ...output, text: after.toolResult ?? output.text },
-    access: prepared.access,
+    access,
     context: [...additions(before).context, ...feedback, ...context, ...rules],
     endReason,
   };
@@ -133,18 +132,4 @@ function summarise({ input }: ToolUseBlock): string {
     fields.agent_name ??
     Object.values(fields).find((value) => typeof value === "string");
   return typeof main === "string" ? oneLine(main.slice(0, 1000), 200) : "";
-}
-
-function toBlock(id: string, { text, images = [], isError }: ToolOutput): ToolResultBlockParam {
-  const bounded = text.length > LONGEST_RESULT ? `${clip(text, LONGEST_RESULT)}\n[The result is cut here.]` : text;
-  const content = bounded.trim() === "" ? "(no output)" : bounded;
-  const pictures = images.map(
-    ({ mimeType, data }) => ({ type: "image", source: { type: "base64", media_type: mimeType, data } }) as const,
-  );
-  return {
-    type: "tool_result",
-    tool_use_id: id,
-    content: pictures.length > 0 ? [...textBlocks([content]), ...pictures] : content,
-    ...(isError && { is_error: true }),
-  };
 }

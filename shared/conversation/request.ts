@@ -7,6 +7,7 @@ import { log } from "../log.ts";
 import { memoise } from "../memoise.ts";
 import { familyOf, resolveModel } from "../settings/models.ts";
 import type { ModelSettings } from "../settings/settings.ts";
+import { toApiTool } from "./api-tools.ts";
 import type { Message } from "./history.ts";
 import type { Turn, Usage } from "./turn.ts";
 
@@ -67,8 +68,8 @@ export async function requestReply(
   }
 }
 
-function bodyOf({ history, model, effort, tools }: Turn, maxTokens: number): Anthropic.MessageStreamParams {
-  const definitions = tools.map(({ name, description, schema }) => ({ name, description, input_schema: schema }));
+function bodyOf({ catalog, history, model, effort, tools }: Turn, maxTokens: number): Anthropic.MessageStreamParams {
+  const definitions = tools.map((tool) => toApiTool(tool, catalog));
   history.bind([model, history.system, definitions]);
   return {
     model,

@@ -1,57 +1,74 @@
+import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/server";
 import type * as z from "zod";
 import type { JsonObject } from "../json.ts";
+import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import { namesTool, type Rule } from "../permissions/rule.ts";
+import type { Features } from "../settings/settings.ts";
 import { type ObjectSchema, parseInput, toJsonSchema } from "./schemas.ts";
 
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp"] as const;
 
 export interface ToolOutput {
   text: string;
+  /** The same answer for a program, in the shape of the tool's `output`. */
+  data?: JsonObject;
   images?: { mimeType: (typeof IMAGE_TYPES)[number]; data: string }[];
+  resource?: EmbeddedResource["resource"];
   isError?: boolean;
+  /** The call is not over: `text` asks the person for leave, and the host calls again with the token and the answer. */
+  question?: { token: string; always?: string };
 }
 
 export interface ToolContext {
+  catalog: Catalog;
   policy: Policy;
   signal: AbortSignal;
 }
 
-/** A tool of the model loop. It says what a call would do, and the gate does the checking. */
-export interface Tool {
+interface Traits {
   name: string;
-  /** Other names that hooks know it by. */
+  /** Other names that hooks and rules know it by. */
   aliases?: string[];
-  description: string;
-  schema: ObjectSchema;
-  readOnly: boolean;
-  /** Throws when the input is not valid. */
-  prepare(input: JsonObject, context: ToolContext): { access: Access; run(): Promise<ToolOutput> };
-}
-
-interface ToolDefinition<Input> extends Pick<Tool, "name" | "aliases" | "description"> {
-  input: z.ZodType<Input>;
+  description: string | ((catalog: Catalog) => string);
+  output?: z.ZodType;
   readOnly?: boolean;
-  access(input: Input): Partial<Access>;
-  run(input: Input, context: ToolContext): Promise<string | ToolOutput> | string | ToolOutput;
+  /** What a host is told of its effects, beside `readOnly`. */
+  hints?: ToolAnnotations;
+  /** It exists only while this is switched on. */
+  needs?: keyof Features;
 }
 
-export function defineTool<Input>({ input, access, run, readOnly = false, ...named }: ToolDefinition<Input>): Tool {
+/** A tool, for a host's model and for the loop's alike. It says what a call would do, and the gate does the checking. */
+export interface Tool<Context = ToolContext> extends Traits {
+  schema: ObjectSchema;
+  /** Both throw when the input is not valid. */
+  access: (input: JsonObject, catalog: Catalog) => Access;
+  run: (input: JsonObject, context: Context) => Promise<ToolOutput>;
+}
+
+interface Definition<Input, Context> extends Traits {
+  input: z.ZodType<Input>;
+  access(input: Input, catalog: Catalog): Partial<Access>;
+  run(input: Input, context: Context): Promise<string | ToolOutput> | string | ToolOutput;
+}
+
+export function defineTool<Input, Context = ToolContext>(definition: Definition<Input, Context>): Tool<Context> {
+  const { input, access, run, ...traits } = definition;
+  const parse = (given: JsonObject): Input => parseInput(traits.name, input, given);
   return {
-    ...named,
-    readOnly,
+    ...traits,
     schema: toJsonSchema(input),
-    prepare(given, context) {
-      const parsed = parseInput(named.name, input, given);
-      return {
-        access: { tool: named.name, ...access(parsed) },
-        async run() {
-          const output = await run(parsed, context);
-          return typeof output === "string" ? { text: output } : output;
-        },
-      };
+    access: (given, catalog) => ({ tool: traits.name, ...access(parse(given), catalog) }),
+    async run(given, context) {
+      const output = await run(parse(given), context);
+      return typeof output === "string" ? { text: output } : output;
     },
   };
+}
+
+export function describeTool({ description }: Traits, catalog: Catalog): string {
+  return typeof description === "string" ? description : description(catalog);
 }
 
 /** The tools that exist under a policy: those within every tool list, and not denied outright. */
@@ -61,6 +78,3 @@ export function availableTools(tools: Tool[], { only, deny }: Policy): Tool[] {
     return only.every((rules) => rules.some(names)) && !deny.some((rule) => !rule.specifier && names(rule));
   });
 }
-
-/** Claude Code's names for two of Kitbag's tools. */
-export const CLAUDE_CODE_NAMES: Record<string, string[]> = { spawn_agent: ["Agent", "Task"], use_skill: ["Skill"] };

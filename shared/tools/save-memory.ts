@@ -1,9 +1,11 @@
 import * as z from "zod";
-import { MEMORY_SCOPES, MEMORY_TYPES, memoryUri } from "../../shared/memory/kinds.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
-import { defineServerTool, reply } from "./tool.ts";
+import { MEMORY_SCOPES, MEMORY_TYPES, memoryUri } from "../memory/kinds.ts";
+import { saveMemory } from "../memory/writes.ts";
+import { paragraphs } from "../text/lines.ts";
+import type { KitContext } from "./kit-context.ts";
+import { defineTool } from "./tool.ts";
 
-export const saveMemoryTool = defineServerTool({
+export const saveMemoryTool = defineTool({
   name: "save_memory",
   description:
     "Save one fact for later conversations in any host. Types: user (who they are), feedback (how to work), " +
@@ -22,15 +24,15 @@ export const saveMemoryTool = defineServerTool({
     scope: z.string(),
     similar: z.array(z.object({ file: z.string(), scope: z.string(), name: z.string() })),
   }),
-  annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
-  async run(request, { service }) {
-    const { saveMemory } = await import("../../shared/memory/writes.ts");
-    const { memory, outcome } = await saveMemory(service.kit.memory, request);
-    const similar = service.kit.memory.similar(memory).map(({ file, scope, name }) => ({ file, scope, name }));
+  hints: { destructiveHint: false, idempotentHint: true, openWorldHint: false },
+  access: () => ({ harmless: true }),
+  async run(request, { kit }: KitContext) {
+    const { memory, outcome } = await saveMemory(kit.memory, request);
+    const similar = kit.memory.similar(memory).map(({ file, scope, name }) => ({ file, scope, name }));
     const text = paragraphs(
       `${{ saved: "Saved", replaced: "Replaced", unchanged: "Already saved" }[outcome]}: ${memoryUri(memory)}`,
       similar.length > 0 && `Similar, and perhaps worth merging: ${similar.map(memoryUri).join(", ")}`,
     );
-    return reply(text, { file: memory.file, scope: memory.scope, similar });
+    return { text, data: { file: memory.file, scope: memory.scope, similar } };
   },
 });

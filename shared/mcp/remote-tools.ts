@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { KitbagError } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
-import type { Access } from "../permissions/policy.ts";
 import { IMAGE_TYPES, type Tool, type ToolOutput } from "../tools/tool.ts";
 import {
   type CallToolResult,
@@ -23,29 +22,25 @@ export function toolsOf(connection: Connection): Tool[] {
     const isFit = fullName.length <= LONGEST_NAME && fullName.endsWith(tool.name);
     const digest = createHash("sha256").update(`${connection.name} ${tool.name}`).digest("hex").slice(0, 8);
     const name = isFit ? fullName : `${fullName.slice(0, LONGEST_NAME - 9)}_${digest}`;
-    return adaptTool(connection, tool, { name, aliases: [fullName], accessOf: () => ({ tool: fullName }) });
+    return adaptTool(connection, tool, { name, aliases: [fullName], access: () => ({ tool: fullName }) });
   });
 }
 
-interface Adaptation extends Pick<Tool, "name" | "aliases"> {
-  accessOf(input: JsonObject): Access;
+interface Adaptation extends Pick<Tool, "name" | "aliases" | "access"> {
   onResult?(result: CallToolResult): void;
 }
 
-export function adaptTool(connection: Connection, tool: McpTool, { accessOf, onResult, ...names }: Adaptation): Tool {
+export function adaptTool(connection: Connection, tool: McpTool, { onResult, ...own }: Adaptation): Tool {
   return {
-    ...names,
+    ...own,
     description: tool.description ?? "",
     schema: tool.inputSchema,
     readOnly: tool.annotations?.readOnlyHint === true,
-    prepare: (input, { signal }) => ({
-      access: accessOf(input),
-      async run() {
-        const result = await callTool(connection, tool.name, input, signal);
-        onResult?.(result);
-        return toOutput(result);
-      },
-    }),
+    async run(input, { signal }) {
+      const result = await callTool(connection, tool.name, input, signal);
+      onResult?.(result);
+      return toOutput(result);
+    },
   };
 }
 

@@ -1,11 +1,12 @@
 import * as z from "zod";
 import { KitbagError } from "../../shared/errors.ts";
 import { oneLine } from "../../shared/text/lines.ts";
-import { formatRun, type RunReport, RunSchema } from "../agents/report.ts";
-import { canAsk, waitForRuns } from "./run-reply.ts";
-import { defineServerTool, reply, type ToolReply } from "./tool.ts";
+import { RunSchema } from "../../shared/tools/spawn-agent.ts";
+import { defineTool, type ToolOutput } from "../../shared/tools/tool.ts";
+import { formatRun, type RunReport } from "./report.ts";
+import { canAsk, type HostCall, waitForRuns } from "./waiting.ts";
 
-export const manageAgentsTool = defineServerTool({
+export const manageAgentsTool = defineTool({
   name: "manage_agents",
   description: "List agent runs, wait for their answers, send a message that steers or resumes them, or stop them.",
   needs: "agents",
@@ -16,9 +17,10 @@ export const manageAgentsTool = defineServerTool({
     approve: z.boolean().optional().describe("With send: the user has agreed to a blocked run's plan"),
   }),
   output: z.object({ runs: z.array(RunSchema) }),
-  annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
-  async run({ action, message, approve = false, ...input }, call) {
-    const runs = await call.service.runs();
+  hints: { destructiveHint: true, openWorldHint: true },
+  access: ({ approve }) => ({ harmless: !approve }),
+  async run({ action, message, approve = false, ...input }, call: HostCall) {
+    const runs = await call.runs();
     const ids = input.ids?.length ? [...new Set(input.ids)] : action === "wait" ? runs.runningIds() : [];
     // An unknown id is an error before anything is done to the others.
     const reports = ids.map((id) => runs.report(id));
@@ -38,13 +40,13 @@ export const manageAgentsTool = defineServerTool({
   },
 });
 
-function inFull(runs: RunReport[]): ToolReply {
-  return reply(runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.", { runs });
+function inFull(runs: RunReport[]): ToolOutput {
+  return { text: runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.", data: { runs } };
 }
 
-function listed(runs: RunReport[]): ToolReply {
+function listed(runs: RunReport[]): ToolOutput {
   const lines = runs.map(
     ({ id, status, summary, metadata }) => `- ${id} (${metadata.agent}, ${status}) ${oneLine(summary, 200)}`,
   );
-  return reply(lines.join("\n") || "There are no runs yet.", { runs });
+  return { text: lines.join("\n") || "There are no runs yet.", data: { runs } };
 }

@@ -1,17 +1,25 @@
 import { randomUUID } from "node:crypto";
-import { CLIENT_CAPABILITIES_META_KEY, inputRequired } from "@modelcontextprotocol/server";
+import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
 import type { Approval } from "../../shared/conversation/turn.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { asObject } from "../../shared/json.ts";
 import { printable } from "../../shared/text/printable.ts";
-import type { StartRequest } from "../agents/job.ts";
-import { formatRun, type RunReport } from "../agents/report.ts";
-import type { OpenQuestion, Run } from "../agents/run.ts";
-import { type Call, reply, type ToolReply } from "./tool.ts";
+import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
+import type { ToolOutput } from "../../shared/tools/tool.ts";
+import { formatRun, type RunReport } from "./report.ts";
+import type { OpenQuestion, Run } from "./run.ts";
+import type { Runs } from "./runs.ts";
 
 const HEARTBEAT_MS = 10_000;
 /** A host that never comes back with an answer must not leave its wait in memory. */
 const FORGET_MS = 3_600_000;
+
+/** A tool call from a host. */
+export interface HostCall extends KitContext {
+  runs(): Promise<Runs>;
+  server: Server;
+  request: ServerContext["mcpReq"];
+}
 
 /** A tool call that is waiting for runs. It can span several requests, one for each question. */
 interface Wait {
@@ -21,35 +29,33 @@ interface Wait {
   /** Whether cancelling the call stops the runs. */
   ownsRuns?: boolean;
   progress?: number;
-  present(reports: RunReport[]): ToolReply;
+  present(reports: RunReport[]): ToolOutput;
 }
 
 /** By a token that only the host is given, so no input of the model can answer for the person. */
 const asked = new Map<string, { wait: Wait; question: OpenQuestion }>();
 
-export function canAsk({ server, context }: Call): boolean {
-  const capabilities =
-    asObject(context.mcpReq.envelope)[CLIENT_CAPABILITIES_META_KEY] ?? server.getClientCapabilities();
+export function canAsk({ server, request }: HostCall): boolean {
+  const capabilities = asObject(request.envelope)[CLIENT_CAPABILITIES_META_KEY] ?? server.getClientCapabilities();
   const { elicitation } = asObject(capabilities);
   return elicitation !== undefined && ("form" in asObject(elicitation) || !("url" in asObject(elicitation)));
 }
 
-export async function startRun(
-  call: Call,
-  request: Omit<StartRequest, "canAsk">,
-  inBackground = false,
-): Promise<ToolReply> {
-  const run = await (await call.service.runs()).start({ ...request, canAsk: canAsk(call) });
-  const present = ([report = run.report()]: RunReport[]): ToolReply => ({
-    ...reply(formatRun(report), report),
+export async function startRun(call: HostCall, delegation: Delegation): Promise<ToolOutput> {
+  const { catalog } = call;
+  const run = await (await call.runs()).start({ ...delegation, catalog, canAsk: canAsk(call) });
+  const present = ([report = run.report()]: RunReport[]): ToolOutput => ({
+    text: formatRun(report),
+    data: report,
     isError: report.status === "failed",
   });
+  const inBackground = delegation.background ?? catalog.agents.find(delegation.agentName)?.background;
   return inBackground ? present([]) : waitForRuns(call, { ids: [run.record.report.id], ownsRuns: true, present });
 }
 
 /** If this request brings the person's answer to a question, hands it to the run and goes on waiting. */
-export function takeAnswer(call: Call): Promise<ToolReply> | undefined {
-  const { requestState, inputResponses } = call.context.mcpReq;
+export function takeAnswer(call: HostCall): Promise<ToolOutput> | undefined {
+  const { requestState, inputResponses } = call.request;
   const token = requestState();
   if (typeof token !== "string") return undefined;
   const open = asked.get(token);
@@ -60,10 +66,10 @@ export function takeAnswer(call: Call): Promise<ToolReply> | undefined {
 }
 
 /** Answers when the runs end, when one has a question, or before the host would time out. */
-export async function waitForRuns(call: Call, wait: Wait): Promise<ToolReply> {
-  const runs = await call.service.runs();
-  const { signal, notify, _meta } = call.context.mcpReq;
-  const deadline = Date.now() + call.service.kit.settings.waitMs;
+export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutput> {
+  const runs = await call.runs();
+  const { signal, notify, _meta } = call.request;
+  const deadline = Date.now() + call.kit.settings.waitMs;
   const running = (): Run[] => (wait.awaited ?? wait.ids).flatMap((id) => runs.running(id) ?? []);
   const stop = (): void => {
     for (const run of running()) run.stop();
@@ -102,24 +108,16 @@ function nextChange(runs: Run[], signal: AbortSignal, timeoutMs: number): Promis
   });
 }
 
-function putQuestion(run: Run, question: OpenQuestion, wait: Wait): ToolReply {
+function putQuestion(run: Run, question: OpenQuestion, wait: Wait): ToolOutput {
   const token = randomUUID();
   asked.set(token, { wait, question });
   setTimeout(() => asked.delete(token), FORGET_MS).unref();
   const { tool, detail, reason, rules } = question;
-  const always = {
-    type: "boolean",
-    title: "Always",
-    description: `Allow ${rules?.join(", ")} for the rest of this run`,
-    default: false,
-  } as const;
-  const approval = inputRequired.elicit({
-    message: printable(
-      `Allow the agent ${run.record.report.metadata.agent} to use ${tool}?\n\n${detail}${rules ? "" : `\n\n${reason}`}`,
-    ),
-    requestedSchema: { type: "object", properties: rules ? { always } : {} },
-  });
-  return inputRequired({ inputRequests: { approval }, requestState: token });
+  const text = `Allow the agent ${run.record.report.metadata.agent} to use ${tool}?\n\n${detail}${rules ? "" : `\n\n${reason}`}`;
+  return {
+    text: printable(text),
+    question: { token, always: rules && `Allow ${rules.join(", ")} for the rest of this run` },
+  };
 }
 
 function approvalIn(response: unknown): Approval {

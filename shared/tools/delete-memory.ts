@@ -1,0 +1,21 @@
+import * as z from "zod";
+import { MEMORY_SCOPES, memoryUri } from "../memory/kinds.ts";
+import { deleteMemory } from "../memory/writes.ts";
+import { shellWord } from "../text/shell-quote.ts";
+import type { KitContext } from "./kit-context.ts";
+import { defineTool } from "./tool.ts";
+
+export const deleteMemoryTool = defineTool({
+  name: "delete_memory",
+  description: "Move a memory to the trash, by its file name.",
+  needs: "memoryWrites",
+  input: z.object({ file: z.string(), scope: z.enum(MEMORY_SCOPES).optional() }),
+  output: z.object({ file: z.string(), scope: z.string() }),
+  hints: { destructiveHint: true, openWorldHint: false },
+  access: () => ({ harmless: true }),
+  async run(request, { kit }: KitContext) {
+    const { file, scope } = await deleteMemory(kit.memory, request.file, request.scope);
+    const text = `Deleted ${memoryUri({ file, scope })}. \`kitbag memory restore ${shellWord(file)}\` brings it back.`;
+    return { text, data: { file, scope } };
+  },
+});

@@ -1,0 +1,25 @@
+import * as z from "zod";
+import { KINDS } from "../library/entry.ts";
+import { searchLibrary } from "../library/search.ts";
+import { clip, oneLine } from "../text/lines.ts";
+import { defineTool } from "./tool.ts";
+
+export const searchLibraryTool = defineTool({
+  name: "search_library",
+  description: "Find the user's commands, skills, agents, rules and styles by keyword. With no query, list them.",
+  input: z.object({ query: z.string().optional(), kind: z.enum(KINDS).optional(), limit: z.int().min(1).default(20) }),
+  output: z.object({ entries: z.array(z.object({ kind: z.string(), name: z.string(), description: z.string() })) }),
+  readOnly: true,
+  hints: { openWorldHint: false },
+  access: () => ({ harmless: true }),
+  run({ query = "", kind, limit }, { catalog }) {
+    const found = searchLibrary(catalog, query, kind);
+    const entries = found
+      .slice(0, limit)
+      .map((entry) => ({ kind: entry.kind, name: entry.name, description: clip(entry.description, 1024) }));
+    const lines = entries.map((entry) => `- ${entry.name} (${entry.kind}): ${oneLine(entry.description, 300)}`);
+    if (found.length > limit) lines.push(`Showing ${limit} of ${found.length}. Narrow the query or raise the limit.`);
+    const text = lines.join("\n") || "Nothing matches. Try other words, or no query to list everything.";
+    return { text, data: { entries } };
+  },
+});

@@ -1,0 +1,23 @@
+import * as z from "zod";
+import { MEMORY_TYPES } from "../memory/kinds.ts";
+import { capped, formatFound } from "../memory/presentation.ts";
+import type { KitContext } from "./kit-context.ts";
+import { defineTool } from "./tool.ts";
+
+const text = z.string();
+
+export const searchMemoryTool = defineTool({
+  name: "search_memory",
+  description: "Search what was saved about the user, their feedback and the project. An empty query lists the newest.",
+  input: z.object({ query: text.default(""), type: z.enum(MEMORY_TYPES).optional(), limit: z.int().min(1).default(5) }),
+  output: z.object({
+    memories: z.array(z.object({ file: text, scope: text, name: text, type: text, description: text, content: text })),
+  }),
+  readOnly: true,
+  hints: { openWorldHint: false },
+  access: () => ({ harmless: true }),
+  run({ query, type, limit }, { kit }: KitContext) {
+    const memories = capped(kit.memory.search(query, limit, type));
+    return { text: formatFound(memories), data: { memories } };
+  },
+});

@@ -1,0 +1,46 @@
+import * as z from "zod";
+import { decodeText } from "../files/decode.ts";
+import { render } from "../kit/kit.ts";
+import { ownFolders } from "../library/entry-policy.ts";
+import { listingOf } from "../library/listing.ts";
+import { findForModel } from "../library/search.ts";
+import { skillContents } from "../library/skill-contents.ts";
+import { readSkillFile, skillFileText } from "../library/skill-files.ts";
+import { skillUri } from "../library/skill-uris.ts";
+import { refuseIfDenied, skillAccess } from "../permissions/decide.ts";
+import type { KitContext } from "./kit-context.ts";
+import { defineTool } from "./tool.ts";
+
+export const useSkillTool = defineTool({
+  name: "use_skill",
+  aliases: ["Skill"],
+  description: (catalog) =>
+    `Load one of the user's skills or commands, then follow its instructions.\n${listingOf(catalog).invocables}`,
+  input: z.object({
+    name: z.string(),
+    args: z.string().optional().describe("The text after the name"),
+    file: z.string().optional().describe("Read this file of the skill instead"),
+  }),
+  // Not read-only, since inline shell and forked skills can change things.
+  hints: { destructiveHint: false },
+  access: ({ name, args = "" }, { invocables }) => skillAccess(invocables.find(name)?.name ?? name, args),
+  async run({ name, args = "", file }, { kit, catalog, policy, signal, invited, mayDelegate, delegate }: KitContext) {
+    const asked = catalog.invocables.find(name);
+    const wantsFile = file && file !== "SKILL.md";
+    const isInvited = asked && (wantsFile ? invited?.has(asked.path) : asked.fork && invited?.delete(asked.path));
+    const entry = isInvited ? asked : findForModel(catalog, name);
+    // A host's own call passes no gate of ours.
+    refuseIfDenied(policy, skillAccess(entry.name, args));
+
+    if (wantsFile) {
+      const text = decodeText(readSkillFile(catalog, entry, file, policy));
+      if (text !== undefined) return skillFileText(text);
+      const resource = { uri: skillUri(catalog, entry, file), ...skillContents(catalog, entry, file) };
+      return { text: `${file} is binary (${resource.mimeType}).`, resource };
+    }
+    const task = (): Promise<string> => render(kit, catalog, entry, args, { policy, signal });
+    if (entry.fork && mayDelegate) return delegate({ agentName: entry.fork, task, skill: entry, background: false });
+    policy.readable.push(...ownFolders(entry));
+    return task();
+  },
+});
