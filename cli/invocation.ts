@@ -2,9 +2,6 @@ import * as z from "zod";
 import { UsageError } from "../shared/errors.ts";
 import type { JsonObject } from "../shared/json.ts";
 
-// Compiling a schema pays only after thousands of uses, and start-up would pay for each.
-z.config({ jitless: true });
-
 /** One run of a subcommand, as typed. */
 export interface Invocation {
   name: string;

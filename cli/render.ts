@@ -1,4 +1,5 @@
-import { openKit, render } from "../shared/kit/kit.ts";
+import { openKit } from "../shared/kit/kit.ts";
+import { render } from "../shared/kit/render.ts";
 import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 import { readSettings } from "./settings.ts";

@@ -9,8 +9,6 @@ import { type Invocation, parseOptions, wholeNumber } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
 
-const STARTED_MS = 1000;
-
 const off = z.boolean().default(false);
 const list = z.array(z.string()).catch([]);
 const Flags = z.object({
@@ -33,7 +31,6 @@ export async function run(invocation: Invocation): Promise<never> {
   const flags = parseOptions(Flags, invocation.flags);
   const service = new Service(openKit(settingsFor(invocation, flags)), flags);
   const output = claimStdout();
-  setTimeout(holdYoungHeap, STARTED_MS).unref();
   const { http: port, bind, allowedHost: allowedHosts } = flags;
   const serving =
     port === undefined
@@ -46,11 +43,6 @@ export async function run(invocation: Invocation): Promise<never> {
     () => service.close(),
     output,
   );
-}
-
-/** Under steady requests V8 would grow its space for new objects to 48 MiB, which buys this server no speed. */
-function holdYoungHeap(): void {
-  require("node:v8").setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Settings {

@@ -2,23 +2,17 @@ import { execFileSync } from "node:child_process";
 import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
-import { writeBytecode } from "./bytecode.cjs";
-import { deferSchemas } from "./defer-schemas.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
+/** Node has had a cache of compiled code since version 22. */
 const LAUNCHER = `#!/usr/bin/env node
-require("./bytecode.cjs").useBytecode();
+require("node:module").enableCompileCache?.();
 require("./chunks/main.js");
 `;
 
 /** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
-const LATE = {
-  yaml: "yaml",
-  matter: "gray-matter",
-  pino: "pino",
-  ajv: "@modelcontextprotocol/server/validators/ajv",
-};
+const LATE = { yaml: "yaml", matter: "gray-matter", pino: "pino" };
 
 /** @type {import("rolldown").Plugin} */
 const loadLate = {
@@ -29,48 +23,30 @@ const loadLate = {
   },
 };
 
-/**
- * Loading a file costs about a millisecond, so all that start-up needs goes into a few. Each takes a module with
- * whatever it imports that an earlier one has not taken.
- */
-const START_CHUNKS = Object.entries({
-  // On its own, because the second thread loads it and must not load the command line.
-  "plain-text": /watch[\\/]plain-text\.ts$/,
-  main: /cli[\\/]main\.ts$/,
-  kit: /(?:shared[\\/]kit|cli[\\/]settings)\.ts$/,
-  serve: /cli[\\/]serve\.ts$/,
-}).map(([name, test], index, all) => ({ name, test, priority: all.length - index }));
+/** All that `serve` needs for its first list goes into three files. Each takes what no earlier one has. */
+const START_CHUNKS = [/cli[\\/]main\.ts$/, /(?:kit[\\/]kit|cli[\\/]settings)\.ts$/, /cli[\\/]serve\.ts$/].map(
+  (test, index) => ({ name: `start${index}`, test, priority: -index }),
+);
 
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
-const { output } = await build({
-  input: { main: "cli/main.ts", "read-ahead-worker": "shared/watch/read-ahead-worker.ts", ...LATE },
+await build({
+  input: { main: "cli/main.ts", ...LATE },
   platform: "node",
   transform: { target: "node20.19" },
-  plugins: [loadLate, deferSchemas],
+  plugins: [loadLate],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
   checks: { eval: false },
   external: ["@vscode/ripgrep"],
-  resolve: {
-    alias: {
-      // Its main file is UMD, whose imports a bundler cannot follow.
-      "jsonc-parser": "jsonc-parser/lib/esm/main.js",
-      "@modelcontextprotocol/server/_shims": fileURLToPath(new URL("sdk-shims.mjs", import.meta.url)),
-    },
-  },
+  // Its main file is UMD, whose imports a bundler cannot follow.
+  resolve: { alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" } },
   output: {
     dir: "dist/chunks",
     format: "cjs",
     codeSplitting: { groups: START_CHUNKS },
-    minify: !process.env.KITBAG_UNMINIFIED && {
-      compress: true,
-      mangle: true,
-      codegen: { removeWhitespace: true, asciiOnly: true },
-    },
+    minify: !process.env.KITBAG_UNMINIFIED,
   },
 });
-for (const { fileName } of output) writeBytecode(`dist/chunks/${fileName}`);
-cpSync("scripts/bytecode.cjs", "dist/bytecode.cjs");
 writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 cpSync("builtin", "dist/builtin", { recursive: true });

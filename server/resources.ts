@@ -12,7 +12,6 @@ import { MARKDOWN, skillContents } from "../shared/library/skill-contents.ts";
 import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
 import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
 import { formatIndex } from "../shared/memory/presentation.ts";
-import type { Snapshot } from "../shared/memory/snapshot.ts";
 import { withImports } from "../shared/template/imports.ts";
 import { didYouMean } from "../shared/text/near-names.ts";
 import type { Service } from "./service.ts";
@@ -40,25 +39,17 @@ export function resourceEntries(catalog: Catalog): Map<string, Entry> {
   return entries;
 }
 
-export function libraryResources(catalog: Catalog): Resource[] {
-  return [...resourceEntries(catalog)].map(([uri, { name, description }]) => ({
-    uri,
-    name,
-    description,
-    mimeType: MARKDOWN,
-  }));
-}
-
-export function memoryResources({ memories }: Snapshot): Resource[] {
-  return [
-    { uri: INDEX_URI, name: "Memory index", description: "Saved memories, a line each", mimeType: MARKDOWN },
-    ...memories.map((memory) => ({
-      uri: memoryUri(memory),
-      name: memory.name,
-      description: memory.description,
+export function listResources({ catalog, kit }: Service): Resource[] {
+  const index = { name: "Memory index", description: "Saved memories, a line each" };
+  const memories = kit.memory.current.memories.map((memory) => [memoryUri(memory), memory] as const);
+  return [...resourceEntries(catalog), [INDEX_URI, index] as const, ...memories].map(
+    ([uri, { name, description }]) => ({
+      uri,
+      name,
+      description,
       mimeType: MARKDOWN,
-    })),
-  ];
+    }),
+  );
 }
 
 export interface Address {

@@ -1,14 +1,12 @@
-import { ProtocolError, ProtocolErrorCode, type Resource, Server } from "@modelcontextprotocol/server";
+import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { KitbagError } from "../shared/errors.ts";
 import { STATUS_METHOD, statusOf } from "../shared/kit/status.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
 import type { Features } from "../shared/settings/settings.ts";
 import { VERSION } from "../shared/version.ts";
-import { complete } from "./completion.ts";
 import { type Page, page } from "./pages.ts";
-import { getPrompt, listPrompts } from "./prompts.ts";
-import { libraryResources, memoryResources, readResource, TEMPLATES } from "./resources.ts";
+import { listPrompts } from "./prompts.ts";
 import type { Service } from "./service.ts";
 
 const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
@@ -36,7 +34,10 @@ function instructions({ agents, memoryWrites }: Features): string {
     .join(" ");
 }
 
-/** The MCP face of a service, for one connection. `onRequest` is called as each request arrives. */
+/**
+ * The MCP face of a service, for one connection. `onRequest` is called as each request arrives.
+ * The code behind a method loads when it is first called.
+ */
 export function createConnection(service: Service, onRequest: () => void = () => {}): Connection {
   const { kit, options } = service;
   const subscriptions = new Set<string>();
@@ -83,16 +84,28 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     ),
   );
   server.setRequestHandler("prompts/get", ({ params }, { mcpReq }) =>
-    answer(() => getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal)),
+    answer(async () =>
+      (await import("./get-prompt.ts")).getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal),
+    ),
   );
-  server.setRequestHandler("completion/complete", ({ params }) => answer(() => complete(service, params)));
+  server.setRequestHandler("completion/complete", ({ params }) =>
+    answer(async () => (await import("./completion.ts")).complete(service, params)),
+  );
 
-  const allResources = (): Resource[] => [...libraryResources(service.catalog), ...memoryResources(kit.memory.current)];
-  server.setRequestHandler("resources/list", ({ params }) =>
-    list(params, allResources, (resources) => ({ resources })),
+  server.setRequestHandler("resources/list", async ({ params }) => {
+    const { listResources } = await import("./resources.ts");
+    return list(
+      params,
+      () => listResources(service),
+      (resources) => ({ resources }),
+    );
+  });
+  server.setRequestHandler("resources/templates/list", async () => ({
+    resourceTemplates: (await import("./resources.ts")).TEMPLATES,
+  }));
+  server.setRequestHandler("resources/read", ({ params }) =>
+    answer(async () => (await import("./resources.ts")).readResource(service, params.uri)),
   );
-  server.setRequestHandler("resources/templates/list", () => ({ resourceTemplates: TEMPLATES }));
-  server.setRequestHandler("resources/read", ({ params }) => answer(() => readResource(service, params.uri)));
   server.setRequestHandler("resources/subscribe", ({ params }) => {
     subscriptions.add(params.uri);
     return answer(() => ({}));

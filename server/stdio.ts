@@ -6,7 +6,6 @@ import { messageOf } from "../shared/errors.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { log } from "../shared/log.ts";
 import { readLines } from "../shared/mcp/lines.ts";
-import { watchForChanges } from "./changes.ts";
 import { type Connection, createConnection } from "./server.ts";
 import type { Service } from "./service.ts";
 
@@ -36,8 +35,9 @@ export async function serveOverStdio(service: Service, output: Writable): Promis
   const startWatching = (): void => {
     if (isWatching) return;
     isWatching = true;
+    const watch = async (): Promise<void> => (await import("./changes.ts")).watchForChanges(service, notifier);
     // A long reply takes many turns of the event loop to write. The empty write ends after it.
-    setTimeout(() => output.write("", () => void watchForChanges(service, notifier)), REPLY_MS);
+    setTimeout(() => output.write("", watch), REPLY_MS);
   };
 
   // The SDK gives up on a connection at an oversize message, and drops requests in flight when its input ends.

@@ -17,7 +17,7 @@ export const LIMITS = {
   /** One message to or from another MCP server. */
   peerMessage: 64 * MIB,
   httpBody: 2 * MIB,
-  shellMs: 120_000,
+  gitMs: 120_000,
   folderDepth: 12,
   importHops: 4,
   agentsAtOnce: 20,

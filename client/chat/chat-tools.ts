@@ -1,18 +1,20 @@
 import type { JsonObject } from "../../shared/json.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { adaptTool, toolsOf } from "../../shared/mcp/remote-tools.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import type { Access } from "../../shared/permissions/policy.ts";
 import { spawnAgentTool } from "../../shared/tools/spawn-agent.ts";
-import type { Tool } from "../../shared/tools/tool.ts";
+import { describeTool, type Tool } from "../../shared/tools/tool.ts";
 import { useSkillTool } from "../../shared/tools/use-skill.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
 import { KITBAG, type Servers } from "./servers.ts";
 
 /** The chat's tools as they are now. Those in `frozen` keep the description with which the conversation began. */
 export function chatTools(
+  catalog: Catalog,
   { kitbag, others }: Servers,
-  frozen: Map<string, Tool["description"]>,
+  frozen: Map<string, string>,
   onResult: (result: CallToolResult) => void,
 ): Tool[] {
   const own = kitbag.tools.map((tool) => {
@@ -30,7 +32,7 @@ export function chatTools(
     return { ...adapted, readOnly: adapted.readOnly || name === spawnAgentTool.name };
   });
   return [...WORKSPACE_TOOLS, ...own, ...others.flatMap(toolsOf)].map((tool) => {
-    if (!frozen.has(tool.name)) frozen.set(tool.name, tool.description);
+    if (!frozen.has(tool.name)) frozen.set(tool.name, describeTool(tool, catalog));
     return { ...tool, description: frozen.get(tool.name) ?? "" };
   });
 }

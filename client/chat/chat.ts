@@ -12,7 +12,7 @@ import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
-import { availableTools, type Tool } from "../../shared/tools/tool.ts";
+import { availableTools } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
 import { chatTools } from "./chat-tools.ts";
 import { Meter } from "./meter.ts";
@@ -53,7 +53,7 @@ interface Conversation {
   history: History;
   /** Context that waits for the next message. */
   pending: string[];
-  toolDescriptions: Map<string, Tool["description"]>;
+  toolDescriptions: Map<string, string>;
 }
 
 /** A conversation with the model, and what outlasts one: the chosen model, approvals and counts. */
@@ -173,7 +173,9 @@ export class Chat {
     const { catalog } = this;
     const { servers, ask, letsModelSelect } = this.options;
     const policy = withTurnSettings(basePolicy(catalog), settings);
-    const tools = chatTools(servers, this.#conversation.toolDescriptions, (result) => this.background.observe(result));
+    const tools = chatTools(catalog, servers, this.#conversation.toolDescriptions, (result) =>
+      this.background.observe(result),
+    );
     const turn: Turn = {
       catalog,
       history: this.history,

@@ -57,7 +57,7 @@ async function git({ env }: Settings, cwd: string, ...args: string[]): Promise<s
   const { code, stdout, stderr } = await runProgram("git", [...quiet, ...args], {
     cwd,
     env,
-    timeoutMs: LIMITS.shellMs,
+    timeoutMs: LIMITS.gitMs,
     keep: LIMITS.attachment,
   });
   if (code !== 0) throw new KitbagError(stderr.trim());

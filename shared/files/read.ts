@@ -1,8 +1,7 @@
-import { closeSync, fstatSync, type Stats } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { codeOf, KitbagError, messageOf } from "../errors.ts";
 import { formatSize } from "../limits.ts";
 import { cutBytes, decodeAs, decodeText, detectEncoding, type Encoding } from "./decode.ts";
-import { openToRead, readInto } from "./descriptor.ts";
 
 export class FileError extends KitbagError {
   constructor(
@@ -44,7 +43,8 @@ export interface FileBytes {
 export function readBytes(path: string, limit: number, overflow: "refuse" | "cut" = "refuse"): FileBytes {
   let descriptor: number | undefined;
   try {
-    descriptor = openToRead(path);
+    // A named pipe would otherwise wait for a writer.
+    descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
     const stats = fstatSync(descriptor);
     if (stats.isDirectory()) throw new FileError(path, "This is a folder.", "Name a file.", "EISDIR");
     if (!stats.isFile()) throw new FileError(path, "This is not a regular file.", "Replace it with one.");
@@ -53,8 +53,10 @@ export function readBytes(path: string, limit: number, overflow: "refuse" | "cut
       throw new FileError(path, cause, "Shorten it or split it.");
     }
     const buffer = Buffer.allocUnsafe(Math.min(stats.size, limit + 1));
-    const filled = readInto(buffer, descriptor);
-    return { bytes: cutBytes(filled < buffer.length ? buffer.subarray(0, filled) : buffer, limit), stats };
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < buffer.length; filled += count)
+      count = readSync(descriptor, buffer, filled, buffer.length - filled, filled);
+    return { bytes: cutBytes(buffer.subarray(0, filled), limit), stats };
   } catch (error) {
     throw toFileError(path, error);
   } finally {

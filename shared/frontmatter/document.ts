@@ -2,7 +2,7 @@ import { KitbagError } from "../errors.ts";
 import { toLineFeeds } from "../files/decode.ts";
 import type { JsonObject } from "../json.ts";
 import { formatSize, LIMITS } from "../limits.ts";
-import { countLineFeeds } from "../text/lines.ts";
+import { lineCounter } from "../text/lines.ts";
 import { readFlat } from "./flat.ts";
 import { isKnownKey } from "./keys.ts";
 import { readTolerantly } from "./tolerant.ts";
@@ -31,7 +31,7 @@ export function readDocument(text: string): Document | Refusal {
   const opening = OPENING.exec(text.slice(start, start + 256));
   if (!opening) return plain(text);
 
-  const line = start === 0 ? 1 : 1 + countLineFeeds(toLineFeeds(text.slice(0, start)));
+  const line = lineCounter(toLineFeeds(text.slice(0, start)))(start);
   const language = opening[1];
   if (language && !/^(?:ya?ml|json)$/i.test(language)) {
     return refuse(line, `Frontmatter in "${language}" is never run or read.`, "Write it as YAML, under a plain ---.");
@@ -55,7 +55,7 @@ export function readDocument(text: string): Document | Refusal {
     frontmatter,
     line + 1,
     text.slice(CLOSING.lastIndex),
-    line + 2 + countLineFeeds(frontmatter),
+    lineCounter(frontmatter, line + 2)(frontmatter.length),
   );
   // Prose between two horizontal rules is part of the body.
   const isProse = !document.refusal && Object.keys(document.fields).length === 0 && /^[^\s#{]/m.test(frontmatter);

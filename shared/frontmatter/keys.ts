@@ -1,13 +1,6 @@
-const normalised = new Map<string, string>();
-
 /** `argument-hint`, `argumentHint` and `Argument_Hint` are one key. */
 export function normaliseKey(key: string): string {
-  let result = normalised.get(key);
-  if (result === undefined) {
-    result = key.toLowerCase().replace(/[-_ ]/g, "");
-    if (normalised.size < 1000) normalised.set(key, result);
-  }
-  return result;
+  return key.toLowerCase().replace(/[-_ ]/g, "");
 }
 
 function keySet(keys: string): (key: string) => boolean {

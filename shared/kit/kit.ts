@@ -1,12 +1,6 @@
-import { type Catalog, type Library, openLibrary } from "../library/catalog.ts";
-import type { Invocable } from "../library/entry.ts";
-import { capped, formatFound } from "../memory/presentation.ts";
+import { type Library, openLibrary } from "../library/catalog.ts";
 import { MemoryStore } from "../memory/store.ts";
 import type { Settings } from "../settings/settings.ts";
-import { type ExpandOptions, expand } from "../template/expand.ts";
-import { paragraphs } from "../text/lines.ts";
-
-const RECALLED = 8;
 
 /** A person's library and memory. */
 export interface Kit {
@@ -18,17 +12,4 @@ export interface Kit {
 export function openKit(settings: Settings): Kit {
   const library = openLibrary(settings);
   return { settings, library, memory: new MemoryStore(library) };
-}
-
-/** Expands a command or skill. The built-in `recall` is the one whose text no file can hold. */
-export async function render(
-  kit: Kit,
-  catalog: Catalog,
-  entry: Invocable,
-  args: string,
-  options?: ExpandOptions,
-): Promise<string> {
-  const text = await expand(catalog, entry, args, options);
-  if (entry.source.scope !== "builtin" || entry.ownName !== "recall") return text;
-  return paragraphs(text, formatFound(capped(kit.memory.search(args, RECALLED))));
 }

@@ -104,9 +104,9 @@ function readRules(reader: SourceReader, { path, text }: JsonFile, list: unknown
 function addModules(config: Config, reader: SourceReader, path: string): void {
   const folder = reader.find(path);
   for (const file of folder?.kind === "folder" ? reader.children(folder) : []) {
-    const content = file.name.endsWith(".mjs") ? reader.disk.files.read(file, LIMITS.settingsFile) : undefined;
+    const content = file.name.endsWith(".mjs") ? reader.disk.read(file, LIMITS.settingsFile) : undefined;
     if (!content) continue;
     if (!reader.source.trusted) config.withheld.push(file.path);
-    else config.hookModules.push({ path: file.path, modified: content.mtimeMs ?? 0 });
+    else config.hookModules.push({ path: file.path, modified: content.stamp.mtimeMs ?? 0 });
   }
 }

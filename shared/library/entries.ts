@@ -1,7 +1,6 @@
 import type { Refusal } from "../frontmatter/document.ts";
 import { LIMITS } from "../limits.ts";
 import type { FileText } from "../watch/file-text.ts";
-import type { Place } from "../watch/places.ts";
 import { readDefinition } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
 import type { Definition, Entry, Kind, Placement, Source } from "./entry.ts";
@@ -12,7 +11,6 @@ import { type Found, findEntries } from "./walk.ts";
 
 /** Within one source a skill beats a command, so skills come first. */
 const FOLDERS = { skill: "skills", command: "commands", agent: "agents", rule: "rules", style: "styles" } as const;
-const NO_FILES: Place[] = [];
 
 /** A file is parsed again only when its text is a new object, which is when it has changed. */
 const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Refusal }>();
@@ -20,36 +18,26 @@ const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Ref
 /** The entries of these kinds in these layouts, highest first. */
 export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] {
   const entries: Entry[] = [];
-  const isFirst = firstSightings();
+  // Installers link one file into several folders. Under one name it is still one entry.
+  const names = new Map<string, string[]>();
   for (const layout of layouts) {
     for (const [kind, key] of Object.entries(FOLDERS) as [Kind, (typeof FOLDERS)[Kind]][]) {
       if (!kinds.includes(kind)) continue;
       for (const found of (layout[key] ?? []).flatMap((path) => findEntries(layout.reader, kind, path))) {
         const entry = readEntry(layout.reader, found);
-        if (entry && isFirst(found.file.real, entry.ownName)) entries.push(entry);
+        const known = names.get(found.file.real) ?? [];
+        if (!entry || known.includes(entry.ownName)) continue;
+        names.set(found.file.real, [...known, entry.ownName]);
+        entries.push(entry);
       }
     }
   }
   return entries;
 }
 
-/** Installers link one file into several folders. Under one name it is still one entry. */
-function firstSightings(): (file: string, name: string) => boolean {
-  // Nearly every file has one name, and a list for each would slow a large scan.
-  const firstNames = new Map<string, string>();
-  const others = new Set<string>();
-  return (file, name) => {
-    const firstName = firstNames.get(file);
-    if (firstName === undefined) firstNames.set(file, name);
-    else if (firstName === name || others.has(`${file}\0${name}`)) return false;
-    else others.add(`${file}\0${name}`);
-    return true;
-  };
-}
-
 function readEntry({ disk, source, report }: SourceReader, found: Found): Entry | undefined {
-  const { file, folder } = found;
-  const content = folder ? disk.files.skim(folder, file, LIMITS.file) : disk.files.read(file, LIMITS.file);
+  const { file } = found;
+  const content = disk.read(file, LIMITS.file);
   if (content.error) return void report(unreadable(file.path, content.error));
   if (content.isGarbled) {
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
@@ -82,7 +70,7 @@ function placementOf(found: Found, source: Source, written = found.name): Placem
     path: found.file.path,
     source,
     folder: found.folder,
-    files: found.files?.length ? found.files : NO_FILES,
+    files: found.files ?? [],
     shadowedBy: undefined,
   };
 }

@@ -66,7 +66,7 @@ export class SourceReader {
   json(path: string): JsonFile | undefined {
     const place = this.find(path);
     if (!place) return undefined;
-    const content = this.disk.files.read(place, LIMITS.settingsFile);
+    const content = this.disk.read(place, LIMITS.settingsFile);
     if (content.error) return void this.report(unreadable(path, content.error));
     const text = toLineFeeds(content.text);
     const strict = text.trim() === "" ? {} : parseObject(text);

@@ -45,7 +45,7 @@ export function findSources(
 
 function readTrust(disk: DiskView, settings: Settings): string {
   const place = disk.probe(trustFile(settings));
-  const content = place && disk.files.read(place, LIMITS.settingsFile);
+  const content = place && disk.read(place, LIMITS.settingsFile);
   return content && !content.error ? content.text : "";
 }
 

@@ -12,12 +12,6 @@ export interface Found {
   files?: Place[];
 }
 
-const SKILL_FILE = "SKILL.md";
-
-function isUsualSkillFile({ kind, name }: Place): boolean {
-  return kind === "file" && name === SKILL_FILE;
-}
-
 export function isSkillFile({ kind, name }: Place): boolean {
   return kind === "file" && /^skills?\.md$/i.test(name);
 }
@@ -70,12 +64,10 @@ function walkMarkdown(
 /** Returns every file below the folder, since those are a skill's supporting files. */
 function walkSkills(reader: SourceReader, folder: Place, above: string[], found: Found[]): readonly Place[] {
   const children = reader.children(folder, above);
-  const main = children.find(isUsualSkillFile) ?? children.find(isSkillFile);
+  const main = children.find((child) => isSkillFile(child) && child.name === "SKILL.md") ?? children.find(isSkillFile);
   const skill: Found | undefined = main && { kind: "skill", file: main, name: folder.name, folder };
   if (skill) found.push(skill);
-  if (skill && children.length === 1) return children;
 
-  reader.disk.files.expect(folder, children, SKILL_FILE);
   const files = children.filter(({ kind }) => kind === "file");
   const trail = [...above, folder.real];
   for (const child of children) {

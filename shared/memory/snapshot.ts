@@ -53,7 +53,7 @@ function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot): Place[
 }
 
 function addFile(disk: DiskView, scope: MemoryScope, file: Place, snapshot: Snapshot): void {
-  const content = disk.files.read(file, LIMITS.file);
+  const content = disk.read(file, LIMITS.file);
   if (content.error) {
     snapshot.diagnostics.push(unreadable(file.path, content.error));
   } else if (file.name.toUpperCase() === INDEX_FILE.toUpperCase()) {
@@ -65,7 +65,7 @@ function addFile(disk: DiskView, scope: MemoryScope, file: Place, snapshot: Snap
         file: file.name,
         scope,
         path: file.path,
-        modified: content.mtimeMs ?? 0,
+        modified: content.stamp.mtimeMs ?? 0,
         text: content.text,
       });
       parsed.set(content, memory);

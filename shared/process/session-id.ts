@@ -1,6 +1,6 @@
 let id: string | undefined;
 
-/** One id for the life of the process. It is made on first use, as Node takes milliseconds to load `crypto`. */
+/** One id for the life of the process. Node loads `crypto` on its first use. */
 export function sessionId(): string {
   id ??= crypto.randomUUID();
   return id;

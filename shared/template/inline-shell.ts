@@ -4,6 +4,7 @@ import type { Policy } from "../permissions/policy.ts";
 import { decideShell } from "../permissions/shell-check.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
 import { runShellMerged } from "../process/run.ts";
+import { shellTimeLimits } from "../process/time-limits.ts";
 import { clip } from "../text/lines.ts";
 import { buildScript } from "./shell-quoting.ts";
 import type { Filled } from "./values.ts";
@@ -21,13 +22,16 @@ const ANSWERS_WITH_ONE = /^(?:[ef]?grep|rg|diff|cmp|test|\[|git (?:diff|grep))(?
 export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: AbortSignal): Promise<string[]> {
   const scripts = jobs.map((job) => ({ place: job.place, script: checked(job, policy) }));
   const outputs: string[] = [];
+  const timeoutMs = shellTimeLimits(policy.env).usualMs;
   let size = 0;
   for (const { place, script } of scripts) {
-    const options = { cwd: policy.cwd, env: policy.env, timeoutMs: LIMITS.shellMs, keep: LIMITS.attachment, signal };
+    const options = { cwd: policy.cwd, env: policy.env, timeoutMs, keep: LIMITS.attachment, signal };
     const { code, stopped, stdout } = await runShellMerged(script, options);
     const failure = (cause: string): Error => new KitbagError(`${place}: \`${clip(script.trim(), 200)}\` ${cause}`);
     if (stopped === "timeout")
-      throw failure(`ran for over ${LIMITS.shellMs / 1000} s and was stopped. Make it quicker.`);
+      throw failure(
+        `ran for over ${timeoutMs / 1000} s and was stopped. Make it quicker, or raise BASH_DEFAULT_TIMEOUT_MS.`,
+      );
     if (!stopped && code !== 0 && !(code === 1 && isAnswer(script, stdout))) {
       const output = clip(stdout.trim(), 2000);
       throw failure(

@@ -9,13 +9,6 @@ export function lineCounter(text: string, firstLine = 1): (offset: number) => nu
   };
 }
 
-/** For a count that each file needs once, where making a `lineCounter` would slow a large scan. */
-export function countLineFeeds(text: string): number {
-  let total = 0;
-  for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) total++;
-  return total;
-}
-
 /** The first line that holds text, without heading marks. */
 export function firstLine(text: string): string {
   for (const [line] of text.matchAll(/[^\r\n]+/g)) {

@@ -1,27 +1,26 @@
 import * as z from "zod";
-import { LIMITS } from "../limits.ts";
+import { basePolicy } from "../library/entry-policy.ts";
 import { runShellMerged } from "../process/run.ts";
+import { shellTimeLimits } from "../process/time-limits.ts";
 import { defineTool } from "./tool.ts";
 
-const LONGEST_MS = 600_000;
 const KEPT_AT_EACH_END = 15_000;
 
 export const bash = defineTool({
   name: "Bash",
-  description:
-    "Run a Bash command in the working folder. Each call gets a new shell. Long output keeps its start and its end.",
+  description(catalog) {
+    const { usualMs, mostMs } = shellTimeLimits(basePolicy(catalog).env);
+    return `Run a Bash command in the working folder. Each call gets a new shell. Long output keeps its start and its end. The timeout is ${usualMs} ms by default, and ${mostMs} at most.`;
+  },
   input: z.object({
     command: z.string().min(1),
-    timeout: z
-      .number()
-      .positive()
-      .optional()
-      .describe(`In milliseconds: ${LIMITS.shellMs} by default, ${LONGEST_MS} at most`),
+    timeout: z.number().positive().optional().describe("In milliseconds"),
     description: z.string().optional().describe("What the command does, in a few words"),
   }),
   access: ({ command }) => ({ runs: command }),
-  async run({ command, timeout = LIMITS.shellMs }, { policy: { cwd, env }, signal }) {
-    const timeoutMs = Math.min(timeout, LONGEST_MS);
+  async run({ command, timeout }, { policy: { cwd, env }, signal }) {
+    const { usualMs, mostMs } = shellTimeLimits(env);
+    const timeoutMs = Math.min(timeout ?? usualMs, mostMs);
     const { code, stopped, stdout } = await runShellMerged(command, {
       cwd,
       env,

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { decodeText } from "../files/decode.ts";
-import { render } from "../kit/kit.ts";
+import { render } from "../kit/render.ts";
 import { ownFolders } from "../library/entry-policy.ts";
 import { listingOf } from "../library/listing.ts";
 import { findForModel } from "../library/search.ts";

@@ -1,10 +1,19 @@
 import { basename, dirname, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { isInside, linkTarget } from "../files/paths.ts";
+import { isInside, linkTarget, statOf } from "../files/paths.ts";
 import { type FileError, toFileError } from "../files/read.ts";
+import { type FileText, readFileText } from "./file-text.ts";
 import { isPlace, type Listing, listFolder, withItem } from "./listing.ts";
-import { isIgnoredName, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
-import { SeenFiles } from "./seen-files.ts";
+import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
+
+/** A file that was emptied this recently is probably halfway through being saved. */
+export const SETTLE_MS = 250;
+
+interface SeenFile {
+  pass: number;
+  hasChanged: boolean;
+  content: FileText;
+}
 
 interface SeenFolder {
   pass: number;
@@ -14,7 +23,9 @@ interface SeenFolder {
 
 /** Remembers all that a scan read, so that the next scan reads only what changed and a watcher knows where to look. */
 export class DiskView {
-  readonly files = new SeenFiles();
+  /** Files whose earlier text stood in for an empty one. They need another look. */
+  readonly unsettled = new Set<string>();
+  #files = new Map<string, SeenFile>();
   #folders = new Map<string, SeenFolder>();
   #probes = new Map<string, Resolved>();
   #pass = 0;
@@ -23,13 +34,25 @@ export class DiskView {
   scan<T>(work: (disk: DiskView) => T): T {
     this.#pass++;
     this.#probes.clear();
-    this.files.startScan();
+    this.unsettled.clear();
     const result = work(this);
-    this.files.endScan();
-    this.#folders.forEach(({ pass }, path) => {
-      if (pass !== this.#pass) this.#folders.delete(path);
-    });
+    for (const seen of [this.#files, this.#folders]) {
+      for (const [path, { pass }] of seen) if (pass !== this.#pass) seen.delete(path);
+    }
     return result;
+  }
+
+  /** The same object comes back until the file changes, so callers can key their own caches on it. */
+  read(file: Place, limit: number): FileText {
+    let seen = this.#files.get(file.real);
+    if (!seen || seen.hasChanged) {
+      const content = readFileText(file, limit);
+      if (seen && isBeingSaved(content)) this.unsettled.add(file.real);
+      else seen = { pass: 0, hasChanged: false, content };
+      this.#files.set(file.real, seen);
+    }
+    seen.pass = this.#pass;
+    return seen.content;
   }
 
   probe(path: string): Place | undefined {
@@ -67,14 +90,15 @@ export class DiskView {
 
   /** Whether an event at this path can change what a scan finds. */
   concerns(path: string): boolean {
-    if (this.files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
+    if (this.#files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
     if (this.#folders.has(dirname(path)) && !isIgnoredName(basename(path))) return true;
     return [...this.#probes.keys()].some((probed) => isInside(path, probed));
   }
 
   /** Takes in an event at one path, without listing its folder again. */
   invalidate(path: string): void {
-    this.files.invalidate(path);
+    const file = this.#files.get(path);
+    if (file) file.hasChanged = true;
     const [folder, name] = [dirname(path), basename(path)];
     const seen = this.#folders.get(folder);
     if (seen && !isIgnoredName(name)) seen.listing = withItem(seen.listing, folder, name, kindAt(path));
@@ -84,7 +108,8 @@ export class DiskView {
   compare(folders: ReadonlySet<string>): string[] {
     const changed: string[] = [];
     const compareFile = (path: string): void => {
-      if (this.files.differs(path)) changed.push(path);
+      const seen = this.#files.get(path);
+      if (seen && (seen.hasChanged || !isSameStamp(seen.content.stamp, statOf(path)))) changed.push(path);
     };
     for (const [path, resolved] of this.#probes) {
       if (folders.has(resolved.anchor) && !isDeepStrictEqual(resolved, resolvePath(path))) changed.push(path);
@@ -122,4 +147,8 @@ function readFolder(path: string): SeenFolder {
   } catch (error) {
     return { pass: 0, listing: [], error: toFileError(path, error) };
   }
+}
+
+function isBeingSaved(content: FileText): boolean {
+  return !content.error && content.text === "" && Math.abs(Date.now() - (content.stamp.mtimeMs ?? 0)) < SETTLE_MS;
 }

@@ -1,8 +1,7 @@
 import { codeOf, messageOf } from "../errors.ts";
 import { log } from "../log.ts";
-import { DiskView } from "./disk-view.ts";
+import { DiskView, SETTLE_MS } from "./disk-view.ts";
 import { FolderWatcher } from "./folder-watcher.ts";
-import { SETTLE_MS } from "./seen-files.ts";
 
 /** A burst ends after this much quiet, or after the longer time if it never goes quiet. */
 const QUIET_MS = 40;
@@ -63,7 +62,7 @@ export class Live<T> {
     const before = this.#current;
     this.#current = this.disk.scan(this.scan);
     void this.#watcher?.sync(this.disk.folders());
-    const unsettled = [...this.disk.files.unsettled];
+    const unsettled = [...this.disk.unsettled];
     if (unsettled.length > 0) setTimeout(() => this.#queue(unsettled), SETTLE_MS).unref();
     for (const listener of this.#listeners) listener({ before, after: this.#current, paths });
   }

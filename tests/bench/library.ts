@@ -9,8 +9,8 @@ import { skill, skills } from "./data.ts";
 import { inTurns, inWorld, median, repeat, report, residentMiB, SIZES, timed } from "./measure.ts";
 
 const TARGETS = {
-  1000: { start: 6, resident: 110, slowest: 100, edit: 150 },
-  10000: { start: 17, resident: 250, slowest: 250, edit: 300 },
+  1000: { start: 7.5, resident: 140, slowest: 100, edit: 150 },
+  10000: { start: 24, resident: 280, slowest: 250, edit: 300 },
 };
 
 export async function benchStart() {

@@ -1,3 +1,4 @@
+// `npm run bench [-- PART…]`
 import { cpus } from "node:os";
 import { benchAgents, benchWrap } from "./agents-and-wrap.ts";
 import { benchEndurance } from "./endurance.ts";

@@ -4,7 +4,7 @@ import { SERVER_MEMORY } from "../support/world.ts";
 import { prose } from "./data.ts";
 import { inTurns, inWorld, median, repeat, report, residentMiB, SIZES, timed } from "./measure.ts";
 
-const LEAST_SPEED_UP = { 1000: 5, 10000: 10 };
+const LEAST_SPEED_UP = { 1000: 4, 10000: 10 };
 
 export async function benchMemory() {
   for (const size of SIZES) {

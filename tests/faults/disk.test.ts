@@ -27,7 +27,7 @@ test("while 1,000 files are rewritten no request fails or sees half a catalog, a
   expect((await writer).code).toBe(0);
 });
 
-test("a library that is large enough for a second thread loads whole, with its bad files reported, and stays live", async () => {
+test("a large library loads whole, with its bad files reported, and stays live", async () => {
   const host = await connect({
     project: { ...skills(2500, "v1"), "skills/s0/SKILL.md": "\0", "skills/s1/inner/SKILL.md": "Inner" },
   });

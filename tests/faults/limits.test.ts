@@ -1,22 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, truncateSync } from "node:fs";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { truncateSync } from "node:fs";
+import { expect, test } from "vitest";
+import { BYPASS } from "../support/agents.ts";
+import { results } from "../support/fake-model.ts";
 import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
-import { isAlive, markdown, World } from "../support/world.ts";
+import { connect, connectWithModel, createWorld } from "../support/setup.ts";
+import { isAlive, markdown } from "../support/world.ts";
 
 const MIB = 2 ** 20;
 const env = { NODE_OPTIONS: "--max-old-space-size=256" };
-
-/** A line of shell that never ends. It starts now, so that its two minutes pass while the other tests run. */
-const stuck = {};
-beforeAll(async () => {
-  const line = "!`sh -c 'sleep 600 & echo $! > pid; wait'`";
-  stuck.world = new World({ user: { "commands/stuck.md": markdown({ "allowed-tools": "Bash" }, line) } });
-  stuck.host = await connectHost(stuck.world, { env });
-  stuck.outcome = stuck.host.client.getPrompt({ name: "stuck" }, { timeout: 300_000 }).catch((error) => error);
-});
-afterAll(() => stuck.world.dispose());
 
 function withHugeFile(world, path) {
   world.write({ [path]: "text\n".repeat(MIB / 4) });
@@ -138,8 +130,30 @@ test("a 1 MiB file of any one thing is loaded, expanded, checked and searched", 
   expect((await world.kitbag(["check", "--no-shell"], { env })).stdout).toContain(`${bodies.length} entries loaded`);
 }, 180_000);
 
-test("inline shell is stopped after 120 s, with all that it started", async () => {
-  expect((await stuck.outcome).message).toMatch(/stuck\.md:\d+: .* ran for over 120 s and was stopped/);
-  await expect.poll(() => isAlive(Number(readFileSync(stuck.world.path("pid"), "utf8")))).toBe(false);
-  expect(await stuck.host.names()).toEqual(["stuck"]);
-}, 180_000);
+test("inline shell is stopped at its time limit, with all that it started", async () => {
+  const line = "!`sh -c 'sleep 600 & echo $! > pid; wait'`";
+  const host = await connect({
+    user: { "commands/stuck.md": markdown({ "allowed-tools": "Bash" }, line) },
+    env: { ...env, BASH_DEFAULT_TIMEOUT_MS: "1500" },
+  });
+  await expect(host.prompt("stuck")).rejects.toThrow(/stuck\.md:\d+: .* ran for over 1.5 s and was stopped/);
+  await expect.poll(() => isAlive(host.world.read("pid"))).toBe(false);
+  expect(await host.names()).toEqual(["stuck"]);
+});
+
+test("a Bash call gets the time limits that the settings give", async () => {
+  const calls = [{}, { timeout: 60_000 }].map((more) => ["Bash", { command: "sleep 60", ...more }]);
+  const { spawn, model } = await connectWithModel([{ calls }, "Done."], {
+    args: BYPASS,
+    user: { "settings.json": { env: { BASH_DEFAULT_TIMEOUT_MS: 100, BASH_MAX_TIMEOUT_MS: "200" } } },
+  });
+  await spawn();
+  expect(results(model.requests[1]).map(({ text }) => /after (\d+) ms/.exec(text)[1])).toEqual(["100", "200"]);
+});
+
+test("the time limits are 120 s and 600 s by default, and where a setting is no number", async () => {
+  const { spawn, model, host } = await connectWithModel(["Done."], { env: { BASH_MAX_TIMEOUT_MS: "10m" } });
+  await spawn();
+  expect(JSON.stringify(model.requests[0].tools)).toContain("120000 ms by default, and 600000 at most");
+  await expect.poll(() => host.stderr).toMatch(/BASH_MAX_TIMEOUT_MS is .*10m.*whole number/);
+});

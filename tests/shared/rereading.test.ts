@@ -55,7 +55,7 @@ test("a skill that is edited between the scan and the watcher's start is caught 
   expect(await host.prompt("early")).toBe("Edited");
 });
 
-test("a second thread reads the plain files of a large library, and leaves every other kind to the first", async () => {
+test("in a large library, each odd file is read as it is in a small one", async () => {
   const skill = (description, body = "Body") => markdown({ description }, body);
   const odd = {
     bom: `\ufeff${skill("Café")}`,
@@ -72,18 +72,11 @@ test("a second thread reads the plain files of a large library, and leaves every
   world.write({ ".claude/skills/linked/SKILL.md": { link: world.path("../home/secret.md") } });
   execFileSync("mkfifo", [world.path(".claude/skills/pipe/SKILL.md")]);
 
-  const { stdout, stderr } = await world.run(process.execPath, [
-    ...interrupted(world, "readdirSync", /bom$/, "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000);"),
-    ...interrupted(world, "openSync", /(?:plain0|long).SKILL/, "fs.writeSync(2, path.split('/').at(-2) + ' ');"),
-    KITBAG,
-    "list",
-    "--json",
-  ]);
+  const { stdout, stderr } = await world.kitbag(["list", "--json"]);
   const skills = JSON.parse(stdout).filter(({ kind }) => kind === "skill");
   expect(Object.fromEntries(skills.map(({ name, description }) => [name, description]))).toEqual({
     ...Object.fromEntries([...Object.keys(odd), "linked"].map((name) => [name, "Café"])),
     ...Object.fromEntries(plain.map(([name], index) => [name, `Nº ${index}`])),
   });
-  expect(stderr).toMatch(/^(?:long )+[^\n]*pipe[^\n]*not a regular file[^\n]*\n$/);
-  expect(stderr).not.toContain("plain0");
+  expect(stderr).toMatch(/^[^\n]*pipe[^\n]*not a regular file[^\n]*\n$/);
 });

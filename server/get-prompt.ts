@@ -1,0 +1,40 @@
+import type { GetPromptResult } from "@modelcontextprotocol/server";
+import { KitbagError } from "../shared/errors.ts";
+import { SPARE_ARGUMENTS } from "../shared/hosts/claude-code.ts";
+import { render } from "../shared/kit/render.ts";
+import type { Invocable } from "../shared/library/entry.ts";
+import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
+import { parseArguments } from "../shared/template/arguments.ts";
+import { isListed } from "./prompts.ts";
+import type { Service } from "./service.ts";
+
+export async function getPrompt(
+  service: Service,
+  name: string,
+  given: Record<string, string>,
+  signal: AbortSignal,
+): Promise<GetPromptResult> {
+  const { catalog } = service;
+  const entry = catalog.invocables.get(name, "List the prompts to see what there is.", isListed);
+  if (!entry.userInvocable) {
+    throw new KitbagError(
+      `Only the model may invoke ${entry.name}, through use_skill. Remove "user-invocable: false" to change that.`,
+    );
+  }
+  const args = [given.args, ...SPARE_ARGUMENTS.map((spare) => given[spare.name])].filter(Boolean).join(" ");
+  if (!entry.modelInvocable) service.invited.add(entry.path);
+  const forks = entry.fork && catalog.settings.features.agents;
+  const text = forks ? delegation(entry, args) : await render(service.kit, catalog, entry, args, { signal });
+  const hasTurnSettings =
+    !forks && (entry.model || entry.effort || entry.tools || entry.hooks || entry.disallowedTools.length > 0);
+  return {
+    description: entry.description,
+    messages: [{ role: "user", content: { type: "text", text } }],
+    ...(hasTurnSettings ? { _meta: { [TURN_META]: turnSettingsOf(catalog, entry) } } : {}),
+  };
+}
+
+function delegation(entry: Invocable, args: string): string {
+  const call = JSON.stringify({ name: entry.name, args: parseArguments(args).raw });
+  return `Call the use_skill tool with ${call}. It runs this task in the ${entry.fork} agent. Then report its answer to me.`;
+}

@@ -1,0 +1,21 @@
+import type { Catalog } from "../library/catalog.ts";
+import type { Invocable } from "../library/entry.ts";
+import { capped, formatFound } from "../memory/presentation.ts";
+import { type ExpandOptions, expand } from "../template/expand.ts";
+import { paragraphs } from "../text/lines.ts";
+import type { Kit } from "./kit.ts";
+
+const RECALLED = 8;
+
+/** Expands a command or skill. The built-in `recall` is the one whose text no file can hold. */
+export async function render(
+  kit: Kit,
+  catalog: Catalog,
+  entry: Invocable,
+  args: string,
+  options?: ExpandOptions,
+): Promise<string> {
+  const text = await expand(catalog, entry, args, options);
+  if (entry.source.scope !== "builtin" || entry.ownName !== "recall") return text;
+  return paragraphs(text, formatFound(capped(kit.memory.search(args, RECALLED))));
+}
