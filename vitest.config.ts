@@ -1,14 +1,18 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["tests/**/*.test.ts"],
-    exclude: ["tests/hosts"],
-    // Tests spend much of their time waiting for a child process, so there are more workers than cores.
-    maxWorkers: "200%",
-    // Most tests start real processes, which a busy machine can make slow.
-    testTimeout: 60_000,
+    // These folders need big downloads. Each has a script of its own, which names it as the mode.
+    ...(mode === "test"
+      ? { include: ["tests/**/*.test.ts"], exclude: ["tests/hosts", "tests/git-install"] }
+      : { include: [`tests/${mode}/*.test.ts`] }),
+    // Tests spend much of their time waiting for a child process, and share no state in this one.
+    maxWorkers: availableParallelism() + 1,
+    isolate: false,
+    // A busy machine makes real processes slow.
+    testTimeout: 120_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 15_000, interval: 20 } },
   },
-});
+}));

@@ -1,38 +1,11 @@
-import { execFileSync } from "node:child_process";
 import { cpSync } from "node:fs";
-import { join, relative } from "node:path";
-import { pathToFileURL } from "node:url";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { call, results } from "../support/fake-model.ts";
 import { connectHost } from "../support/host.ts";
+import { copyOfCheckout, expectToServe, FILES, INSTALL_MS, npm } from "../support/packaging.ts";
 import { createWorld, withModel } from "../support/setup.ts";
 import { ROOT } from "../support/world.ts";
-
-const INSTALL_MS = 600_000;
-const FILES = {
-  user: { "commands/fix.md": "Fix $ARGUMENTS" },
-  files: { "package.json": { private: true, type: "module" } },
-};
-
-/** npm needs this machine's registry settings and cache. Kitbag itself is never run with them. */
-const npm = (cwd, ...args) =>
-  execFileSync("npm", [...args, "--loglevel=error"], { cwd, encoding: "utf8", stdio: "pipe" });
-
-/** Building in a copy leaves the dist/ of other tests alone. */
-function copyOfCheckout(world) {
-  const copy = join(world.root, "checkout");
-  cpSync(ROOT, copy, {
-    recursive: true,
-    filter: (path) => !/^(?:\.git|node_modules|dist)$/.test(relative(ROOT, path)),
-  });
-  return copy;
-}
-
-async function expectToServe(world) {
-  const host = await connectHost(world, { command: [world.path("node_modules/.bin/kitbag"), "serve"], cwd: "/" });
-  expect(await host.prompt("fix", "it")).toBe("Fix it");
-  expect(await host.resource("agent://Explore")).toContain("name: Explore");
-}
 
 test(
   "installed from npm pack, it serves, and the example compiles and runs against it",
@@ -58,18 +31,6 @@ test(
     expect((await world.run(process.execPath, ["--input-type=module", "-e", script])).stdout).toBe(
       "Use [key] and it goes on.\n",
     );
-  },
-  INSTALL_MS,
-);
-
-test(
-  "installed from a git URL, it builds itself and serves",
-  async () => {
-    const world = createWorld(FILES);
-    const copy = copyOfCheckout(world);
-    for (const args of [["init"], ["add", "-A"], ["commit", "-m", "State"]]) world.git("-C", copy, ...args);
-    npm(world.project, "install", "--prefer-offline", `git+${pathToFileURL(copy)}`);
-    await expectToServe(world);
   },
   INSTALL_MS,
 );

@@ -21,7 +21,7 @@ if (!PACKAGES.every((name) => existsSync(join(folder, "node_modules", name)))) {
 }
 
 const home = mkdtempSync(join(tmpdir(), "kitbag-hosts-"));
-const script = "ip link set lo up && exec node_modules/.bin/vitest run --config tests/hosts/vitest.config.ts";
+const script = "ip link set lo up && exec node_modules/.bin/vitest run --mode hosts";
 const env = { PATH: process.env.PATH, HOME: home, HOSTS_FOLDER: folder };
 process.exitCode = spawnSync("unshare", ["-rn", "sh", "-c", script], { env, stdio: "inherit" }).status ?? 1;
 rmSync(home, { recursive: true, force: true });

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseRules } from "../../shared/permissions/rule.ts";
@@ -13,16 +13,24 @@ const BASH = spawnSync("sh", ["-c", "command -v bash"], { encoding: "utf8" }).st
 /** Stand-ins that do nothing but record that they ran. They are all that is on the PATH. */
 function standIns(names) {
   const world = createWorld();
-  const record = world.path("../ran");
   for (const name of names) {
-    world.write({ [name]: `#!/bin/sh\necho "${name}${name === "tool" ? " $1" : ""}" >> '${record}'\n` }, "../bin");
+    world.write({ [name]: `#!/bin/sh\necho "${name}${name === "tool" ? " $1" : ""}" >> "$RECORD"\n` }, "../bin");
     chmodSync(world.path("../bin", name), 0o755);
   }
   const env = { PATH: world.path("../bin"), HOME: world.home };
-  const run = (line) => {
-    rmSync(record, { force: true });
-    spawnSync(BASH, ["-c", `${line}\nwait`], { cwd: world.project, env, timeout: 5000 });
-    return world.has(record) ? world.read(record).trimEnd().split("\n") : [];
+  /** What each line ran. One small shell starts them all, since a fork of this large process is slow. */
+  const run = (lines) => {
+    const folder = world.write(Object.fromEntries(lines.map((text, at) => [at, `${text}\nwait`])), "../lines");
+    const each = 'for line in "$0"/*[0-9]; do RECORD="$line.ran" "$BASH" -c "$(<"$line")" </dev/null; done';
+    const { error } = spawnSync(BASH, ["-c", each, folder], {
+      cwd: world.project,
+      env,
+      stdio: "ignore",
+      timeout: 50_000,
+    });
+    expect(error).toBeUndefined();
+    const ran = (at) => (world.has(folder, `${at}.ran`) ? world.read(folder, `${at}.ran`).trimEnd().split("\n") : []);
+    return new Map(lines.map((text, at) => [text, ran(at)]));
   };
   const policy = (rules) => ({
     deny: parseRules(rules.deny, world.project),
@@ -115,12 +123,16 @@ test("in real bash, an allowed line never runs a program that the rules do not a
     fc.sample(line, { seed: SEED, numRuns: 4000 }).filter((text) => decideShell(rules, text).verdict === "allow"),
   );
   expect(allowed.size).toBeGreaterThan(300);
-  for (const text of allowed)
+  for (const [text, programs] of run([...allowed]))
     expect(
-      run(text).filter((ran) => !/^(?:good|tool read)$/.test(ran)),
+      programs.filter((ran) => !/^(?:good|tool read)$/.test(ran)),
       text,
     ).toEqual([]);
-  expect(run("good $(bad x)")).toEqual(["bad", "good"]);
+});
+
+test("the stand-ins record what a line runs", () => {
+  const { run } = standIns(["good", "bad"]);
+  expect([...run(["good $(bad x)"]).values()]).toEqual([["bad", "good"]]);
 });
 
 test("in real bash, a denied program never runs, though its neighbours are allowed", () => {
@@ -133,9 +145,9 @@ test("in real bash, a denied program never runs, though its neighbours are allow
     fc.sample(line, { seed: SEED + 1, numRuns: 3000 }).filter((text) => decideShell(rules, text).verdict === "allow"),
   );
   expect(allowed.size).toBeGreaterThan(200);
-  for (const text of allowed)
+  for (const [text, programs] of run([...allowed]))
     expect(
-      run(text).filter((ran) => /^(?:bad|tool write)/.test(ran)),
+      programs.filter((ran) => /^(?:bad|tool write)/.test(ran)),
       text,
     ).toEqual([]);
 });
