@@ -1,10 +1,12 @@
 import { relative } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { ServerNotifier } from "@modelcontextprotocol/server";
 import { toPosix } from "../shared/files/paths.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { type Diagnostic, formatDiagnostic } from "../shared/library/diagnostic.ts";
+import { type Entry, isInvocable } from "../shared/library/entry.ts";
 import { listingOf } from "../shared/library/listing.ts";
-import { skillUri } from "../shared/library/skill-uris.ts";
+import { skillSlug, skillUri } from "../shared/library/skill-uris.ts";
 import { log } from "../shared/log.ts";
 import { INDEX_URI, memoryUri } from "../shared/memory/kinds.ts";
 import type { Snapshot } from "../shared/memory/snapshot.ts";
@@ -35,12 +37,13 @@ export async function watchForChanges({ kit }: Service, notify: ServerNotifier):
 }
 
 function libraryChanged({ before, after, paths }: Change<Catalog>, notify: ServerNotifier): void {
-  const differs = (view: (catalog: Catalog) => unknown): boolean =>
-    JSON.stringify(view(before)) !== JSON.stringify(view(after));
-  if (differs(listPrompts)) notify.promptsChanged();
-  if (differs(listingOf)) notify.toolsChanged();
+  const [gone, come] = withoutCommonEnds(before, after);
+  const prompts = (catalog: Catalog, among: Entry[]): unknown =>
+    listPrompts(catalog, undefined, among.filter(isInvocable));
+  if (!isDeepStrictEqual(prompts(before, gone), prompts(after, come))) notify.promptsChanged();
+  if (!isDeepStrictEqual(listingOf(before), listingOf(after))) notify.toolsChanged();
 
-  const [earlier, now] = [resourceEntries(before), resourceEntries(after)];
+  const [earlier, now] = [resourceEntries(before, gone), resourceEntries(after, come)];
   const uris = changedKeys(
     earlier,
     now,
@@ -63,6 +66,20 @@ function libraryChanged({ before, after, paths }: Change<Catalog>, notify: Serve
     ),
   );
   for (const uri of new Set([...uris, ...files])) notify.resourceUpdated(uri);
+}
+
+/** The entries of each catalog from the first that differs to the last. Most changes touch one file of many. */
+function withoutCommonEnds(before: Catalog, after: Catalog): [Entry[], Entry[]] {
+  const isSame = (at: number): boolean => {
+    const [a, b] = [before.entries.at(at), after.entries.at(at)];
+    if (!a || a.document !== b?.document || a.name !== b.name) return false;
+    return a.kind !== "skill" || (b.kind === "skill" && skillSlug(before, a) === skillSlug(after, b));
+  };
+  const shortest = Math.min(before.entries.length, after.entries.length);
+  let [head, tail] = [0, 0];
+  while (isSame(head)) head++;
+  while (head + tail < shortest && isSame(-1 - tail)) tail++;
+  return [before.entries.slice(head, -tail || undefined), after.entries.slice(head, -tail || undefined)];
 }
 
 function memoryChanged({ before, after }: Change<Snapshot>, notify: ServerNotifier): void {

@@ -7,13 +7,13 @@ export function isListed({ userInvocable, shadowedBy, source }: Invocable): bool
   return userInvocable && !(shadowedBy && source.scope === "builtin");
 }
 
-export function listPrompts({ invocables }: Catalog, host?: Host): Prompt[] {
+export function listPrompts({ invocables }: Catalog, host?: Host, among = invocables.entries): Prompt[] {
   const toPrompt = (name: string, { description, hint }: Invocable): Prompt => {
     const args = { name: "args", description: hint, required: hint?.startsWith("<") === true };
     return { name, description, arguments: host?.promptArguments?.(args) ?? [args] };
   };
   return [
-    ...invocables.entries.filter(isListed).map((entry) => toPrompt(entry.name, entry)),
+    ...among.filter(isListed).map((entry) => toPrompt(entry.name, entry)),
     ...[...invocables.aliases].filter(([, entry]) => isListed(entry)).map(([alias, entry]) => toPrompt(alias, entry)),
   ];
 }

@@ -29,9 +29,9 @@ export const TEMPLATES: ResourceTemplateType[] = [
 ];
 
 /** The entries that are resources, by URI. */
-export function resourceEntries(catalog: Catalog): Map<string, Entry> {
+export function resourceEntries(catalog: Catalog, among = catalog.entries): Map<string, Entry> {
   const entries = new Map<string, Entry>();
-  for (const entry of catalog.entries) {
+  for (const entry of among) {
     if (entry.kind === "skill") entries.set(skillUri(catalog, entry), entry);
     if (entry.kind === "agent" || entry.kind === "rule")
       entries.set(`${entry.kind}://${encodeURIComponent(entry.name)}`, entry);

@@ -7,7 +7,7 @@ import { clip } from "../text/lines.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
 import { readSkillFile } from "./skill-files.ts";
-import { skillSlugs } from "./skill-uris.ts";
+import { skillSlug } from "./skill-uris.ts";
 
 export const MARKDOWN = "text/markdown";
 
@@ -34,7 +34,7 @@ export function mimeTypeOf(file: string): string | undefined {
 
 /** A skill's frontmatter as the Agent Skills rules want it, whatever its author wrote. Unknown keys are kept. */
 export function strictFrontmatter(catalog: Catalog, skill: Invocable): JsonObject {
-  const name = skillSlugs(catalog).slugs.get(skill);
+  const name = skillSlug(catalog, skill);
   const fields: JsonObject = { name, description: clip(skill.description, 1024) || name };
   for (const [key, value] of Object.entries(skill.document.fields)) {
     const kind = normaliseKey(key);

@@ -11,10 +11,13 @@ export interface SkillSlugs {
   slugs: Map<Invocable, string>;
 }
 
+function isValid({ name }: Invocable): boolean {
+  return name.length <= SKILL_NAME_LENGTH && SKILL_NAME.test(name);
+}
+
 /** The Skills extension allows fewer names than people use, so each skill gets a unique one that it does allow. */
 export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
   const all = catalog.invocables.entries.filter(({ kind }) => kind === "skill");
-  const isValid = ({ name }: Invocable): boolean => name.length <= SKILL_NAME_LENGTH && SKILL_NAME.test(name);
   const skills = new Map(all.filter(isValid).map((skill) => [skill.name, skill]));
   const lastSuffix = new Map<string, number>();
   for (const skill of all.filter((candidate) => !isValid(candidate))) {
@@ -30,8 +33,12 @@ export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
   return { skills, slugs: new Map([...skills].map(([slug, skill]) => [skill, slug])) };
 });
 
+export function skillSlug(catalog: Catalog, skill: Invocable): string | undefined {
+  return isValid(skill) ? skill.name : skillSlugs(catalog).slugs.get(skill);
+}
+
 export function skillUri(catalog: Catalog, skill: Invocable, file = "SKILL.md"): string {
-  return `skill://${skillSlugs(catalog).slugs.get(skill)}/${file.split("/").map(encodeURIComponent).join("/")}`;
+  return `skill://${skillSlug(catalog, skill)}/${file.split("/").map(encodeURIComponent).join("/")}`;
 }
 
 /** By its slug, or by any name that it has in the catalog. */

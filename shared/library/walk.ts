@@ -67,6 +67,7 @@ function walkSkills(reader: SourceReader, folder: Place, above: string[], found:
   const main = children.find((child) => isSkillFile(child) && child.name === "SKILL.md") ?? children.find(isSkillFile);
   const skill: Found | undefined = main && { kind: "skill", file: main, name: folder.name, folder };
   if (skill) found.push(skill);
+  if (skill && children.length === 1) return children;
 
   const files = children.filter(({ kind }) => kind === "file");
   const trail = [...above, folder.real];
