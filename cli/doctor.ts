@@ -1,15 +1,17 @@
-import { join } from "node:path";
 import { messageOf } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
+import { HOSTS } from "../shared/hosts/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
-import { diagnose, type Finding, serverOf } from "../shared/install/diagnosis.ts";
-import { asStringMap } from "../shared/json.ts";
+import { diagnose, type Finding, missingPart, type Patient, serverOf } from "../shared/install/diagnosis.ts";
+import { startOf } from "../shared/install/host-start.ts";
+import { projectFileOf, userFilesOf } from "../shared/install/places.ts";
+import { harmlessPart } from "../shared/install/untrusted-entry.ts";
+import { asStringMap, type JsonObject } from "../shared/json.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
-import type { ServerConfig } from "../shared/mcp/server-config.ts";
-import type { Settings } from "../shared/settings/settings.ts";
+import type { Environment } from "../shared/process/environment.ts";
+import { type Settings, workingFolder } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
-import { shellWord } from "../shared/text/shell-quote.ts";
+import { typedWord } from "../shared/text/shell-quote.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
@@ -24,13 +26,15 @@ export async function run(invocation: Invocation): Promise<number> {
   const sections: Section[] = [];
   for (const host of HOSTS) sections.push(...(await examine(host, settings, shell)));
   if (sections.length === 0) {
-    const entry = { command: process.execPath, args: [SCRIPT, "serve", ...flagsFor(invocation, settings)] };
-    const findings = await diagnose(
-      { entry, keyAdvice: "export ANTHROPIC_API_KEY", reinstall: "kitbag doctor" },
-      settings,
-      shell,
-    );
-    const text = `No host has Kitbag yet. Fix: kitbag install HOST, with one of ${HOST_NAMES.join(", ")}.`;
+    const server = { command: process.execPath, args: [SCRIPT, "serve", ...flagsFor(invocation, settings)], env: {} };
+    const start = { cwd: workingFolder(settings), env: shell };
+    const findings = await diagnose({
+      server,
+      start,
+      keyAdvice: "export ANTHROPIC_API_KEY",
+      reinstall: "kitbag doctor",
+    });
+    const text = "No host has Kitbag yet. Fix: kitbag install";
     sections.push(["This shell", [...findings, { level: "warning", text }]]);
   }
   const format = ({ level, text }: Finding): string => `  ${MARKS[level]} ${text.replaceAll("\n", "\n    ")}`;
@@ -38,41 +42,57 @@ export async function run(invocation: Invocation): Promise<number> {
   return sections.some(([, findings]) => findings.some(({ level }) => level === "error")) ? 1 : 0;
 }
 
-async function examine(host: Host, settings: Settings, shell: Record<string, string>): Promise<Section[]> {
-  const { name, title, projectFile, key, keyAdvice } = host;
+/** A section for each of this host's files that has Kitbag. */
+async function examine(host: Host, settings: Settings, shell: Environment): Promise<Section[]> {
   const userFile = host.userFile(settings);
-  const { project } = settings;
+  // A variable such as CODEX_HOME can leave an entry behind in the usual place.
+  const userFiles = new Set([...userFilesOf(host, settings), host.userFile({ ...settings, env: {} })]);
   const sections: Section[] = [];
-  for (const path of [userFile, ...(project && projectFile ? [join(project, projectFile)] : [])]) {
-    const report = (findings: Finding[]): unknown => sections.push([`${title} (${name}): ${path}`, findings]);
-    const reinstall = `kitbag install ${name}${path === userFile ? "" : ` --project ${shellWord(project ?? "")}`}`;
-    try {
-      const { entry } = new ConfigFile(path, key);
-      if (!entry) continue;
-      if (path === userFile || openLibrary(settings, []).current.trusted || isThisKitbag(serverOf(entry, shell))) {
-        report(await diagnose({ host, entry, keyAdvice, reinstall }, settings, shell));
-      } else {
-        report([
-          {
-            level: "error",
-            text: `The entry starts something other than this Kitbag, so it was not run. Fix: ${reinstall}, or ${trustCommand(settings)}`,
-          },
-        ]);
-      }
-    } catch (error) {
-      report([{ level: "error", text: messageOf(error) }]);
-    }
+  for (const path of [...userFiles, projectFileOf(host, settings) ?? []].flat()) {
+    const look = async (): Promise<Finding[]> => {
+      const { entry } = new ConfigFile(path, host.key);
+      if (!entry) return [];
+      if (!userFiles.has(path)) return examineLocal(host, entry, settings, shell);
+      return path === userFile ? diagnose(patientOf(host, entry, false, settings, shell)) : [unread(host, userFile)];
+    };
+    const findings = await look().catch((error): Finding[] => [{ level: "error", text: messageOf(error) }]);
+    if (findings.length > 0) sections.push([`${host.title} (${host.name}): ${path}`, findings]);
   }
   return sections;
 }
 
-/** A project's file is the project's to write, and an untrusted one must not get its own program run. */
-function isThisKitbag(server: ServerConfig): boolean {
-  if ("url" in server) return false;
-  const { command, args, env } = server;
-  const [script, subcommand] = args;
-  const isHarmless = (name: string): boolean => /^(?:ANTHROPIC_\w+|KITBAG_HOME|CLAUDE_CONFIG_DIR)$/.test(name);
-  return (
-    command === process.execPath && script === SCRIPT && subcommand === "serve" && Object.keys(env).every(isHarmless)
+function unread({ name, title, key }: Host, userFile: string): Finding {
+  const text = `${title} does not read this file, but ${userFile}.`;
+  return new ConfigFile(userFile, key).entry
+    ? { level: "warning", text: `${text} Fix: none is needed, as that one has Kitbag too.` }
+    : { level: "error", text: `${text} Fix: kitbag install ${name}` };
+}
+
+async function examineLocal(host: Host, entry: JsonObject, settings: Settings, shell: Environment): Promise<Finding[]> {
+  const patient = patientOf(host, entry, true, settings, shell);
+  const ignored = host.ignoresProject?.(
+    new ConfigFile(host.userFile(settings), host.key).value,
+    settings.projectLevels,
   );
+  const unreadByHost: Finding[] = ignored ? [{ level: "warning", text: ignored }] : [];
+  if (openLibrary(settings, []).current.trusted) return [...unreadByHost, ...(await diagnose(patient))];
+
+  const fix = `Fix: ${patient.reinstall}, or ${trustCommand(settings)}`;
+  const part = harmlessPart(patient.server, SCRIPT, settings);
+  if (!part) {
+    const cause = missingPart(patient) ?? "The entry starts something other than this Kitbag.";
+    return [...unreadByHost, { level: "error", text: `${cause} The project is untrusted, so it was not run. ${fix}` }];
+  }
+  const text = `The project is untrusted, so its entry was started without ${part.leftOut.join(", ")}. ${host.title} would obey them. ${fix}`;
+  const changed: Finding[] = part.leftOut.length > 0 ? [{ level: "warning", text }] : [];
+  return [...unreadByHost, ...changed, ...(await diagnose({ ...patient, server: part.server }))];
+}
+
+function patientOf(host: Host, entry: JsonObject, isLocal: boolean, settings: Settings, shell: Environment): Patient {
+  return {
+    server: serverOf(entry, { ...shell, workspaceFolder: settings.project ?? "", userHome: settings.home }),
+    start: startOf(host, entry, isLocal, settings, shell),
+    keyAdvice: host.keyAdvice,
+    reinstall: `kitbag install ${host.name}${isLocal ? ` --project ${typedWord(settings.project ?? "")}` : ""}`,
+  };
 }

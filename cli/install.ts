@@ -1,32 +1,43 @@
-import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { KitbagError } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { findHost } from "../shared/hosts/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
 import { formatOf } from "../shared/install/config-format.ts";
+import { fixedProject, projectFileOf, userFilesOf } from "../shared/install/places.ts";
 import { asObject, type JsonObject } from "../shared/json.ts";
-import { openLibrary } from "../shared/library/catalog.ts";
+import { type Kit, openKit } from "../shared/kit/kit.ts";
+import { lastingNode } from "../shared/process/programs.ts";
+import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
+import { count } from "../shared/text/lines.ts";
+import { chooseHosts } from "./choose-hosts.ts";
+import { eachHost, isForProject } from "./each-host.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
 
-export async function run(invocation: Invocation): Promise<undefined> {
-  const host = findHost(invocation.args[0]) as Host;
+export async function run(invocation: Invocation): Promise<number> {
   const settings = readSettings(invocation);
-  const isForProject = invocation.flags.project !== undefined;
-  if (isForProject && !settings.project) throw new KitbagError("This folder is not a project. Name one: --project DIR");
-  const path =
-    isForProject && settings.project && host.projectFile
-      ? join(settings.project, host.projectFile)
-      : host.userFile(settings);
-  const file = new ConfigFile(path, host.key);
-  const isDryRun = invocation.flags.dryRun === true;
-  if (invocation.name === "uninstall") return uninstall(file, host, isDryRun);
+  const isLocal = isForProject(invocation, settings);
+  const hosts = await chooseHosts(invocation, settings);
+  const kit = openKit(settings);
+  const done = await eachHost(hosts, (host) => install(host, kit, invocation, isLocal));
+  if (done.length > 0 && !invocation.flags.dryRun) print(`\n${summary(done, kit, isLocal)}`);
+  return done.length < hosts.length ? 1 : 0;
+}
 
-  const project = isForProject || host.startsIn === "anywhere" ? settings.project : undefined;
+async function install(
+  host: Host,
+  { settings, library }: Kit,
+  invocation: Invocation,
+  isLocal: boolean,
+): Promise<undefined> {
+  const local = isLocal ? projectFileOf(host, settings) : undefined;
+  if (local && !library.current.trusted) refuseLinkOut(local, settings);
+  const [userFile = "", formerFile] = userFilesOf(host, settings);
+  const file = new ConfigFile(local ?? userFile, host.key);
+  const project = isLocal || host.startsIn === "anywhere" ? settings.project : undefined;
   const args = [
     SCRIPT,
     "serve",
@@ -35,27 +46,31 @@ export async function run(invocation: Invocation): Promise<undefined> {
     ...(project ? ["--project", project] : []),
     ...flagsFor(invocation, settings),
   ];
-  const entry = entryFor(host, args, settings, file.entry);
-  if (isDeepStrictEqual(entry, file.entry)) return print(`${path} already has Kitbag. Nothing changed.`);
-  if (isDryRun) {
-    const masked = {
-      ...entry,
-      ...(entry.env ? { env: Object.fromEntries(Object.keys(asObject(entry.env)).map((name) => [name, "…"])) } : {}),
-    };
-    return print(`This would go into ${path}:\n\n${formatOf(path).withEntry("", host.key, masked).trimEnd()}`);
+  const entry = entryFor(host, args, settings, file.entry ?? (local ? undefined : entryIn(formerFile, host)));
+
+  if (isDeepStrictEqual(entry, file.entry)) return print(`${file.path} already has Kitbag. Nothing changed.`);
+  if (invocation.flags.dryRun) {
+    const env = entry.env && Object.fromEntries(Object.keys(asObject(entry.env)).map((name) => [name, "…"]));
+    return print(
+      `This would go into ${file.path}:\n\n${formatOf(file.path)
+        .withEntry("", host.key, { ...entry, ...(env ? { env } : {}) })
+        .trimEnd()}`,
+    );
   }
   const backup = await file.set(entry);
-  const lines = [
-    `Added Kitbag to ${path}.`,
-    backup && `The file as it was: ${backup}`,
-    project && `Project: ${project}`,
-    project &&
-      !openLibrary(settings, []).current.trusted &&
-      `Its shell lines and hooks are off until you run: ${trustCommand(settings)}`,
-    `Agents need an API key, which this command never writes. To give one, ${host.keyAdvice}.`,
-    `Restart ${host.title}. \`kitbag doctor\` checks the setup.`,
-  ];
-  print(lines.filter(Boolean).join("\n"));
+  print(`Added Kitbag to ${file.path}.${backup ? `\nThe file as it was: ${backup}` : ""}`);
+  const fixed = local && fixedProject(entryIn(userFile, host));
+  if (fixed) print(`In other folders, ${userFile} still serves ${fixed}. To change that: kitbag install ${host.name}`);
+}
+
+/** For a file that is only looked at, where a fault is no reason to stop. */
+function entryIn(path: string | undefined, { key }: Host): JsonObject | undefined {
+  try {
+    return path ? new ConfigFile(path, key).entry : undefined;
+  } catch (error) {
+    if (error instanceof KitbagError) return undefined;
+    throw error;
+  }
 }
 
 /** Whatever the person added to an earlier entry, such as a key, stays. */
@@ -65,12 +80,29 @@ function entryFor({ fields }: Host, args: string[], settings: Settings, earlier:
     ...(settings.env.KITBAG_HOME && { KITBAG_HOME: settings.kitbagHome }),
     ...(settings.env.CLAUDE_CONFIG_DIR && { CLAUDE_CONFIG_DIR: settings.claudeHome }),
   };
-  return { ...fields, ...earlier, command: process.execPath, args, ...(Object.keys(env).length > 0 && { env }) };
+  const command = lastingNode(process.execPath, settings.home);
+  return { ...fields, ...earlier, command, args, ...(Object.keys(env).length > 0 && { env }) };
 }
 
-async function uninstall(file: ConfigFile, { title }: Host, isDryRun: boolean): Promise<undefined> {
-  if (!file.entry) return print(`${file.path} does not have Kitbag. Nothing changed.`);
-  if (isDryRun) return print(`Kitbag would be taken out of ${file.path}.`);
-  const backup = await file.remove();
-  print(`Took Kitbag out of ${file.path}.${backup ? `\nThe file as it was: ${backup}` : ""}\nRestart ${title}.`);
+/** What will be served, and what to do next. */
+function summary(hosts: Host[], { settings, library, memory }: Kit, isLocal: boolean): string {
+  const { entries, trusted } = library.current;
+  const amounts = ["command", "skill", "agent"].map((kind) =>
+    count(entries.filter((entry) => entry.kind === kind).length, kind),
+  );
+  const served = `${amounts.join(", ")} and ${count(memory.current.memories.length, "memory", "memories")}`;
+  const projectOf = ({ startsIn }: Host): string =>
+    isLocal || startsIn === "anywhere"
+      ? (settings.project ?? "none. To give it one, add --project DIR")
+      : "the one that is open";
+  return [
+    `${settings.project ? `In ${settings.project}, ` : ""}Kitbag will serve ${served}. \`kitbag list\` names them.`,
+    ...hosts.map((host) => `Project in ${host.title}: ${projectOf(host)}`),
+    "",
+    "Next:",
+    `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`kitbag doctor\` checks the setup.`,
+    ...(trusted ? [] : [`- This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`]),
+    "- Agents need an API key, which this command never writes. To give one:",
+    ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),
+  ].join("\n");
 }

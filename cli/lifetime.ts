@@ -24,7 +24,7 @@ export async function runToEnd(
   for (const event of ["unhandledRejection", "uncaughtException"])
     process.on(event, (error) => log.error(`Unhandled: ${messageOf(error)}`));
   const stopped = new Promise<undefined>((resolve) => {
-    for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(undefined));
+    for (const signal of ["SIGTERM", "SIGHUP", "SIGBREAK"]) process.on(signal, () => resolve(undefined));
   });
   let code: number | undefined;
   try {

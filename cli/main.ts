@@ -8,7 +8,7 @@ import type { Invocation } from "./invocation.ts";
 type Subcommand = { run(invocation: Invocation): Promise<number | undefined> | number | undefined };
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const host = (): Argument => new Argument("<host>").choices(HOST_NAMES);
+const host = (): Argument => new Argument("[host]").choices(HOST_NAMES);
 
 const program = new Command("kitbag")
   .description("Serve your commands, skills, agents, hooks and memories to any MCP host.")
@@ -109,14 +109,19 @@ subcommand("trust [dir]", "let a project's files run code", () => import("./trus
   "take the trust back",
 );
 
-for (const [name, description] of [
-  ["install", "add Kitbag to a host's config; with --project, to the project's"],
-  ["uninstall", "take Kitbag out of a host's config"],
-] as const) {
-  subcommand(name, description, () => import("./install.ts"))
-    .addArgument(host())
-    .option("--dry-run", "show the change and write nothing");
-}
+subcommand(
+  "install",
+  "add Kitbag to the hosts on this machine, or to one; with --project, for the project",
+  () => import("./install.ts"),
+)
+  .addArgument(host())
+  .option("--all", "every host that is found, without asking")
+  .option("--dry-run", "show the change and write nothing");
+
+subcommand("uninstall", "take Kitbag out of a host's config", () => import("./uninstall.ts"))
+  .addArgument(host())
+  .option("--all", "out of every host's")
+  .option("--dry-run", "show the change and write nothing");
 
 subcommand("doctor", "start the server as each configured host would, and report", () => import("./doctor.ts"));
 
@@ -124,7 +129,8 @@ subcommand("doctor", "start the server as each configured host would, and report
 process.stdout.on("error", () => {});
 process.stderr.on("error", () => {});
 
-program.parseAsync().catch((error) => {
+// Left to guess, commander would take the script for the subcommand inside Claude Desktop, which is Electron.
+program.parseAsync(process.argv, { from: "node" }).catch((error) => {
   if (!(error instanceof CommanderError || error instanceof KitbagError)) throw error;
   if (error instanceof KitbagError) console.error(printable(error.message));
   process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : error instanceof UsageError ? 2 : 1;

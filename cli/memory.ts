@@ -6,7 +6,7 @@ import type { Memory } from "../shared/memory/memory.ts";
 import { capped, formatFound } from "../shared/memory/presentation.ts";
 import type { MemoryStore } from "../shared/memory/store.ts";
 import { deleteMemory, restorable, restoreMemory, saveMemory } from "../shared/memory/writes.ts";
-import { shellWord } from "../shared/text/shell-quote.ts";
+import { typedWord } from "../shared/text/shell-quote.ts";
 import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
 import { readPiped } from "./piped.ts";
 import { print, printJson, printTable } from "./print.ts";
@@ -49,7 +49,7 @@ const ACTIONS: Record<string, Action> = {
   async delete(store, [file = ""], { json, scope }) {
     const memory = await deleteMemory(store, file, scope);
     if (json) printJson(plain(memory));
-    else print(`${memory.path}: deleted. To bring it back: kitbag memory restore ${shellWord(memory.file)}`);
+    else print(`${memory.path}: deleted. To bring it back: kitbag memory restore ${typedWord(memory.file)}`);
   },
   async restore(store, [file], { json, scope }) {
     const memory = await restoreMemory(store, file, scope);

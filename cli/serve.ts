@@ -29,7 +29,9 @@ const Flags = z.object({
 
 export async function run(invocation: Invocation): Promise<never> {
   const flags = parseOptions(Flags, invocation.flags);
-  const service = new Service(openKit(settingsFor(invocation, flags)), flags);
+  const settings = settingsFor(invocation, flags);
+  const followsRoots = !settings.project && flags.http === undefined;
+  const service = new Service(openKit(settings), { ...flags, followsRoots });
   const output = claimStdout();
   const { http: port, bind, allowedHost: allowedHosts } = flags;
   const serving =
@@ -46,11 +48,9 @@ export async function run(invocation: Invocation): Promise<never> {
 }
 
 function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Settings {
-  const { env } = invocation;
   const settings = readSettings({
     ...invocation,
     flags: { ...invocation.flags, source: [...flags.source, ...flags.sources] },
-    env: { ...env, CLAUDE_PROJECT_DIR: env.CLAUDE_PROJECT_DIR || flags.host?.projectIn?.(env) },
   });
   const overHttp = {
     personalFolders: flags.allowPersonal,

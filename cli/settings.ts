@@ -1,15 +1,16 @@
 import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-continue.ts";
 import { KitbagError } from "../shared/errors.ts";
-import { expandHome, realPath, statOf } from "../shared/files/paths.ts";
-import { levelsToRepositoryRoot } from "../shared/files/project.ts";
+import { expandHome, statOf } from "../shared/files/paths.ts";
+import { absolutePath } from "../shared/files/spelling.ts";
+import { findHost } from "../shared/hosts/hosts.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/log.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
-import type { Environment } from "../shared/process/environment.ts";
-import { withoutCredentials } from "../shared/process/environment.ts";
+import { variableIn, withoutCredentials, withUsualPath } from "../shared/process/environment.ts";
+import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
 import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
 
@@ -58,30 +59,36 @@ function isSet(value: string | undefined): value is string {
 /** Turns the common flags and the environment into the one settings object. */
 export function readSettings(invocation: Invocation): Settings {
   const flags = parseOptions(Flags, invocation.flags);
-  const env = parseOptions(
-    Variables,
-    Object.fromEntries(Object.entries(invocation.env).filter(([, value]) => isSet(value))),
-  );
+  const given = Object.keys(Variables.shape).map((name) => [name, variableIn(invocation.env, name)]);
+  const env = parseOptions(Variables, Object.fromEntries(given.filter(([, value]) => isSet(value))));
   setLogLevel(env.KITBAG_LOG_LEVEL);
   const home = homedir();
-  const absolute = (path: string): string => resolve(expandHome(path, home));
+  const absolute = (path: string): string => absolutePath(process.cwd(), expandHome(path, home));
   const existing = (flag: string, path: string): string => {
     if (statOf(absolute(path))?.isDirectory()) return absolute(path);
     throw new KitbagError(`${flag} ${absolute(path)}: There is no such folder. Check the path.`);
   };
 
-  const named =
-    typeof flags.project === "string" && isSet(flags.project) ? existing("--project", flags.project) : undefined;
-  const implied =
-    env.CLAUDE_PROJECT_DIR && !named ? existing("CLAUDE_PROJECT_DIR", env.CLAUDE_PROJECT_DIR) : process.cwd();
-  const project = named ?? (implied === dirname(implied) || realPath(implied) === realPath(home) ? undefined : implied);
-  const kitbagHome = absolute(env.KITBAG_HOME ?? "~/.kitbag");
-  return {
+  // Inside Claude Desktop, the program that runs Kitbag is no Node that others could start.
+  const nodeFolder = process.versions.electron ? undefined : dirname(process.execPath);
+  const machine = {
     platform: process.platform,
-    project,
-    projectLevels: project ? levelsToRepositoryRoot(project, home) : [],
-    sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
     home,
+    env: withUsualPath(withoutCredentials(invocation.env), nodeFolder),
+  };
+  const findProject = (): string | undefined => {
+    if (typeof flags.project === "string" && isSet(flags.project)) return existing("--project", flags.project);
+    const host = findHost(invocation.flags.host);
+    const implied = env.CLAUDE_PROJECT_DIR
+      ? existing("CLAUDE_PROJECT_DIR", env.CLAUDE_PROJECT_DIR)
+      : (host?.projectIn?.(machine) ?? (host?.startsIn === "anywhere" ? undefined : process.cwd()));
+    return implied && mayBeProject(implied, machine) ? absolute(implied) : undefined;
+  };
+  const project = findProject();
+  const kitbagHome = absolute(env.KITBAG_HOME ?? "~/.kitbag");
+  const settings = {
+    ...machine,
+    sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
     claudeHome: absolute(env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
     kitbagHome,
     memoryDir: flags.memoryDir ? absolute(flags.memoryDir) : join(kitbagHome, "memory"),
@@ -94,7 +101,6 @@ export function readSettings(invocation: Invocation): Settings {
       inlineShell: flags.shell,
       argumentFiles: true,
     },
-    env: childEnvironment(invocation.env),
     model: modelSettings(flags, env),
     permissionMode: flags.permissionMode,
     maxDepth: Math.max(1, flags.maxDepth),
@@ -104,6 +110,7 @@ export function readSettings(invocation: Invocation): Settings {
     catalogBudget: env.SLASH_COMMAND_TOOL_CHAR_BUDGET,
     retentionDays: env.KITBAG_RETENTION_DAYS,
   };
+  return withProject(settings, project);
 }
 
 function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variables>): ModelSettings {
@@ -121,13 +128,6 @@ function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variabl
     maxTokens,
     budget: flags.budget ?? maxTokens * BUDGET_FACTOR,
   };
-}
-
-/** A host may start Kitbag with a bare PATH, on which hooks and servers would not find the Node that runs it. */
-function childEnvironment(env: Invocation["env"]): Environment {
-  const key = Object.keys(env).find((name) => name.toUpperCase() === "PATH") ?? "PATH";
-  const folders = [...(env[key] || "/usr/local/bin:/usr/bin:/bin").split(delimiter), dirname(process.execPath)];
-  return { ...withoutCredentials(env), [key]: [...new Set(folders)].join(delimiter) };
 }
 
 /** The flags that give another Kitbag process these settings. */

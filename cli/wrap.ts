@@ -6,7 +6,7 @@ import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
 
-const LAUNCHERS = /^(?:node|npx|bun|bunx|deno|pnpm|dlx|uv|uvx|python[\d.]*|docker|run|exec)(?:\.exe|\.cmd)?$/;
+const LAUNCHERS = /^(?:node|npx|bun|bunx|deno|pnpm|dlx|uv|uvx|python[\d.]*|docker|run|exec|cmd)(?:\.exe|\.cmd)?$/i;
 
 export function run(invocation: Invocation): Promise<never> {
   const { args: command, flags, env } = invocation;
@@ -18,6 +18,9 @@ export function run(invocation: Invocation): Promise<never> {
 
 /** The first word that is neither a launcher nor an option: `npx -y @scope/server-memory` gives `server-memory`. */
 function nameOf(command: string[]): string {
-  const word = command.map((part) => basename(part)).find((part) => !LAUNCHERS.test(part) && !part.startsWith("-"));
+  const word = command
+    .filter((part) => !/^\/[a-z]$/i.test(part))
+    .map((part) => basename(part))
+    .find((part) => !LAUNCHERS.test(part) && !part.startsWith("-"));
   return word?.replace(/@.*$|\.\w+$/, "") || "server";
 }

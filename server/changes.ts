@@ -2,6 +2,7 @@ import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { ServerNotifier } from "@modelcontextprotocol/server";
 import { toPosix } from "../shared/files/paths.ts";
+import type { Kit } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { type Diagnostic, formatDiagnostic } from "../shared/library/diagnostic.ts";
 import { type Entry, isInvocable } from "../shared/library/entry.ts";
@@ -13,10 +14,9 @@ import type { Snapshot } from "../shared/memory/snapshot.ts";
 import type { Change } from "../shared/watch/live.ts";
 import { listPrompts } from "./prompts.ts";
 import { resourceEntries } from "./resources.ts";
-import type { Service } from "./service.ts";
 
 /** Follows the disk, and tells hosts once of each list and each resource that changed. */
-export async function watchForChanges({ kit }: Service, notify: ServerNotifier): Promise<void> {
+export async function watchForChanges(kit: Kit, notify: ServerNotifier): Promise<void> {
   const report = (after: Diagnostic[], before: Diagnostic[] = []): void => {
     const known = new Set(before.map((diagnostic) => formatDiagnostic(diagnostic)));
     const lines = after
@@ -34,6 +34,12 @@ export async function watchForChanges({ kit }: Service, notify: ServerNotifier):
     memoryChanged(change, notify);
     report(change.after.diagnostics, change.before.diagnostics);
   });
+}
+
+/** Tells hosts what differs between two projects. */
+export function projectChanged(before: Kit, after: Kit, notify: ServerNotifier): void {
+  libraryChanged({ before: before.library.current, after: after.library.current, paths: [] }, notify);
+  memoryChanged({ before: before.memory.current, after: after.memory.current, paths: [] }, notify);
 }
 
 function libraryChanged({ before, after, paths }: Change<Catalog>, notify: ServerNotifier): void {

@@ -14,7 +14,7 @@ export async function getPrompt(
   given: Record<string, string>,
   signal: AbortSignal,
 ): Promise<GetPromptResult> {
-  const { catalog } = service;
+  const { catalog, kit } = service;
   const entry = catalog.invocables.get(name, "List the prompts to see what there is.", isListed);
   if (!entry.userInvocable) {
     throw new KitbagError(
@@ -24,7 +24,7 @@ export async function getPrompt(
   const args = [given.args, ...SPARE_ARGUMENTS.map((spare) => given[spare.name])].filter(Boolean).join(" ");
   if (!entry.modelInvocable) service.invited.add(entry.path);
   const forks = entry.fork && catalog.settings.features.agents;
-  const text = forks ? delegation(entry, args) : await render(service.kit, catalog, entry, args, { signal });
+  const text = forks ? delegation(entry, args) : await render(kit, catalog, entry, args, { signal });
   const hasTurnSettings =
     !forks && (entry.model || entry.effort || entry.tools || entry.hooks || entry.disallowedTools.length > 0);
   return {

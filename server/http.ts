@@ -46,7 +46,7 @@ export async function serveOverHttp(service: Service, { port, bind, token, allow
     throw new KitbagError(`Cannot listen on ${address}:${port}: ${messageOf(error)}. ${fix}`);
   });
   log.info(`Serving at http://${address}:${(server.address() as AddressInfo).port}/mcp`);
-  void watchForChanges(service, handler.notify);
+  void watchForChanges(service.kit, handler.notify);
   await once(server, "close");
 }
 

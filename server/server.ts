@@ -7,6 +7,7 @@ import type { Features } from "../shared/settings/settings.ts";
 import { VERSION } from "../shared/version.ts";
 import { type Page, page } from "./pages.ts";
 import { listPrompts } from "./prompts.ts";
+import { Roots } from "./roots.ts";
 import type { Service } from "./service.ts";
 
 const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
@@ -39,7 +40,8 @@ function instructions({ agents, memoryWrites }: Features): string {
  * The code behind a method loads when it is first called.
  */
 export function createConnection(service: Service, onRequest: () => void = () => {}): Connection {
-  const { kit, options } = service;
+  const { options } = service;
+  const { features } = service.kit.settings;
   const subscriptions = new Set<string>();
   const server = new Server(
     { name: "kitbag", title: "Kitbag", version: VERSION },
@@ -51,14 +53,16 @@ export function createConnection(service: Service, onRequest: () => void = () =>
         completions: {},
         extensions: { [SKILLS_EXTENSION]: { directoryRead: true } },
       },
-      instructions: instructions(kit.settings.features),
+      instructions: instructions(features),
       inputRequired: { maxRounds: MOST_QUESTIONS },
     },
   );
+  const roots = new Roots(service, server);
   const answer = async <T>(work: () => T | Promise<T>): Promise<T> => {
     onRequest();
     service.busy++;
     try {
+      await roots.settled;
       return await work();
     } catch (error) {
       throw error instanceof KitbagError ? new ProtocolError(ProtocolErrorCode.InvalidParams, error.message) : error;
@@ -83,10 +87,13 @@ export function createConnection(service: Service, onRequest: () => void = () =>
       (prompts) => ({ prompts }),
     ),
   );
-  server.setRequestHandler("prompts/get", ({ params }, { mcpReq }) =>
-    answer(async () =>
-      (await import("./get-prompt.ts")).getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal),
-    ),
+  server.setRequestHandler(
+    "prompts/get",
+    ({ params }, { mcpReq }) =>
+      roots.askWithin(mcpReq) ??
+      answer(async () =>
+        (await import("./get-prompt.ts")).getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal),
+      ),
   );
   server.setRequestHandler("completion/complete", ({ params }) =>
     answer(async () => (await import("./completion.ts")).complete(service, params)),
@@ -103,8 +110,10 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   server.setRequestHandler("resources/templates/list", async () => ({
     resourceTemplates: (await import("./resources.ts")).TEMPLATES,
   }));
-  server.setRequestHandler("resources/read", ({ params }) =>
-    answer(async () => (await import("./resources.ts")).readResource(service, params.uri)),
+  server.setRequestHandler(
+    "resources/read",
+    ({ params }, { mcpReq }) =>
+      roots.askWithin(mcpReq) ?? answer(async () => (await import("./resources.ts")).readResource(service, params.uri)),
   );
   server.setRequestHandler("resources/subscribe", ({ params }) => {
     subscriptions.add(params.uri);
@@ -118,14 +127,18 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   server.setRequestHandler("tools/list", () =>
     answer(async () => ({ tools: (await import("./toolbox.ts")).listTools(service.catalog) })),
   );
-  server.setRequestHandler("tools/call", ({ params }, { mcpReq: request }) =>
-    answer(async () => (await import("./toolbox.ts")).callTool(service, { server, request }, params)),
+  server.setRequestHandler(
+    "tools/call",
+    ({ params }, { mcpReq: request }) =>
+      roots.askWithin(request) ??
+      answer(async () => (await import("./toolbox.ts")).callTool(service, { server, request }, params)),
   );
 
   const Cursor = z.object({ cursor: z.string().optional() });
   const Uri = Cursor.extend({ uri: z.string() });
   server.setRequestHandler("skills/list", { params: Cursor }, async (params) => {
     const { describeSkills } = await import("./skills-extension.ts");
+    await roots.settled;
     const { catalog } = service;
     return list(
       params,
@@ -146,7 +159,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     );
   });
   // It names folders on this machine, which a team's endpoint keeps to itself.
-  if (kit.settings.features.personalFolders)
-    server.setRequestHandler(STATUS_METHOD, { params: z.object({}) }, () => statusOf(kit));
+  if (features.personalFolders)
+    server.setRequestHandler(STATUS_METHOD, { params: z.object({}) }, () => answer(() => statusOf(service.kit)));
   return { server, subscriptions };
 }

@@ -1,39 +1,66 @@
+import { isSamePath } from "../shared/files/spelling.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import type { Kit } from "../shared/kit/kit.ts";
+import { type Kit, openKit } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
+import { withProject } from "../shared/settings/project.ts";
 import type { Runs } from "./agents/runs.ts";
 
 export interface ServeOptions {
   host?: Host;
   pageSize?: number;
+  /** Whether the project comes from the host's roots, since nothing else names one. */
+  followsRoots: boolean;
 }
 
 /** What all connections to one Kitbag process share. */
 export class Service {
-  /** User-only entries that the person has invoked. `use_skill` may then read their files, or fork them once. */
+  /** User-only entries that the person has invoked. */
   readonly invited = new Set<string>();
   /** The number of requests being answered. */
   busy = 0;
+  /** Told of the kit that a change of project has replaced. */
+  onMove: ((before: Kit) => void) | undefined;
+  #kit: Kit;
   #runs: Promise<Runs> | undefined;
 
   constructor(
-    readonly kit: Kit,
+    kit: Kit,
     readonly options: ServeOptions,
-  ) {}
+  ) {
+    this.#kit = kit;
+  }
+
+  get kit(): Kit {
+    return this.#kit;
+  }
 
   get catalog(): Catalog {
-    return this.kit.library.current;
+    return this.#kit.library.current;
+  }
+
+  /** Swaps the library, the memories and the rules at once. A request or a run under way keeps those that it has. */
+  moveTo(project: string | undefined): void {
+    const before = this.#kit;
+    if (isSamePath(project, before.settings.project)) return;
+    this.#kit = openKit(withProject(before.settings, project));
+    this.invited.clear();
+    closeKit(before);
+    this.onMove?.(before);
   }
 
   /** The model loop and its tools load with the first agent. */
   runs(): Promise<Runs> {
-    this.#runs ??= import("./agents/runs.ts").then(({ Runs }) => new Runs(this.kit));
+    this.#runs ??= import("./agents/runs.ts").then(({ Runs }) => new Runs(this.kit.settings));
     return this.#runs;
   }
 
   async close(): Promise<void> {
-    this.kit.library.close();
-    this.kit.memory.close();
+    closeKit(this.#kit);
     await (await this.#runs)?.close();
   }
+}
+
+function closeKit({ library, memory }: Kit): void {
+  library.close();
+  memory.close();
 }

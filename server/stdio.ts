@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Server, ServerNotifier } from "@modelcontextprotocol/server";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
 import { messageOf } from "../shared/errors.ts";
+import type { Kit } from "../shared/kit/kit.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { log } from "../shared/log.ts";
 import { readLines } from "../shared/mcp/lines.ts";
@@ -31,13 +32,19 @@ export async function serveOverStdio(service: Service, output: Writable): Promis
         send((server) => server.sendResourceUpdated({ uri }));
     },
   };
-  let isWatching = false;
+  let watched: Kit | undefined;
   const startWatching = (): void => {
-    if (isWatching) return;
-    isWatching = true;
-    const watch = async (): Promise<void> => (await import("./changes.ts")).watchForChanges(service, notifier);
+    const { kit } = service;
+    if (watched === kit) return;
+    watched = kit;
+    const watch = async (): Promise<void> => (await import("./changes.ts")).watchForChanges(kit, notifier);
     // A long reply takes many turns of the event loop to write. The empty write ends after it.
     setTimeout(() => output.write("", watch), REPLY_MS);
+  };
+  service.onMove = async (before) => {
+    startWatching();
+    const { kit } = service;
+    (await import("./changes.ts")).projectChanged(before, kit, notifier);
   };
 
   // The SDK gives up on a connection at an oversize message, and drops requests in flight when its input ends.

@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import { Journal, savedFiles } from "../../shared/conversation/journal.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { readBytes } from "../../shared/files/read.ts";
+import { isSamePath } from "../../shared/files/spelling.ts";
 import { asString, parseObject } from "../../shared/json.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { oneLine } from "../../shared/text/lines.ts";
@@ -31,7 +32,7 @@ export function writeHeader(journal: Journal, { project }: Settings, firstMessag
 export function savedChats(settings: Settings): SavedChat[] {
   return savedFiles(chatsFolder(settings), ".jsonl").flatMap(({ path, modified }) => {
     const header = parseObject(readBytes(path, HEADER_BYTES, "cut").bytes.toString().split("\n")[0] ?? "");
-    return header && header.project === settings.project
+    return header && isSamePath(asString(header.project), settings.project)
       ? { id: basename(path, ".jsonl"), title: asString(header.title) ?? "", modified }
       : [];
   });

@@ -31,10 +31,10 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
   return availableTools(all, self.turn.policy);
 }
 
-async function delegate({ runs, catalog }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
+async function delegate({ runs, kit, catalog }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
   if (request.background)
     throw new KitbagError("An agent cannot start another in the background. Call again without it.");
-  const child = await runs.start({ ...request, catalog, parent, canAsk: false });
+  const child = await runs.start({ ...request, kit, catalog, parent, canAsk: false });
   const stop = (): void => child.stop();
   if (parent.run.signal.aborted) stop();
   parent.run.signal.addEventListener("abort", stop);

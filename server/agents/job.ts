@@ -12,16 +12,16 @@ export interface Parent {
 }
 
 export interface StartRequest extends Delegation {
+  kit: Kit;
   catalog: Catalog;
   canAsk: boolean;
   parent?: Parent;
 }
 
 /** One message for one agent. */
-export interface Job extends Pick<StartRequest, "catalog" | "skill" | "parent"> {
+export interface Job extends Pick<StartRequest, "kit" | "catalog" | "skill" | "parent"> {
   agent: Agent;
   message: string;
-  kit: Kit;
   store: RunStore;
   runs: { start(request: StartRequest): Promise<Run> };
 }

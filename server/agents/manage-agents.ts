@@ -24,7 +24,7 @@ export const manageAgentsTool = defineTool({
     const ids = input.ids?.length ? [...new Set(input.ids)] : action === "wait" ? runs.runningIds() : [];
     // An unknown id is an error before anything is done to the others.
     const reports = ids.map((id) => runs.report(id));
-    if (action === "list") return listed(ids.length > 0 ? reports : runs.list());
+    if (action === "list") return listed(ids.length > 0 ? reports : runs.list(call.kit.settings.project));
     if (action === "wait") return waitForRuns(call, { ids, present: inFull });
     if (ids.length === 0)
       throw new KitbagError(`${action} needs ids. Call manage_agents with action "list" to see them.`);
@@ -35,7 +35,7 @@ export const manageAgentsTool = defineTool({
     const text = message?.trim() || (approve ? "Go ahead." : undefined);
     if (!text) throw new KitbagError("send needs a message, or approve.");
     const resumed = ids.filter((id) => !runs.running(id));
-    for (const id of ids) runs.send(id, text, approve, canAsk(call));
+    for (const id of ids) runs.send(call.kit, id, text, approve, canAsk(call));
     return waitForRuns(call, { ids, awaited: resumed, present: inFull });
   },
 });

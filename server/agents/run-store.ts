@@ -3,6 +3,7 @@ import { History } from "../../shared/conversation/history.ts";
 import { Journal, removeExpired, savedFiles } from "../../shared/conversation/journal.ts";
 import { codeOf, messageOf } from "../../shared/errors.ts";
 import { readIfPresent } from "../../shared/files/read.ts";
+import { isSamePath } from "../../shared/files/spelling.ts";
 import { writeAtomically } from "../../shared/files/write.ts";
 import { parseObject } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
@@ -30,7 +31,7 @@ export interface RunRecord {
 export class RunStore {
   readonly #folder: string;
 
-  constructor(private readonly settings: Settings) {
+  constructor(settings: Settings) {
     this.#folder = join(settings.kitbagHome, "runs");
     removeExpired(this.#folder, settings.retentionDays);
   }
@@ -70,12 +71,12 @@ export class RunStore {
     return record;
   }
 
-  /** The newest runs of this project. */
-  recent(limit: number): RunRecord[] {
+  /** The newest runs of a project. */
+  recent(project: string | undefined, limit: number): RunRecord[] {
     const records: RunRecord[] = [];
     for (const { path } of savedFiles(this.#folder, ".json")) {
       const record = this.load(basename(path, ".json"));
-      if (record && record.project === this.settings.project && records.push(record) >= limit) break;
+      if (record && isSamePath(record.project, project) && records.push(record) >= limit) break;
     }
     return records;
   }

@@ -1,5 +1,4 @@
 import { EventEmitter } from "node:events";
-import { resolve } from "node:path";
 import {
   type Approval,
   addUsage,
@@ -7,6 +6,7 @@ import {
   type TurnEvent,
   type TurnResult,
 } from "../../shared/conversation/turn.ts";
+import { absolutePath } from "../../shared/files/spelling.ts";
 import { log } from "../../shared/log.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import type { RunReport } from "./report.ts";
@@ -109,7 +109,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
       });
     if (event.type !== "tool_end") return;
     if (event.result === "denied") report.errors = [...new Set([...report.errors, event.text])].slice(0, MOST_REMARKS);
-    if (event.result === "done" && event.access?.writes) this.addArtifacts([resolve(cwd, event.access.writes)]);
+    if (event.result === "done" && event.access?.writes) this.addArtifacts([absolutePath(cwd, event.access.writes)]);
   }
 
   addArtifacts(paths: string[]): void {

@@ -3,12 +3,14 @@ import { once } from "node:events";
 import pLimit from "p-limit";
 import { NO_USAGE, type TurnResult } from "../../shared/conversation/turn.ts";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
+import { isSamePath } from "../../shared/files/spelling.ts";
 import type { Kit } from "../../shared/kit/kit.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
 import { requireKey, resolveModel } from "../../shared/settings/models.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import { execute } from "./execute.ts";
 import type { Job, StartRequest } from "./job.ts";
@@ -24,11 +26,11 @@ export class Runs {
   readonly #held = new Map<string, Run>();
   readonly #limit = pLimit(LIMITS.agentsAtOnce);
 
-  constructor(private readonly kit: Kit) {
-    this.#store = new RunStore(kit.settings);
+  constructor(settings: Settings) {
+    this.#store = new RunStore(settings);
   }
 
-  async start({ catalog, agentName, task, skill, model, canAsk, parent }: StartRequest): Promise<Run> {
+  async start({ kit, catalog, agentName, task, skill, model, canAsk, parent }: StartRequest): Promise<Run> {
     const { settings } = catalog;
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
@@ -72,22 +74,22 @@ export class Runs {
       skill: skill?.name,
       isChild: parent !== undefined,
     };
-    return this.#launch({ catalog, agent, skill, message, parent }, new Run(record, canAsk));
+    return this.#launch({ kit, catalog, agent, skill, message, parent }, new Run(record, canAsk));
   }
 
   /** Steers a run that is working, or resumes one that has ended. */
-  send(id: string, message: string, approve: boolean, canAsk: boolean): void {
+  send(kit: Kit, id: string, message: string, approve: boolean, canAsk: boolean): void {
     const run = this.running(id);
     if (run) return void run.inbox.push(message);
     const record = this.#record(id);
-    const catalog = this.kit.library.current;
+    const catalog = kit.library.current;
     if (record.report.status === "running")
       throw new KitbagError(`${id} is running in another Kitbag process. Wait until it ends.`);
     if (record.isChild)
       throw new KitbagError(
         `${id} worked for another agent, within that one's rights. Send the message to its parent.`,
       );
-    if (record.project !== catalog.settings.project)
+    if (!isSamePath(record.project, catalog.settings.project))
       throw new KitbagError(`${id} belongs to ${record.project ?? "no project"}. Resume it from there.`);
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
@@ -95,7 +97,7 @@ export class Runs {
     requireKey(catalog.settings.model);
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;
-    this.#launch({ catalog, agent, skill, message }, new Run(record, canAsk));
+    this.#launch({ kit, catalog, agent, skill, message }, new Run(record, canAsk));
   }
 
   running(id: string): Run | undefined {
@@ -111,8 +113,8 @@ export class Runs {
     return this.#held.get(id)?.report() ?? this.#record(id).report;
   }
 
-  list(): RunReport[] {
-    const saved = this.#store.recent(LISTED).filter(({ report }) => !this.#held.has(report.id));
+  list(project: string | undefined): RunReport[] {
+    const saved = this.#store.recent(project, LISTED).filter(({ report }) => !this.#held.has(report.id));
     return [...[...this.#held.values()].map((run) => run.report()), ...saved.map(({ report }) => report)];
   }
 
@@ -134,11 +136,11 @@ export class Runs {
     );
   }
 
-  #launch(job: Omit<Job, "kit" | "runs" | "store">, run: Run): Run {
+  #launch(job: Omit<Job, "runs" | "store">, run: Run): Run {
     const { id } = run.record.report;
     this.#held.set(id, run);
     const saved = this.#store.save(run.record);
-    const work = (): Promise<TurnResult> => execute({ ...job, kit: this.kit, runs: this, store: this.#store }, run);
+    const work = (): Promise<TurnResult> => execute({ ...job, runs: this, store: this.#store }, run);
     // A child works while its parent waits, in the parent's place. In the queue the two would wait for each other.
     void (job.parent ? work() : this.#queued(run, work))
       .catch(

@@ -42,8 +42,8 @@ export function canAsk({ server, request }: HostCall): boolean {
 }
 
 export async function startRun(call: HostCall, delegation: Delegation): Promise<ToolOutput> {
-  const { catalog } = call;
-  const run = await (await call.runs()).start({ ...delegation, catalog, canAsk: canAsk(call) });
+  const { kit, catalog } = call;
+  const run = await (await call.runs()).start({ ...delegation, kit, catalog, canAsk: canAsk(call) });
   const present = ([report = run.report()]: RunReport[]): ToolOutput => ({
     text: formatRun(report),
     data: report,

@@ -4,6 +4,7 @@ import { realPath, statOf } from "../../shared/files/paths.ts";
 import { withQueue } from "../../shared/files/write.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
+import { findProgram } from "../../shared/process/programs.ts";
 import { runProgram } from "../../shared/process/run.ts";
 import { projectRoot, type Settings } from "../../shared/settings/settings.ts";
 
@@ -54,7 +55,9 @@ export function closeWorktree(settings: Settings, { path, branch, repository, ba
 async function git({ env }: Settings, cwd: string, ...args: string[]): Promise<string> {
   // A checkout would otherwise run the repository's hooks.
   const quiet = ["-c", "core.hooksPath=/dev/null", "-c", "core.fsmonitor=false"];
-  const { code, stdout, stderr } = await runProgram("git", [...quiet, ...args], {
+  const program = findProgram("git", env);
+  if (!program) throw new KitbagError("git was not found on the PATH.");
+  const { code, stdout, stderr } = await runProgram(program, [...quiet, ...args], {
     cwd,
     env,
     timeoutMs: LIMITS.gitMs,

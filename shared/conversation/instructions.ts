@@ -1,6 +1,6 @@
-import { resolve } from "node:path";
 import picomatch from "picomatch";
 import { displayPath, toPosix } from "../files/paths.ts";
+import { absolutePath } from "../files/spelling.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Guidance } from "../library/entry.ts";
 import type { Policy } from "../permissions/policy.ts";
@@ -21,7 +21,7 @@ export function environmentNote({ cwd }: Policy): string {
 /** The rules with `paths` that match a file, each only the first time. */
 export function rulesForFile({ catalog, policy, history }: Turn, file: string | undefined): string[] {
   if (file === undefined) return [];
-  const path = resolve(policy.cwd, file);
+  const path = absolutePath(policy.cwd, file);
   const forms = [policy.cwd, ...policy.workspace].map((base) => toPosix(displayPath(path, base)));
   const matches = (glob: string): boolean =>
     forms.some(

@@ -1,8 +1,10 @@
 import { readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { isSamePath } from "./spelling.ts";
 
 export function isInside(folder: string, path: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+  const start = folder.endsWith(sep) ? folder : folder + sep;
+  return isSamePath(path, folder) || isSamePath(path.slice(0, start.length), start);
 }
 
 /** Stats through links, or undefined for anything that cannot be reached. */

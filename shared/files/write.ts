@@ -1,11 +1,13 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, KitbagError, messageOf } from "../errors.ts";
 import { log } from "../log.ts";
 import { toFileError } from "./read.ts";
 
 /** A lock that its holder has not touched for this long belongs to a dead process. */
 const STALE_LOCK_MS = 5000;
+const BUSY_MS = 4000;
 
 // write-file-atomic listens for this signal and, as the only listener, would end the process at a file size limit.
 if (process.platform !== "win32") process.on("SIGXFSZ", () => {});
@@ -17,9 +19,29 @@ export async function writeAtomically(path: string, content: string | Buffer, mo
     await mkdir(dirname(path), { recursive: true });
     // The library writes once and ignores a short count, which is how a filling disk fails. So we fill its
     // temporary file ourselves, and leave it the sync and the rename.
-    await writeFileAtomic(path, "", { mode, tmpfileCreated: (temporary) => writeFile(temporary, content) });
+    await whileBusy(() =>
+      writeFileAtomic(path, "", { mode, tmpfileCreated: (temporary) => writeFile(temporary, content) }),
+    );
   } catch (error) {
     throw toFileError(path, error);
+  }
+}
+
+export function remove(path: string): Promise<void> {
+  return whileBusy(() => rm(path, { recursive: true, force: true })).catch((error) =>
+    Promise.reject(toFileError(path, error)),
+  );
+}
+
+/** Windows refuses to replace or remove a file while a virus scanner, an indexer or another Kitbag has it open. */
+export async function whileBusy<T>(work: () => Promise<T>, platform = process.platform): Promise<T> {
+  for (const deadline = Date.now() + BUSY_MS; ; await sleep(50)) {
+    try {
+      return await work();
+    } catch (error) {
+      if (platform !== "win32" || !/^(?:EPERM|EACCES|EBUSY)$/.test(codeOf(error) ?? "") || Date.now() > deadline)
+        throw error;
+    }
   }
 }
 
@@ -55,10 +77,10 @@ async function acquire(folder: string): Promise<() => Promise<void>> {
   while (Date.now() < deadline) {
     try {
       await mkdir(folder, { recursive: true });
-      return await lockfile.lock(folder, { lockfilePath, stale: STALE_LOCK_MS, onCompromised });
+      return await whileBusy(() => lockfile.lock(folder, { lockfilePath, stale: STALE_LOCK_MS, onCompromised }));
     } catch (error) {
       if (codeOf(error) !== "ELOCKED") throw toFileError(folder, error);
-      await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
+      await sleep(5 + Math.random() * 20);
     }
   }
   throw new KitbagError(`${lockfilePath}: Another process has held this lock for 30 s. Stop it and try again.`);

@@ -3,12 +3,15 @@ import { fillVariables } from "../library/entry-policy.ts";
 import { LIMITS } from "../limits.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Environment } from "../process/environment.ts";
-import { type RunOptions, runProgram, runShell } from "../process/run.ts";
+import { type RunOptions, runProgram, runShell, StartError } from "../process/run.ts";
 import { clip } from "../text/lines.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
 import { readOutput } from "./protocol.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;
+
+/** At these events a hook may be all that stops a call or a message, so one that cannot start stops it. */
+const GUARDS: HookEvent[] = ["PreToolUse", "UserPromptSubmit"];
 
 export async function runCommandHandler(
   handler: CommandHandler,
@@ -28,13 +31,18 @@ export async function runCommandHandler(
     timeoutMs: (handler.timeout ?? 60) * 1000 + 1000,
     signal,
   };
-  const { code, stdout, stderr, stopped } = await (handler.args
+  const running = handler.args
     ? runProgram(
         fillVariables(handler.command, env),
         handler.args.map((arg) => fillVariables(arg, env)),
         options,
       )
-    : runShell(await quoteFolders(handler.command, env), options));
+    : runShell(await quoteFolders(handler.command, env), options);
+  const ran = await running.catch((error) =>
+    error instanceof StartError && GUARDS.includes(event) ? error : Promise.reject(error),
+  );
+  if (ran instanceof StartError) return { blockAction: true, blockReason: `It could not start. ${ran.message}` };
+  const { code, stdout, stderr, stopped } = ran;
   const result = readOutput(event, stdout, code === 0);
   if (code === 2) return { ...result, blockAction: true, blockReason: stderr.trim() || result.blockReason };
   if (code === 0) return result;

@@ -82,7 +82,11 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
     run(context) {
       hasRun = true;
       if (!handler.async) return run(context);
-      run({ ...context, signal: undefined }).catch((error) => log.warn(`The hook ${name} failed: ${messageOf(error)}`));
+      run({ ...context, signal: undefined }).then(
+        ({ blockReason }) =>
+          blockReason && log.warn(`The hook ${name} runs in the background, and says: ${blockReason}`),
+        (error) => log.warn(`The hook ${name} failed: ${messageOf(error)}`),
+      );
       return {};
     },
   };

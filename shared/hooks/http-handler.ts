@@ -3,6 +3,7 @@ import type { JsonObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Environment } from "../process/environment.ts";
+import { variableIn } from "../process/environment.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
 import { readOutput } from "./protocol.ts";
 
@@ -18,7 +19,7 @@ export async function runHttpHandler(
   // Only variables that the hook lists may leave the machine.
   const fill = (value: string): string =>
     value.replace(/\$\{(\w+)\}|\$(\w+)/g, (_, a, b) =>
-      handler.allowedEnvVars?.includes(a ?? b) ? (env[a ?? b] ?? "") : "",
+      handler.allowedEnvVars?.includes(a ?? b) ? (variableIn(env, a ?? b) ?? "") : "",
     );
   const headers = Object.entries(handler.headers ?? {}).map(([name, value]) => [name, fill(value)]);
   const response = await fetch(handler.url, {

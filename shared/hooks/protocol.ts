@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { absolutePath } from "../files/spelling.ts";
 import { asObject, asString, type JsonObject, parseObject } from "../json.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { HookEvent } from "./declarations.ts";
@@ -8,7 +8,9 @@ export function hookPayload(event: HookEvent, context: HookContext, toolName = c
   const { session, toolArgs, toolResult, toolFailed } = context;
   const file = asString(toolArgs?.file_path);
   const toolInput =
-    file && !toolName?.startsWith("mcp__") ? { ...toolArgs, file_path: resolve(session?.cwd ?? "", file) } : toolArgs;
+    file && !toolName?.startsWith("mcp__")
+      ? { ...toolArgs, file_path: absolutePath(session?.cwd ?? "", file) }
+      : toolArgs;
   const isStop = context.point === "post_response";
   return {
     session_id: session?.id,

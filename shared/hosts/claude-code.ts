@@ -7,6 +7,7 @@ export const SPARE_ARGUMENTS = Array.from({ length: 99 }, (_, index) => ({ name:
 export const claudeCode: Host = {
   name: "claude-code",
   title: "Claude Code",
+  program: "claude",
   userFile: ({ home, env }) => join(env.CLAUDE_CONFIG_DIR || home, ".claude.json"),
   projectFile: ".mcp.json",
   key: "mcpServers",

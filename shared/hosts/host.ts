@@ -1,23 +1,22 @@
 import { join } from "node:path";
 import type { PromptArgument } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../json.ts";
-import type { Environment } from "../process/environment.ts";
-
-/** What the place of a host's files depends on. */
-export interface Machine {
-  platform: NodeJS.Platform;
-  home: string;
-  env: Environment;
-}
+import { type Machine, variableIn } from "../process/environment.ts";
 
 /** All that Kitbag knows about one program that starts it. */
 export interface Host {
   /** As in `--host NAME`. */
   name: string;
   title: string;
+  /** Its command, if it has one. That, or the folder of `userFile`, shows that it is on a machine. */
+  program?: string;
   userFile(machine: Machine): string;
+  /** The file in which an earlier Kitbag put the entry, where that may not be the one that the host reads. */
+  formerFile?(machine: Machine): string;
   /** Relative to the project. */
   projectFile?: string;
+  /** Why it would pass over this project's file, given what `userFile` says, with the fix. */
+  ignoresProject?(userConfig: JsonObject, projectLevels: string[]): string | undefined;
   /** The key in those files that holds the servers. */
   key: string;
   /** Fields that it wants in an entry, beside the command and its arguments. */
@@ -26,10 +25,12 @@ export interface Host {
   passes?(variable: string, entry: JsonObject): boolean;
   /** How to give agents a key without writing it into a project. */
   keyAdvice: string;
-  /** Where it starts a server: in the project that it has open, or, having none, in no folder of note. */
-  startsIn: "project" | "anywhere";
+  /** Where it starts the server of a user's entry. `anywhere` is for a host that has no project open. */
+  startsIn: "project" | "home" | "anywhere";
+  /** Whether it names the open project in its roots. */
+  offersRoots?: boolean;
   /** The project, if its variables name one. */
-  projectIn?(env: Partial<Environment>): string | undefined;
+  projectIn?(machine: Machine): string | undefined;
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
   /** Whether it runs Claude Code's hooks on its own prompts. */
@@ -50,5 +51,7 @@ export function dotConfig({ home, env }: Machine): string {
 export function appData(machine: Machine): string {
   const { platform, home, env } = machine;
   if (platform === "darwin") return join(home, "Library", "Application Support");
-  return platform === "win32" ? env.APPDATA || join(home, "AppData", "Roaming") : dotConfig(machine);
+  return platform === "win32"
+    ? variableIn(env, "APPDATA", platform) || join(home, "AppData", "Roaming")
+    : dotConfig(machine);
 }

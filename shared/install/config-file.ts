@@ -1,11 +1,10 @@
 import { readdirSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { KitbagError } from "../errors.ts";
 import { type Encoding, encodeAs, stripBom } from "../files/decode.ts";
 import { readIfPresent, storedText } from "../files/read.ts";
-import { writeAtomically } from "../files/write.ts";
+import { remove, writeAtomically } from "../files/write.ts";
 import { asObject, isObject, type JsonObject } from "../json.ts";
 import { ConfigSyntaxError, ENTRY_NAME, formatOf } from "./config-format.ts";
 
@@ -17,10 +16,10 @@ const BACKUP = ".kitbag-backup";
 export class ConfigFile {
   /** Kitbag's entry, if it has one. */
   readonly entry: JsonObject | undefined;
+  readonly value: JsonObject;
   readonly #bytes: Buffer | undefined;
   readonly #encoding: Encoding;
   readonly #text: string;
-  readonly #value: JsonObject;
 
   constructor(
     readonly path: string,
@@ -31,8 +30,8 @@ export class ConfigFile {
     const { text, encoding } = storedText(path, this.#bytes ?? Buffer.alloc(0));
     this.#encoding = encoding;
     this.#text = text;
-    this.#value = this.#parse(this.#text);
-    const servers = this.#value[key] ?? {};
+    this.value = this.#parse(this.#text);
+    const servers = this.value[key] ?? {};
     if (!isObject(servers))
       throw new KitbagError(
         `${path}: "${key}" is not a map of servers. Mend it and run this again. Nothing was changed.`,
@@ -54,7 +53,7 @@ export class ConfigFile {
     const bytes = original ? original.#bytes : this.#with(undefined);
     // The entry may hold a key that is written nowhere else.
     const backup = original && !this.entry?.env ? undefined : await this.#backUp();
-    await (bytes ? writeAtomically(this.path, bytes) : rm(this.path));
+    await (bytes ? writeAtomically(this.path, bytes) : remove(this.path));
     return backup;
   }
 
@@ -85,7 +84,7 @@ export class ConfigFile {
       this.#text.slice(0, this.#text.length - body.length) + formatOf(this.path).withEntry(body, this.key, entry);
     const split = ({ [this.key]: servers, ...rest }: JsonObject): JsonObject =>
       plain({ rest, servers: asObject(servers) });
-    const expected = { ...this.#value, [this.key]: { ...asObject(this.#value[this.key]), [ENTRY_NAME]: entry } };
+    const expected = { ...this.value, [this.key]: { ...asObject(this.value[this.key]), [ENTRY_NAME]: entry } };
     const bytes = encodeAs(text, this.#encoding);
     try {
       if (bytes && isDeepStrictEqual(split(this.#parse(text)), split(expected))) return bytes;

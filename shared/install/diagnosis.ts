@@ -1,16 +1,16 @@
-import { parse } from "node:path";
+import { isAbsolute } from "node:path";
 import { messageOf } from "../errors.ts";
-import type { Host } from "../hosts/host.ts";
+import { statOf } from "../files/paths.ts";
+import { isRemotePath } from "../files/spelling.ts";
 import type { JsonObject } from "../json.ts";
 import { STATUS_METHOD, Status } from "../kit/status.ts";
-import { Connection } from "../mcp/connection.ts";
+import { Connection, type ConnectOptions } from "../mcp/connection.ts";
 import { parseServerConfig, type ServerConfig } from "../mcp/server-config.ts";
 import type { Environment } from "../process/environment.ts";
-import type { Settings } from "../settings/settings.ts";
+import { BASH_FIX, findProgram } from "../process/programs.ts";
 import { count } from "../text/lines.ts";
-import { shellWord } from "../text/shell-quote.ts";
+import { typedWord } from "../text/shell-quote.ts";
 
-const BARE = /^(?:HOME|USERPROFILE|APPDATA|SystemRoot)$/i;
 const MOST_LISTED = 5;
 
 export interface Finding {
@@ -19,9 +19,8 @@ export interface Finding {
 }
 
 export interface Patient {
-  /** Undefined starts the server as this shell would. */
-  host?: Host;
-  entry: JsonObject;
+  server: ServerConfig;
+  start: ConnectOptions;
   keyAdvice: string;
   /** The command that writes the entry afresh. */
   reinstall: string;
@@ -32,30 +31,42 @@ export function serverOf(entry: JsonObject, shell: Environment): ServerConfig {
   return parseServerConfig(JSON.parse(JSON.stringify(entry).replaceAll("${env:", "${")), shell);
 }
 
-/** Starts the server from a host's entry, in the folder and environment that the host gives, and asks what it sees. */
-export async function diagnose(patient: Patient, settings: Settings, shell: Environment): Promise<Finding[]> {
-  const { host, entry } = patient;
-  const inherited = Object.entries(shell).filter(([name]) => !host || BARE.test(name) || host.passes?.(name, entry));
-  const env = { PATH: "/usr/bin:/bin", ...Object.fromEntries(inherited) };
-  const cwd = (host?.startsIn !== "anywhere" && settings.project) || parse(settings.home).root;
+/** Starts a server, and asks what it sees. */
+export async function diagnose(patient: Patient): Promise<Finding[]> {
+  const { server, start, reinstall } = patient;
+  const gone = missingPart(patient);
+  if (gone) return [{ level: "error", text: `${gone} Fix: ${reinstall}` }];
   let connection: Connection | undefined;
   try {
     const started = performance.now();
-    connection = await Connection.open("kitbag", serverOf(entry, shell), { cwd, env });
+    connection = await Connection.open("kitbag", server, start);
     const text = `Started in ${Math.round(performance.now() - started)} ms, with ${count(connection.prompts.length, "prompt")} and ${count(connection.tools.length, "tool")}.`;
     return [
       { level: "ok", text },
       ...describe(await connection.client.request({ method: STATUS_METHOD, params: {} }, Status), patient),
     ];
   } catch (error) {
-    return [{ level: "error", text: `The server did not start: ${messageOf(error)}\nFix: ${patient.reinstall}` }];
+    return [{ level: "error", text: `The server did not start: ${messageOf(error)}\nFix: ${reinstall}` }];
   } finally {
     await connection?.close();
   }
 }
 
+export function missingPart({ server, start: { env } }: Patient): string | undefined {
+  if ("url" in server) return undefined;
+  const {
+    command,
+    args: [script = ""],
+  } = server;
+  if ([command, script].some((path) => isRemotePath(path))) return undefined;
+  if (isAbsolute(command) && !statOf(command)) return `The Node that the entry names is gone: ${command}.`;
+  if (/^node(?:\.exe)?$/i.test(command) && !findProgram("node", env))
+    return "Node is not on the PATH that the host gives.";
+  return isAbsolute(script) && !statOf(script) ? `Kitbag is no longer at ${script}.` : undefined;
+}
+
 function* describe(
-  { project, trusted, hasKey, memories, entries, errors }: Status,
+  { project, trusted, hasKey, hasBash, memories, entries, errors }: Status,
   { keyAdvice, reinstall }: Patient,
 ): Generator<Finding> {
   if (!project)
@@ -67,7 +78,7 @@ function* describe(
   else
     yield {
       level: "warning",
-      text: `The project ${project} is untrusted, so its shell lines and hooks are off. Fix: kitbag trust ${shellWord(project)}`,
+      text: `The project ${project} is untrusted, so its shell lines and hooks are off. Fix: kitbag trust ${typedWord(project)}`,
     };
 
   for (const from of new Set(entries.map((entry) => entry.from))) {
@@ -88,6 +99,10 @@ function* describe(
   for (const text of errors.slice(0, MOST_LISTED)) yield { level: "warning", text };
   if (Math.max(shadowed.length, errors.length) > MOST_LISTED)
     yield { level: "warning", text: "There is more. Run `kitbag check`." };
+  if (hasBash === false) {
+    const effect = "inline shell and the Bash tool fail, and a hook that guards a call blocks it";
+    yield { level: "warning", text: `Bash was not found, so ${effect}. Fix: ${BASH_FIX}` };
+  }
   yield hasKey
     ? { level: "ok", text: "Agents have an API key." }
     : { level: "warning", text: `Agents have no API key. Fix: ${keyAdvice}.` };

@@ -1,5 +1,7 @@
 import * as z from "zod";
 import { formatDiagnostic } from "../library/diagnostic.ts";
+import { basePolicy } from "../library/entry-policy.ts";
+import { findBash } from "../process/programs.ts";
 import { hasKey } from "../settings/models.ts";
 import type { Kit } from "./kit.ts";
 
@@ -10,6 +12,8 @@ export const Status = z.object({
   project: z.string().optional(),
   trusted: z.boolean(),
   hasKey: z.boolean(),
+  /** An entry may start an earlier Kitbag, which does not say. */
+  hasBash: z.boolean().optional(),
   memories: z.number(),
   entries: z.array(
     z.object({ kind: z.string(), name: z.string(), from: z.string(), shadowedBy: z.string().optional() }),
@@ -25,6 +29,7 @@ export function statusOf({ settings, library, memory }: Kit): Status {
     project: settings.project,
     trusted,
     hasKey: hasKey(settings.model),
+    hasBash: findBash(basePolicy(library.current).env) !== undefined,
     memories: memories.length,
     entries: entries.map(({ kind, name, source, shadowedBy }) => ({
       kind,

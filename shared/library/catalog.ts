@@ -27,7 +27,7 @@ export type Library = Live<Catalog>;
 
 /** Reads the library now. It follows the disk once `watch` is called. */
 export function openLibrary(settings: Settings, kinds: readonly Kind[] = KINDS): Library {
-  return new Live((disk) => scan(disk, settings, kinds));
+  return new Live((disk) => scan(disk, settings, kinds), settings);
 }
 
 function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catalog {

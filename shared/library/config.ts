@@ -1,5 +1,6 @@
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 import { expandHome } from "../files/paths.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { asList, asObject, asString, asStringMap, asStrings, type JsonObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
@@ -80,7 +81,7 @@ function addSettings(config: Config, reader: SourceReader, file: JsonFile, home:
     if (value.hooks || permissions.allow || permissions.defaultMode) config.withheld.push(path);
     return;
   }
-  const folder = (written: string): string => resolve(root, expandHome(written, home));
+  const folder = (written: string): string => absolutePath(root, expandHome(written, home));
   config.allow.push(...rules("allow"));
   config.mode ??= parseMode(asString(permissions.defaultMode));
   config.additionalFolders.push(...asStrings(permissions.additionalDirectories).map(folder));

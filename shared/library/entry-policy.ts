@@ -4,7 +4,7 @@ import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { parseRules, type Rule } from "../permissions/rule.ts";
 import type { Environment } from "../process/environment.ts";
-import { withoutCredentials } from "../process/environment.ts";
+import { withoutCredentials, withVariables } from "../process/environment.ts";
 import { sessionId } from "../process/session-id.ts";
 import { projectRoot, workingFolder } from "../settings/settings.ts";
 import type { Catalog } from "./catalog.ts";
@@ -43,7 +43,9 @@ export function basePolicy(catalog: Catalog): Policy {
     mode: settings.permissionMode ?? modeFromFile(catalog, config.mode) ?? "default",
     cwd: workingFolder(settings),
     home: settings.home,
-    env: withoutCredentials({ ...settings.env, ...config.env, CLAUDE_PROJECT_DIR: workingFolder(settings) }),
+    env: withoutCredentials(
+      withVariables(settings.env, { ...config.env, CLAUDE_PROJECT_DIR: workingFolder(settings) }),
+    ),
     workspace: [...(root ? [root] : []), ...config.additionalFolders].map((folder) => realPath(folder)),
     readable: [],
     guarded: [

@@ -1,6 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
 import {
@@ -8,6 +9,7 @@ import {
   ElicitRequestSchema,
   type ElicitResult,
   type JSONRPCMessage,
+  ListRootsRequestSchema,
   type Prompt,
   PromptListChangedNotificationSchema,
   type Tool,
@@ -17,10 +19,11 @@ import { KitbagError, messageOf } from "../errors.ts";
 import { parseObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
 import type { Environment } from "../process/environment.ts";
+import { withVariables } from "../process/environment.ts";
 import { killGroup, spawnGroup } from "../process/groups.ts";
 import { VERSION } from "../version.ts";
 import { readLines } from "./lines.ts";
-import type { ServerConfig } from "./server-config.ts";
+import type { ProgramConfig, ServerConfig } from "./server-config.ts";
 
 export type {
   CallToolResult,
@@ -40,6 +43,8 @@ export interface ConnectOptions {
   /** Set last, so that the server's own entry cannot change them. */
   fixedEnv?: Environment;
   signal?: AbortSignal;
+  /** Folders to offer as roots. */
+  roots?: string[];
   onElicit?(request: ElicitRequest["params"]): Promise<ElicitResult>;
   onStderr?(text: string): void;
   onClose?(): void;
@@ -53,12 +58,16 @@ export class Connection {
 
   private constructor(
     readonly name: string,
-    { onElicit }: ConnectOptions,
+    { onElicit, roots }: ConnectOptions,
   ) {
     this.client = new Client(
       { name: "kitbag", version: VERSION },
-      { capabilities: onElicit ? { elicitation: {} } : {} },
+      { capabilities: { ...(onElicit && { elicitation: {} }), ...(roots && { roots: {} }) } },
     );
+    if (roots)
+      this.client.setRequestHandler(ListRootsRequestSchema, () => ({
+        roots: roots.map((root) => ({ uri: pathToFileURL(root).href })),
+      }));
     if (onElicit) this.client.setRequestHandler(ElicitRequestSchema, ({ params }) => onElicit(params));
     this.client.setNotificationHandler(ToolListChangedNotificationSchema, () => this.#listTools());
     this.client.setNotificationHandler(PromptListChangedNotificationSchema, () => this.#listPrompts());
@@ -124,7 +133,7 @@ class ChildTransport implements Transport {
   #child: ChildProcess | undefined;
 
   constructor(
-    private readonly config: Extract<ServerConfig, { command: string }>,
+    private readonly config: ProgramConfig,
     private readonly options: ConnectOptions,
   ) {}
 
@@ -132,7 +141,7 @@ class ChildTransport implements Transport {
     const { config, options } = this;
     const child = spawnGroup(config.command, config.args, {
       cwd: config.cwd ?? options.cwd,
-      env: { ...options.env, ...config.env, ...options.fixedEnv },
+      env: withVariables(withVariables(options.env, config.env), options.fixedEnv ?? {}),
     });
     this.#child = child;
     const onLine = (line: Buffer): void => {

@@ -24,7 +24,8 @@ export function readLines(
     if (isOver) onOversize(describe(line, limit));
     else onLine(line);
   };
-  stream.on("data", (chunk: Buffer) => {
+  stream.on("data", (data: Buffer | string) => {
+    const chunk = typeof data === "string" ? Buffer.from(data) : data;
     for (let start = 0; start < chunk.length; ) {
       const newline = chunk.indexOf(10, start);
       const part = chunk.subarray(start, newline === -1 ? undefined : newline + 1);

@@ -8,6 +8,7 @@ import { asObject, isObject, type JsonObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { LIMITS } from "../limits.ts";
 import type { Environment } from "../process/environment.ts";
+import { variableIn } from "../process/environment.ts";
 
 const strings = z.record(z.string(), z.coerce.string());
 const ServerConfig = z.union([
@@ -20,12 +21,16 @@ const ServerConfig = z.union([
   z.object({ url: z.string().min(1), headers: strings.default({}) }),
 ]);
 export type ServerConfig = z.infer<typeof ServerConfig>;
+export type ProgramConfig = Extract<ServerConfig, { command: string }>;
 
 /** One server's entry, with `${NAME}` and `${NAME:-default}` filled in. */
 export function parseServerConfig(entry: unknown, env: Environment): ServerConfig {
   const fill = (_: string, value: unknown): unknown =>
     typeof value === "string"
-      ? value.replace(/\$\{(\w+)(?::-([^}]{0,999}))?\}/g, (_, name, fallback) => env[name] || (fallback ?? ""))
+      ? value.replace(
+          /\$\{(\w+)(?::-([^}]{0,999}))?\}/g,
+          (_, name, fallback) => variableIn(env, name) || (fallback ?? ""),
+        )
       : value;
   const { data } = ServerConfig.safeParse(JSON.parse(JSON.stringify(entry ?? null), fill));
   if (!data)

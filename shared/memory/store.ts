@@ -24,8 +24,9 @@ export class MemoryStore {
   #listener: ((change: Change<Snapshot>) => void) | undefined;
   /** Every writer touches MEMORY.md, so its stamp tells of another process's save before the watcher does. */
   #indexStamps = new Map<string, Stamp>();
+  #isClosed = false;
 
-  constructor(library: Library) {
+  constructor(private readonly library: Library) {
     this.trash = join(library.current.settings.kitbagHome, "trash");
     this.#folders = memoryFolders(library.current);
     library.onChange(({ after }) => {
@@ -55,11 +56,13 @@ export class MemoryStore {
 
   async watch(listener: (change: Change<Snapshot>) => void): Promise<void> {
     this.#listener = listener;
-    await preload(this.#disk, this.#folders, () => !this.#live);
-    await this.#open().watch();
+    await preload(this.#disk, this.#folders, () => !this.#live && !this.#isClosed);
+    if (!this.#isClosed) await this.#open().watch();
   }
 
   close(): void {
+    this.#isClosed = true;
+    this.#listener = undefined;
     this.#live?.close();
   }
 
@@ -114,7 +117,7 @@ export class MemoryStore {
     if (!this.#live) {
       // After a preload the stamps stay unset, so the first read compares what was preloaded with the disk.
       if (!this.#listener) for (const folder of this.#folders.values()) this.#restamp(folder);
-      this.#live = new Live((disk) => scanMemories(disk, this.#folders), this.#disk);
+      this.#live = new Live((disk) => scanMemories(disk, this.#folders), this.library.current.settings, this.#disk);
       this.#live.onChange((change) => this.#listener?.(change));
     }
     return this.#live;

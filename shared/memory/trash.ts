@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import * as z from "zod";
 import { statOf } from "../files/paths.ts";
@@ -45,8 +44,4 @@ export function listTrash(trash: string): Trashed[] {
 
 export function readTrashed({ path, file }: Trashed): Buffer {
   return readBytes(join(path, file), LIMITS.skillBytes).bytes;
-}
-
-export function forgetTrashed({ path }: Trashed): Promise<void> {
-  return rm(path, { recursive: true, force: true });
 }

@@ -1,8 +1,6 @@
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { KitbagError } from "../errors.ts";
-import { toFileError } from "../files/read.ts";
-import { withLock, writeAtomically } from "../files/write.ts";
+import { remove, withLock, writeAtomically } from "../files/write.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { clip } from "../text/lines.ts";
 import { kindAt } from "../watch/places.ts";
@@ -13,7 +11,7 @@ import { type MemoryScope, memoryUri } from "./kinds.ts";
 import { describe, type Memory, type Note, readMemory } from "./memory.ts";
 import { fileNames, writeMemory } from "./note-file.ts";
 import type { MemoryStore } from "./store.ts";
-import { forgetTrashed, listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
+import { listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
 
 const LONGEST_NAME = 1000;
 
@@ -65,7 +63,7 @@ export async function deleteMemory(store: MemoryStore, name: string, inScope?: M
   const pointsHere = (line: string): boolean => pointedFile(line) === memory.file;
   await withLock(folder, async () => {
     await moveToTrash(store.trash, folder, memory.file, splitLines(readIndex(folder)).filter(pointsHere));
-    await rm(memory.path).catch((error) => Promise.reject(toFileError(memory.path, error)));
+    await remove(memory.path);
     try {
       await store.ownIndexWrite(folder, () => editIndex(folder, (lines) => lines.filter((line) => !pointsHere(line))));
     } finally {
@@ -101,7 +99,7 @@ export async function restoreMemory(store: MemoryStore, name?: string, inScope?:
     if (kindAt(join(folder, file))) await moveToTrash(store.trash, folder, file, []);
     await writeAtomically(join(folder, file), readTrashed(item));
     const memory = await updateIndex(store, folder, find() ?? store.get(file, scope), displaced, item.indexLines);
-    await forgetTrashed(item);
+    await remove(item.path);
     return memory;
   });
 }

@@ -1,5 +1,5 @@
-import { resolve } from "node:path";
 import { KitbagError } from "../errors.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { decideRead, decideWrite } from "./file-check.ts";
 import { coversPath } from "./path-rules.ts";
 import { type Access, ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
@@ -46,7 +46,7 @@ export function refuseIfDenied(policy: Policy, access: Access): void {
 export async function ruleApplies(rule: Rule, access: Access, policy: Policy): Promise<boolean> {
   if (!namesTool(rule, access.tool) && !(rule.tool === "Edit" && access.writes)) return false;
   const path = access.writes ?? access.reads;
-  if (path !== undefined) return coversPath(rule, resolve(policy.cwd, path), policy);
+  if (path !== undefined) return coversPath(rule, absolutePath(policy.cwd, path), policy);
   if (access.runs === undefined) return coversSubject(rule, access.subject);
   const [{ analyseShell }, { catches }] = await Promise.all([import("./shell-line.ts"), import("./shell-rules.ts")]);
   const line = analyseShell(access.runs);

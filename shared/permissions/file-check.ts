@@ -1,6 +1,6 @@
-import { resolve } from "node:path";
 import { displayPath, isInside, realPath, toPosix } from "../files/paths.ts";
-import { coversPath } from "./path-rules.ts";
+import { absolutePath, isRemotePath } from "../files/spelling.ts";
+import { coversPath, isSpelledOut } from "./path-rules.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { namesTool, type Rule } from "./rule.ts";
 
@@ -18,10 +18,11 @@ class Target {
     path: string,
     private readonly tools: string[],
   ) {
-    const absolute = resolve(policy.cwd, path);
-    this.real = realPath(absolute);
+    const absolute = absolutePath(policy.cwd, path);
+    const isElsewhere = isRemotePath(absolute) && !isRemotePath(policy.cwd);
+    this.real = isElsewhere ? absolute : realPath(absolute);
     this.shown = displayPath(absolute, policy.cwd);
-    this.#names = [absolute, this.real];
+    this.#names = [...new Set([absolute, this.real])];
   }
 
   /** One name is enough for a rule that takes rights away. */
@@ -36,7 +37,7 @@ class Target {
 
   /** In one of these folders, or at a place that an allow rule spells out. */
   isWithin(folders: string[]): boolean {
-    const spelledOut = this.policy.allow.filter(({ specifier }) => /^(?:\/\/|~\/)/.test(specifier ?? ""));
+    const spelledOut = this.policy.allow.filter((rule) => isSpelledOut(rule));
     return folders.some((folder) => isInside(folder, this.real)) || this.grantedBy(spelledOut);
   }
 

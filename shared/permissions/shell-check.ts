@@ -5,15 +5,13 @@ import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy, 
 import { effectOf, readsWholeFolders } from "./read-only.ts";
 import { namesTool, type Rule } from "./rule.ts";
 import { analyseShell, type ShellCommand, type ShellWord } from "./shell-line.ts";
-import { pathsIn, pathsOf, possibleFolders } from "./shell-paths.ts";
-import { asTyped, bashRules, catches, grants, mightCatch, suggestRule } from "./shell-rules.ts";
+import { type Paths, pathsIn, pathsOf, possibleFolders } from "./shell-paths.ts";
+import { asTyped, bashRules, catches, grants, mightCatch, programName, suggestRule } from "./shell-rules.ts";
 
 /** Variables that steer the shell even when they are not exported. */
 const STEERING =
   /^(?:PATH|IFS|ENV|CDPATH|HOME|PS\d|SHELLOPTS|GLOBIGNORE|EXECIGNORE|OPTIND|S?RANDOM|SECONDS|LINENO|HIST\w+|BASH\w*|(?:OLD)?PWD|LD_\w+|GIT_\w+)$/;
 const CHANGES_FILES = /^(?:rm|mv|cp|tee|touch|ln|chmod|truncate|install|sed|dd|mkdir)$/;
-
-type Folders = string[] | undefined;
 
 /** A line is allowed only if every part of it is, and denied if any part is. */
 export function decideShell(policy: Policy, source: string): Decision {
@@ -41,17 +39,20 @@ export function decideShell(policy: Policy, source: string): Decision {
   return strictest(decisions);
 }
 
-function decideCommand(policy: Policy, command: ShellCommand, folders: Folders, hasLeave: boolean): Decision {
+function decideCommand(policy: Policy, command: ShellCommand, folders: Paths, hasLeave: boolean): Decision {
   const shown = quote(asTyped(command));
   const denial = bashRules(policy.deny).find((rule) => catches(rule, command));
   if (denial) return deniedBy(denial, shown);
   const effect = effectOf(command);
   const named = effect === "none" ? [] : command.words.slice(1).filter(({ form }) => form !== "dynamic");
-  const paths = named.flatMap((word) => pathsIn(word, folders ?? [policy.cwd], policy));
+  const placed = named.map((word) => pathsIn(word, folders ?? [policy.cwd], policy));
+  const paths = placed.flatMap((found) => found ?? []);
   const unreadable = paths.map((path) => readDenial(policy, path)).find((rule) => rule?.specifier);
   if (unreadable) return deniedBy(unreadable, shown);
 
-  const isFree = effect === "none" || (effect === "reads" && folders && onlyReads(policy, command, paths));
+  const isFree =
+    effect === "none" ||
+    (effect === "reads" && folders && !placed.includes(undefined) && onlyReads(policy, command, paths));
   const isGranted = (rules: Rule[]): boolean => bashRules(rules).some((rule) => grants(rule, command));
   if (!isFree && !policy.only.every(isGranted)) return outsideToolList(shown);
   const question =
@@ -60,9 +61,9 @@ function decideCommand(policy: Policy, command: ShellCommand, folders: Folders, 
   if (question) return askedBy(question, shown);
   if (isFree) return ALLOW;
 
-  const changed = CHANGES_FILES.test(basename(command.words[0]?.value ?? "")) ? named : [];
+  const changed = CHANGES_FILES.test(programName(command.words[0])) ? named : [];
   const guards = changed
-    .flatMap((word) => pathsOf(word, folders ?? [policy.cwd], policy))
+    .flatMap((word) => pathsOf(word, folders ?? [policy.cwd], policy) ?? [])
     .map((path) => writeGuard(policy, path));
   if (hasLeave || (policy.mode !== "plan" && isGranted(policy.allow))) return strictest(guards);
   return strictest([{ verdict: "ask", reason: `${shown} is not allowed.`, rules: [suggestRule(command)] }, ...guards]);
@@ -80,14 +81,15 @@ function onlyReads(policy: Policy, command: ShellCommand, paths: string[]): bool
 function decideRedirect(
   policy: Policy,
   word: ShellWord,
-  folders: Folders,
+  folders: Paths,
   hasLeave: boolean,
   way: "read" | "write",
 ): Decision {
   const unchecked: Decision = { verdict: "ask", reason: `The redirect to ${quote(word.text)} is not allowed.` };
-  if (word.form === "dynamic" || !folders) return hasLeave ? ALLOW : unchecked;
+  const paths = word.form === "dynamic" ? undefined : folders && pathsOf(word, folders, policy);
+  if (!paths) return hasLeave ? ALLOW : unchecked;
   return strictest(
-    pathsOf(word, folders, policy).map((path) => {
+    paths.map((path) => {
       if (way === "write") return hasLeave ? writeGuard(policy, path) : decideWrite(policy, path, "Bash");
       const denial = readDenial(policy, path);
       if (denial) return deniedBy(denial, `Reading ${word.value}`);

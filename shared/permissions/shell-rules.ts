@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, win32 } from "node:path";
 import { shellWord } from "../text/shell-quote.ts";
 import { matchesWords, namesTool, type Rule } from "./rule.ts";
 import { analyseShell, type ShellCommand, type ShellWord } from "./shell-line.ts";
@@ -13,6 +13,14 @@ export const FIND_ACTIONS = /^-(?:exec|execdir|ok|okdir|delete|fprint0?|fprintf|
 
 export function bashRules(rules: Rule[]): Rule[] {
   return rules.filter((rule) => namesTool(rule, "Bash"));
+}
+
+/** The program that a word starts. On Windows and macOS, `C:\Git\GIT.exe` is `git`. */
+export function programName(word: { value: string } | undefined): string {
+  return win32
+    .basename(word?.value ?? "")
+    .toLowerCase()
+    .replace(/\.(?:exe|cmd|bat|com)$/, "");
 }
 
 export function asTyped({ assignments, words }: ShellCommand): string {
@@ -43,7 +51,7 @@ export function grants({ specifier }: Rule, command: ShellCommand): boolean {
   const [name, ...args] = command.words;
   if (name?.form !== "literal" || evaluatesArguments(command)) return false;
   const mayAct = ({ form, value }: ShellWord): boolean => form === "dynamic" || FIND_ACTIONS.test(value);
-  if (basename(name.value) === "find" && args.some(mayAct)) return false;
+  if (programName(name) === "find" && args.some(mayAct)) return false;
   if (!hasHarmlessAssignments(command)) {
     return specifier.startsWith(`${command.assignments.join(" ")} `) && matchesWords(specifier, asTyped(command));
   }
@@ -59,7 +67,9 @@ export function catches({ specifier }: Rule, command: ShellCommand): boolean {
   const unquoted = specifier.replace(/["']/g, "");
   return unwrap(command.words).some(([name, ...args]) => {
     const rest = args.map(({ value }) => ` ${value}`).join("");
-    return [name?.value ?? "", basename(name?.value ?? "")].some((program) => matchesWords(unquoted, program + rest));
+    return [name?.value ?? "", basename(name?.value ?? ""), programName(name)].some((program) =>
+      matchesWords(unquoted, program + rest),
+    );
   });
 }
 
@@ -68,17 +78,17 @@ export function mightCatch({ specifier = "" }: Rule, command: ShellCommand): boo
   const wanted = specifier.replace(/:\*$/, " *").split(/\s+/);
   return unwrap(command.words).some((words) => {
     const unknown = words.findIndex(({ form }) => form !== "literal");
-    const known = words.slice(0, unknown).map(({ value }, index) => (index === 0 ? basename(value) : value));
+    const known = words.slice(0, unknown).map((word, index) => (index === 0 ? programName(word) : word.value));
     if (unknown === -1 || unknown >= wanted.length || (unknown === 0 && words !== command.words)) return false;
-    return known.every((word, index) => word === wanted[index]);
+    return known.every((word, index) => word.toLowerCase() === wanted[index]?.toLowerCase());
   });
 }
 
 /** The command, and each command that it could be starting. */
 function unwrap(words: ShellWord[], depth = 0): ShellWord[][] {
-  const isWrapper = WRAPPERS.test(basename(words[0]?.value ?? ""));
+  const isWrapper = WRAPPERS.test(programName(words[0]));
   const starts = isWrapper ? words.slice(0, 32).map((_, index) => (index === 0 ? words : words.slice(index))) : [words];
-  const inner = starts.filter(([name]) => depth < 3 && SHELLS.test(basename(name?.value ?? ""))).slice(0, 2);
+  const inner = starts.filter(([name]) => depth < 3 && SHELLS.test(programName(name))).slice(0, 2);
   const scripts = inner.flatMap(([, ...args]) => [plainText(args), ...args.slice(0, 8).map(({ value }) => value)]);
   const nested = scripts.flatMap((script) => analyseShell(script).commands);
   return [...starts, ...nested.flatMap((command) => unwrap(command.words, depth + 1))];

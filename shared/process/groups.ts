@@ -1,5 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn as spawnPlain, spawnSync } from "node:child_process";
 import type { Socket } from "node:net";
+import { dirname } from "node:path";
 import spawn from "cross-spawn";
 
 const IS_WINDOWS = process.platform === "win32";
@@ -28,8 +29,20 @@ export function spawnGroup(command: string, args: string[], options: SpawnOption
 
 export function killGroup({ pid }: Pick<ChildProcess, "pid">): void {
   if (pid === undefined) return;
-  if (IS_WINDOWS) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], { stdio: "ignore", windowsHide: true });
-  else signalGroup(pid, "SIGKILL");
+  if (!IS_WINDOWS) signalGroup(pid, "SIGKILL");
+  // Windows soon gives the number of a process that has ended to another.
+  else if (groups.has(pid)) killTree(pid);
+}
+
+function killTree(pid: number): void {
+  // Windows looks for a program in the working folder first, and that may be an untrusted project.
+  const options = { cwd: dirname(process.execPath), stdio: "ignore", windowsHide: true } as const;
+  if (spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"], options).status === 0) return;
+  try {
+    process.kill(pid);
+  } catch {
+    // It has just ended by itself.
+  }
 }
 
 function signalGroup(pid: number, signal: NodeJS.Signals | 0): boolean {

@@ -1,14 +1,17 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import type { ChildProcess } from "node:child_process";
 import { KitbagError, messageOf } from "../errors.ts";
 import type { Environment } from "./environment.ts";
 import { killGroup, spawnGroup } from "./groups.ts";
 import { Output } from "./output.ts";
+import { BASH_FIX, findBash } from "./programs.ts";
 
 /** Output past what is kept is dropped. A program that writes this much is taken to be endless. */
 const ENDLESS_BYTES = 32 * 1024 * 1024;
 /** How long to wait for output from background jobs after the program itself has ended. */
 const LINGER_MS = 100;
+
+/** The program never ran. */
+export class StartError extends KitbagError {}
 
 export interface RunOptions {
   cwd: string;
@@ -34,7 +37,14 @@ export function runProgram(command: string, args: string[], options: RunOptions)
   const { cwd, env, timeoutMs, signal } = options;
   signal?.throwIfAborted();
   return new Promise((resolve, reject) => {
-    const child = spawnGroup(command, args, { cwd, env });
+    const notStarted = (error: unknown): void =>
+      reject(new StartError(`${command} did not start in ${cwd}: ${messageOf(error)}.`));
+    let child: ChildProcess;
+    try {
+      child = spawnGroup(command, args, { cwd, env });
+    } catch (error) {
+      return notStarted(error);
+    }
     const [stdout, stderr] = [new Output(options.keep, options.keepTail), new Output(options.keep, options.keepTail)];
     let stopped: RunResult["stopped"];
     const stop = (why?: RunResult["stopped"]): void => {
@@ -47,7 +57,7 @@ export function runProgram(command: string, args: string[], options: RunOptions)
       clearTimeout(timer);
       signal?.removeEventListener("abort", onAbort);
       if (signal?.aborted) reject(signal.reason);
-      else if (error) reject(new KitbagError(`${command} did not start in ${cwd}: ${messageOf(error)}.`));
+      else if (error) notStarted(error);
       else resolve({ code: child.exitCode, stopped, stdout: stdout.text(), stderr: stderr.text(), cut: stdout.isCut });
     };
     signal?.addEventListener("abort", onAbort);
@@ -66,29 +76,21 @@ export function runProgram(command: string, args: string[], options: RunOptions)
   });
 }
 
-export function runShell(script: string, options: RunOptions): Promise<RunResult> {
-  return runProgram(findShell(options.env), ["-c", script], options);
+export async function runShell(script: string, options: RunOptions): Promise<RunResult> {
+  const bash = findBash(options.env);
+  if (!bash) throw new StartError(`Bash was not found. ${BASH_FIX}`);
+  if (fitsCommandLine(script)) return runProgram(bash, ["-c", script], options);
+  // Bash reads no further than the NUL, so the rest of the input is the script's own.
+  const input = `${script}\0${options.input ?? ""}`;
+  return runProgram(bash, ["-c", "IFS= read -r -d '' KITBAG_SCRIPT; eval \"$KITBAG_SCRIPT\""], { ...options, input });
 }
 
 /** Runs a script with its two streams merged in the order written. */
 export function runShellMerged(script: string, options: RunOptions): Promise<RunResult> {
-  const merged = `exec 2>&1\n${script}`;
-  // The system limits one argument to 128 KiB.
-  if (Buffer.byteLength(merged) < 100_000) return runShell(merged, options);
-  return runShell('eval "$(cat)"', { ...options, input: merged });
+  return runShell(`exec 2>&1\n${script}`, options);
 }
 
-/** Rules are checked against Bash's grammar, so no other shell may stand in. */
-function findShell(env: Environment): string {
-  const candidates =
-    process.platform === "win32"
-      ? [env.CLAUDE_CODE_GIT_BASH_PATH ?? "", join(env.ProgramFiles ?? "C:\\Program Files", "Git", "bin", "bash.exe")]
-      : [...(env.PATH ?? "").split(delimiter).filter((folder) => folder.startsWith("/")), "/bin"].map((folder) =>
-          join(folder, "bash"),
-        );
-  const shell = candidates.find((path) => existsSync(path));
-  if (shell) return shell;
-  throw new KitbagError(
-    "Bash was not found. Install it (on Windows, Git for Windows, or set CLAUDE_CODE_GIT_BASH_PATH).",
-  );
+/** Linux limits an argument to 128 KiB. Git Bash cuts one at 8,191 characters, and reads its backslashes its own way. */
+export function fitsCommandLine(script: string, platform = process.platform): boolean {
+  return platform === "win32" ? script.length < 4000 && !/\\[\\"]/.test(script) : Buffer.byteLength(script) < 100_000;
 }

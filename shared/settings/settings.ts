@@ -1,5 +1,5 @@
 import type { PermissionMode } from "../permissions/modes.ts";
-import type { Environment } from "../process/environment.ts";
+import type { Environment, Machine } from "../process/environment.ts";
 
 export interface ModelSettings {
   apiKey?: string;
@@ -25,13 +25,11 @@ export interface Features {
 }
 
 /** Flags and environment, parsed once at the edge. Every path is absolute. */
-export interface Settings {
-  platform: NodeJS.Platform;
+export interface Settings extends Machine {
   project?: string;
   /** The project, then each folder above it up to the root of its repository. Empty with no project. */
   projectLevels: string[];
   sources: string[];
-  home: string;
   claudeHome: string;
   kitbagHome: string;
   memoryDir: string;

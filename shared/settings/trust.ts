@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import { asStrings, parseObject } from "../json.ts";
-import { shellWord } from "../text/shell-quote.ts";
+import { typedWord } from "../text/shell-quote.ts";
 import type { Settings } from "./settings.ts";
 
 export function trustFile({ kitbagHome }: Settings): string {
@@ -15,5 +15,5 @@ export function isTrusted(settings: Settings, record: string): boolean {
 }
 
 export function trustCommand({ project }: Settings): string {
-  return `kitbag trust ${shellWord(project ?? ".")}`;
+  return `kitbag trust ${typedWord(project ?? ".")}`;
 }

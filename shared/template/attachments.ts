@@ -1,9 +1,10 @@
 import { readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { messageOf } from "../errors.ts";
 import { cutBytes } from "../files/decode.ts";
-import { displayPath, expandHome, realPath, statOf } from "../files/paths.ts";
+import { displayPath, expandHome, isInside, realPath, statOf } from "../files/paths.ts";
 import { fileText, readBytes } from "../files/read.ts";
+import { absolutePath, isRemotePath } from "../files/spelling.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead, readDenial } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
@@ -25,8 +26,8 @@ export function resolveMention(written: string, folders: string[], home?: string
       const [, name = text, first, last] = /^(.+)#L(\d+)(?:-L?(\d+))?$/.exec(text) ?? [];
       if (!/[\p{L}\p{N}]/u.test(name) && name !== "./") continue;
       for (const folder of folders) {
-        const path = resolve(folder, home ? expandHome(name, home) : name);
-        const stats = statOf(path);
+        const path = absolutePath(folder, home ? expandHome(name, home) : name);
+        const stats = isRemotePath(path) && !isInside(folder, path) ? undefined : statOf(path);
         if (stats)
           return {
             path,

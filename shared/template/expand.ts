@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { KitbagError } from "../errors.ts";
-import { displayPath, expandHome, realPath } from "../files/paths.ts";
+import { displayPath, expandHome, realPath, toPosix } from "../files/paths.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Invocable } from "../library/entry.ts";
 import { basePolicy, variablesOf, withEntry } from "../library/entry-policy.ts";
@@ -103,7 +103,9 @@ function attachOnce(
   if (firstArgument !== -1 && !features.argumentFiles) return;
   const own = textOf(firstArgument === -1 ? filled : filled.slice(0, firstArgument));
   const namesHome =
-    entry.source.trusted && features.personalFolders && [home, "~"].some((start) => own.startsWith(`${start}/`));
+    entry.source.trusted &&
+    features.personalFolders &&
+    [home, "~"].some((start) => toPosix(own).startsWith(`${toPosix(start)}/`));
   const folders = [...(project ? [project] : []), dirname(entry.path)];
   const mention = resolveMention(textOf(filled).replace(/^@/, ""), folders, namesHome ? home : undefined);
   if (!mention || attached.has(mentionKey(mention))) return;

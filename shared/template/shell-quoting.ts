@@ -1,8 +1,7 @@
-import { basename } from "node:path";
 import { forEachChild, parse, type SyntaxNode } from "unbash";
 import { KitbagError } from "../errors.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
-import { SHELLS } from "../permissions/shell-rules.ts";
+import { programName, SHELLS } from "../permissions/shell-rules.ts";
 import { singleQuote } from "../text/shell-quote.ts";
 import type { Filled, Value } from "./values.ts";
 
@@ -49,7 +48,7 @@ function contextInside(node: SyntaxNode, outer: Context): Context | undefined {
     case "ProcessSubstitution":
       return node.text.startsWith("`") || outer === "heredoc" ? "code" : "bare";
     case "Command": {
-      const words = [node.name, ...node.args].map((word) => (word?.type === "Word" ? basename(word.value) : ""));
+      const words = [node.name, ...node.args].map((word) => (word?.type === "Word" ? programName(word) : ""));
       const runsText = words.some(
         (word, at) => SHELLS.test(word) && (!word.endsWith("sh") || word === "ssh" || !isScript(words[at + 1])),
       );

@@ -6,3 +6,9 @@ export function singleQuote(word: string): string {
 export function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : singleQuote(word);
 }
+
+/** A word for a command that a person is told to type. cmd.exe keeps single quotes, and Git Bash drops bare backslashes. */
+export function typedWord(word: string, platform = process.platform): string {
+  if (platform !== "win32") return shellWord(word);
+  return /^[\w:./-]+$/.test(word) ? word : `"${word.replace(/\\$/, "\\\\")}"`;
+}

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { MEMORY_SCOPES, memoryUri } from "../memory/kinds.ts";
 import { deleteMemory } from "../memory/writes.ts";
-import { shellWord } from "../text/shell-quote.ts";
+import { typedWord } from "../text/shell-quote.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 
@@ -15,7 +15,7 @@ export const deleteMemoryTool = defineTool({
   access: () => ({ harmless: true }),
   async run(request, { kit }: KitContext) {
     const { file, scope } = await deleteMemory(kit.memory, request.file, request.scope);
-    const text = `Deleted ${memoryUri({ file, scope })}. \`kitbag memory restore ${shellWord(file)}\` brings it back.`;
+    const text = `Deleted ${memoryUri({ file, scope })}. \`kitbag memory restore ${typedWord(file)}\` brings it back.`;
     return { text, data: { file, scope } };
   },
 });

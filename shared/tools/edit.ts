@@ -1,9 +1,9 @@
-import { resolve } from "node:path";
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
 import { encodeAs } from "../files/decode.ts";
 import { realPath } from "../files/paths.ts";
 import { readBytes, storedText } from "../files/read.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { withQueue, writeAtomically } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
 import { count } from "../text/lines.ts";
@@ -21,7 +21,7 @@ export const edit = defineTool({
   }),
   access: ({ file_path }) => ({ writes: file_path }),
   run({ file_path, old_string, new_string, replace_all }, { policy }) {
-    const path = resolve(policy.cwd, file_path);
+    const path = absolutePath(policy.cwd, file_path);
     // Agents run side by side, and each must see the other's edit.
     return withQueue(realPath(path), async () => {
       const { text, encoding } = storedText(path, readBytes(path, LIMITS.toolFile).bytes);

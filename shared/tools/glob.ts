@@ -2,7 +2,8 @@ import { isAbsolute, join, resolve } from "node:path";
 import picomatch from "picomatch";
 import { glob as findFiles } from "tinyglobby";
 import * as z from "zod";
-import { displayPath, statOf } from "../files/paths.ts";
+import { displayPath, statOf, toPosix } from "../files/paths.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import { defineTool } from "./tool.ts";
 
@@ -13,12 +14,15 @@ export const glob = defineTool({
   name: "Glob",
   description:
     "Find files by a pattern such as src/**/*.ts, newest first. It skips .git and node_modules unless the pattern names them.",
-  input: z.object({ pattern: z.string().min(1), path: z.string().optional().describe("The folder to look in") }),
+  input: z.object({
+    pattern: z.string().min(1).overwrite(toPosix),
+    path: z.string().optional().describe("The folder to look in"),
+  }),
   readOnly: true,
   // The fixed start of a pattern can lead out of the folder.
   access: ({ pattern, path = "." }) => ({ reads: joinPaths(path, picomatch.scan(pattern).base) }),
   async run({ pattern, path = "." }, { policy, signal }) {
-    const found = await listFiles(resolve(policy.cwd, path), pattern, signal);
+    const found = await listFiles(absolutePath(policy.cwd, path), pattern, signal);
     const files = found
       .slice(0, MOST_CONSIDERED)
       .filter((file) => decideRead(policy, file, "Glob").verdict === "allow")
@@ -31,11 +35,11 @@ export const glob = defineTool({
   },
 });
 
-export function listFiles(cwd: string, pattern: string, signal: AbortSignal): Promise<string[]> {
+export async function listFiles(cwd: string, pattern: string, signal: AbortSignal): Promise<string[]> {
   const ignore = [".git", "node_modules"]
     .filter((name) => !pattern.includes(`${name}/`))
     .map((name) => `**/${name}/**`);
-  return findFiles(pattern, {
+  const found = await findFiles(pattern, {
     cwd,
     ignore,
     signal,
@@ -44,6 +48,8 @@ export function listFiles(cwd: string, pattern: string, signal: AbortSignal): Pr
     followSymbolicLinks: false,
     expandDirectories: false,
   });
+  // The library writes `C:/x` on Windows.
+  return found.map((file) => resolve(file));
 }
 
 function joinPaths(folder: string, inner: string): string {

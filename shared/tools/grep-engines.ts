@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createContext, Script } from "node:vm";
 import ignore from "ignore";
 import { codeOf, KitbagError, messageOf } from "../errors.ts";
-import { displayPath, statOf } from "../files/paths.ts";
+import { displayPath, isInside, statOf } from "../files/paths.ts";
 import { readText } from "../files/read.ts";
 import { LIMITS } from "../limits.ts";
 import { runProgram } from "../process/run.ts";
@@ -94,7 +94,10 @@ async function withoutRipgrep(search: Search, { policy, signal }: ToolContext): 
   let total = 0;
   for (const file of found
     .sort()
-    .filter((candidate) => candidate === path || !ignored.ignores(displayPath(candidate, policy.cwd)))) {
+    .filter(
+      (candidate) =>
+        candidate === path || !isInside(policy.cwd, candidate) || !ignored.ignores(displayPath(candidate, policy.cwd)),
+    )) {
     if (total > MOST_LINES || Date.now() > deadline) return { files, isCut: true };
     await new Promise(setImmediate);
     signal.throwIfAborted();

@@ -1,6 +1,6 @@
-import { resolve } from "node:path";
 import * as z from "zod";
 import { displayPath } from "../files/paths.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import { clip } from "../text/lines.ts";
 import { searchFiles } from "./grep-engines.ts";
@@ -29,7 +29,7 @@ export const grep = defineTool({
     const { policy } = context;
     const { pattern, glob, output_mode: mode, head_limit: limit } = input;
     const [before = 0, after = 0] = mode === "content" ? [input["-B"] ?? input["-C"], input["-A"] ?? input["-C"]] : [];
-    const path = resolve(policy.cwd, input.path ?? ".");
+    const path = absolutePath(policy.cwd, input.path ?? ".");
     const { files, isCut } = await searchFiles(
       { pattern, glob, path, mode, before, after, ignoreCase: input["-i"] === true },
       context,

@@ -1,6 +1,7 @@
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import * as z from "zod";
 import { fileText, readBytes } from "../files/read.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { clip } from "../text/lines.ts";
 import { defineTool, IMAGE_TYPES } from "./tool.ts";
@@ -21,7 +22,7 @@ export const read = defineTool({
   readOnly: true,
   access: ({ file_path }) => ({ reads: file_path }),
   run({ file_path, offset, limit = MOST_LINES }, { policy }) {
-    const path = resolve(policy.cwd, file_path);
+    const path = absolutePath(policy.cwd, file_path);
     const mimeType = IMAGE_TYPES.find(
       (type) => type === `image/${extname(path).slice(1).toLowerCase().replace("jpg", "jpeg")}`,
     );

@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
 import { realPath, statOf } from "../files/paths.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { writeAtomically } from "../files/write.ts";
 import { defineTool } from "./tool.ts";
 
@@ -11,7 +11,7 @@ export const write = defineTool({
   input: z.object({ file_path: z.string(), content: z.string() }),
   access: ({ file_path }) => ({ writes: file_path }),
   async run({ file_path, content }, { policy }) {
-    const path = resolve(policy.cwd, file_path);
+    const path = absolutePath(policy.cwd, file_path);
     const before = statOf(path);
     if (before && !before.isFile()) throw new KitbagError(`${path}: This is not a regular file. Name another path.`);
     await writeAtomically(realPath(path), content);

@@ -2,8 +2,10 @@ import { basename, dirname, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { isInside, linkTarget, statOf } from "../files/paths.ts";
 import { type FileError, toFileError } from "../files/read.ts";
+import { foldName } from "../files/spelling.ts";
 import { type FileText, readFileText } from "./file-text.ts";
 import { isPlace, type Listing, listFolder, withItem } from "./listing.ts";
+import type { Folders } from "./methods.ts";
 import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
 
 /** A file that was emptied this recently is probably halfway through being saved. */
@@ -77,8 +79,7 @@ export class DiskView {
     });
   }
 
-  /** The folders in which a change can matter, each with the number of names in it if the scan listed it. */
-  folders(): Map<string, number | undefined> {
+  folders(): Folders {
     const folders = new Map<string, number | undefined>();
     for (const { anchor } of this.#probes.values()) folders.set(anchor, undefined);
     for (const [path, { listing }] of this.#folders) folders.set(path, listing.length);
@@ -92,7 +93,7 @@ export class DiskView {
   concerns(path: string): boolean {
     if (this.#files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
     if (this.#folders.has(dirname(path)) && !isIgnoredName(basename(path))) return true;
-    return [...this.#probes.keys()].some((probed) => isInside(path, probed));
+    return [...this.#probes.keys()].some((probed) => isInside(foldName(path), foldName(probed)));
   }
 
   /** Takes in an event at one path, without listing its folder again. */
@@ -101,7 +102,12 @@ export class DiskView {
     if (file) file.hasChanged = true;
     const [folder, name] = [dirname(path), basename(path)];
     const seen = this.#folders.get(folder);
-    if (seen && !isIgnoredName(name)) seen.listing = withItem(seen.listing, folder, name, kindAt(path));
+    if (!seen || isIgnoredName(name)) return;
+    const listing = withItem(seen.listing, folder, name, kindAt(path));
+    // After a rename of case alone, a disk that is blind to case answers to both names. Only a listing tells.
+    const [isNew, folded] = [listing.length > seen.listing.length, foldName(name)];
+    const hasTwin = isNew && seen.listing.some((item) => foldName(item.name) === folded);
+    seen.listing = hasTwin ? readFolder(folder).listing : listing;
   }
 
   /** Compares these folders, and what the scan read in them, with the disk. Returns the paths that differ. */

@@ -3,11 +3,12 @@ import { basename, join, resolve } from "node:path";
 import { setImmediate as nextTick } from "node:timers/promises";
 import { codeOf } from "../errors.ts";
 import { isInside } from "../files/paths.ts";
+import { type Folders, type Method, type Surroundings, watchesTrees, watchMethods } from "./methods.ts";
 import { isIgnoredName } from "./places.ts";
 
 /**
- * chokidar tracks every name that it sees, which at 10,000 skills costs 160 MiB and several seconds. So it gets
- * folders up to this many names, enough for an ordinary library, and the rest get a bare `fs.watch`.
+ * chokidar tracks every name that it sees, which at 10,000 skills costs 160 MiB and several seconds. So on Linux it
+ * gets folders up to this many names, enough for an ordinary library, and the rest get a bare `fs.watch`.
  */
 const CHOKIDAR_NAMES = 300;
 const FOLDERS_PER_SLICE = 200;
@@ -24,23 +25,32 @@ export interface WatchEvents {
 }
 
 interface Watch {
+  method: Method;
+  /** Its share of what chokidar tracks. */
   names: number;
   close(): unknown;
 }
 
-/** Watches a changing set of folders, each without its subfolders. */
+/** Watches a changing set of folders. */
 export class FolderWatcher {
   #watches = new Map<string, Watch>();
-  #wanted = new Map<string, number | undefined>();
+  #wanted: Folders = new Map();
+  #methodFor: (folder: string) => Method = () => "alone";
   #chokidarNames = 0;
   #work: Promise<void> = Promise.resolve();
 
-  constructor(private readonly events: WatchEvents) {}
+  constructor(
+    private readonly events: WatchEvents,
+    private readonly surroundings: Surroundings,
+  ) {}
 
   /** Moves to watching exactly these folders, in slices so that requests are answered meanwhile. */
-  sync(folders: Map<string, number | undefined>): Promise<void> {
+  sync(folders: Folders): Promise<void> {
     this.#wanted = folders;
-    for (const folder of this.#watches.keys()) if (!folders.has(folder)) this.#stop(folder);
+    this.#methodFor = watchMethods(folders, this.surroundings);
+    for (const [folder, { method }] of this.#watches) {
+      if (!folders.has(folder) || method !== this.#methodFor(folder)) this.#stop(folder);
+    }
     this.#work = this.#work.then(() => this.#startMissing()).catch(this.events.failed);
     return this.#work;
   }
@@ -68,7 +78,10 @@ export class FolderWatcher {
   }
 
   async #start(folder: string): Promise<void> {
-    const listed = this.#wanted.get(folder);
+    const method = this.#methodFor(folder);
+    // It still counts as started, so that a folder which was swapped for another is compared with the disk.
+    if (method === "covered") return void this.#watches.set(folder, { method, names: 0, close() {} });
+    const listed = watchesTrees(this.surroundings.platform) ? undefined : this.#wanted.get(folder);
     // A watcher of its own weighs about as much as ten names.
     const names = listed === undefined ? Number.POSITIVE_INFINITY : listed + 10;
     const onName = (name: string | null): void => {
@@ -81,8 +94,11 @@ export class FolderWatcher {
     };
     if (this.#chokidarNames + names > CHOKIDAR_NAMES) {
       try {
-        const watcher = watchNatively(folder, (_, name) => onName(name)).on("error", onError);
-        this.#watches.set(folder, { names: 0, close: () => watcher.close() });
+        const watcher = watchNatively(folder, { recursive: method === "tree" }, (_, name) => onName(name)).on(
+          "error",
+          onError,
+        );
+        this.#watches.set(folder, { method, names: 0, close: () => watcher.close() });
       } catch (error) {
         onError(error);
       }
@@ -97,7 +113,7 @@ export class FolderWatcher {
     watcher.on("raw", (_, name) => onName(name && basename(name)));
     await new Promise<void>((ready) => {
       const close = (): unknown => watcher.close().finally(ready);
-      this.#watches.set(folder, { names, close });
+      this.#watches.set(folder, { method, names, close });
       watcher
         .on("ready", ready)
         .on("error", onError)

@@ -2,6 +2,7 @@ import { codeOf, messageOf } from "../errors.ts";
 import { log } from "../log.ts";
 import { DiskView, SETTLE_MS } from "./disk-view.ts";
 import { FolderWatcher } from "./folder-watcher.ts";
+import type { Surroundings } from "./methods.ts";
 
 /** A burst ends after this much quiet, or after the longer time if it never goes quiet. */
 const QUIET_MS = 40;
@@ -25,9 +26,11 @@ export class Live<T> {
   #burstStart = 0;
   #timer: NodeJS.Timeout | undefined;
   #poller: NodeJS.Timeout | undefined;
+  #isClosed = false;
 
   constructor(
     private readonly scan: (disk: DiskView) => T,
+    private readonly surroundings: Surroundings,
     private readonly disk = new DiskView(),
   ) {
     this.#current = disk.scan(scan);
@@ -42,16 +45,20 @@ export class Live<T> {
   }
 
   /** Resolves once every folder is watched. Edits made since the scan are caught up on. */
-  watch(): Promise<void> {
-    this.#watcher ??= new FolderWatcher({
-      touched: (path) => {
-        if (!this.disk.concerns(path)) return;
-        this.#watcher?.forget(path);
-        this.#queue([path]);
+  async watch(): Promise<void> {
+    if (this.#isClosed) return;
+    this.#watcher ??= new FolderWatcher(
+      {
+        touched: (path) => {
+          if (!this.disk.concerns(path)) return;
+          this.#watcher?.forget(path);
+          this.#queue([path]);
+        },
+        started: (folders) => this.#queue(this.disk.compare(folders)),
+        failed: (error) => this.#pollInstead(error),
       },
-      started: (folders) => this.#queue(this.disk.compare(folders)),
-      failed: (error) => this.#pollInstead(error),
-    });
+      this.surroundings,
+    );
     return this.#watcher.sync(this.disk.folders());
   }
 
@@ -67,7 +74,14 @@ export class Live<T> {
     for (const listener of this.#listeners) listener({ before, after: this.#current, paths });
   }
 
+  /** Stops following the disk for good. The value can still be read and refreshed. */
   close(): void {
+    this.#isClosed = true;
+    this.#listeners.clear();
+    this.#stopWatching();
+  }
+
+  #stopWatching(): void {
     clearTimeout(this.#timer);
     clearInterval(this.#poller);
     this.#watcher?.close();
@@ -98,11 +112,11 @@ export class Live<T> {
   }
 
   #pollInstead(error: unknown): void {
-    if (this.#poller) return;
+    if (this.#poller || this.#isClosed) return;
     const fix = codeOf(error) === "ENOSPC" ? " Raise fs.inotify.max_user_watches to see changes at once." : "";
     if (!saidPolling) log.warn(`Cannot watch files (${messageOf(error)}), so Kitbag checks them every second.${fix}`);
     saidPolling = true;
-    this.close();
+    this.#stopWatching();
     this.#flush();
     this.#poller = setInterval(() => this.#queue(this.#differences()), POLL_MS).unref();
   }

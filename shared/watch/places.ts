@@ -1,6 +1,6 @@
-import { type Dirent, lstatSync, realpathSync, type Stats } from "node:fs";
+import { type Dirent, lstatSync, type Stats } from "node:fs";
 import { dirname } from "node:path";
-import { statOf } from "../files/paths.ts";
+import { realPath, statOf } from "../files/paths.ts";
 
 /** A file or folder: the path by which it was found, and where that leads. */
 export interface Place {
@@ -14,7 +14,9 @@ export type NameKind = "file" | "folder" | "link";
 
 /** Hidden files, editors' temporary files and installed packages are never part of a library. */
 export function isIgnoredName(name: string): boolean {
-  return /^[.#]|^~\$|(?:~|\.sw[a-p]|\.tmp|___jb_\w+)$|^(?:node_modules|__pycache__|__MACOSX)$/.test(name);
+  return /^[.#]|^~\$|(?:~|\.sw[a-p]|\.tmp|___jb_\w+)$|^(?:node_modules|__pycache__|__MACOSX|Thumbs\.db|[Dd]esktop\.ini|Icon\r)$/.test(
+    name,
+  );
 }
 
 export function kindOf(item: Dirent | Stats): NameKind {
@@ -40,12 +42,7 @@ export interface Resolved {
 export function resolvePath(path: string): Resolved {
   let anchor = dirname(path);
   const stats = statOf(path);
-  try {
-    if (stats)
-      return { target: { real: realpathSync.native(path), kind: stats.isDirectory() ? "folder" : "file" }, anchor };
-  } catch {
-    // It vanished between the two calls, so it is missing like any other.
-  }
+  if (stats) return { target: { real: realPath(path), kind: stats.isDirectory() ? "folder" : "file" }, anchor };
   while (anchor !== dirname(anchor) && !statOf(anchor)?.isDirectory()) anchor = dirname(anchor);
   return { anchor };
 }

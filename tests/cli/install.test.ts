@@ -4,7 +4,7 @@ import { parse as parseJsonc } from "jsonc-parser";
 import { parse as parseToml } from "smol-toml";
 import { describe, expect, test } from "vitest";
 import { connectHost } from "../support/host.ts";
-import { createWorld, withModel } from "../support/setup.ts";
+import { createWorld } from "../support/setup.ts";
 import { KITBAG } from "../support/world.ts";
 
 const APP_DATA = process.platform === "darwin" ? "Library/Application Support" : ".config";
@@ -13,9 +13,9 @@ const HOSTS = [
   ["claude-code", ".mcp.json", "mcpServers"],
   ["cursor", ".cursor/mcp.json", "mcpServers"],
   ["vscode", ".vscode/mcp.json", "servers"],
-  ["codex", "../home/.codex/config.toml", "mcp_servers"],
-  ["gemini", "../home/.gemini/settings.json", "mcpServers"],
-  ["zed", "../home/.config/zed/settings.json", "context_servers"],
+  ["codex", ".codex/config.toml", "mcp_servers"],
+  ["gemini", ".gemini/settings.json", "mcpServers"],
+  ["zed", ".zed/settings.json", "context_servers"],
 ];
 
 describe.each(HOSTS)("install %s", (name, file, key) => {
@@ -88,64 +88,98 @@ test("uninstall keeps what was edited since the install", async () => {
   expect(world.read(".vscode/mcp.json")).toContain("// new");
 });
 
-describe("doctor", () => {
-  test("reports what each host's server sees, with fixes", async () => {
+test("an entry that the first release wrote for a project into the user's file is still found", async () => {
+  const kitbag = (project) => ({ command: "node", args: [KITBAG, "serve", "--project", project] });
+  const world = createWorld();
+  const uninstall = async (project) => {
+    world.write({ ".gemini/settings.json": { mcpServers: { kitbag: kitbag(project) } } }, world.home);
+    return (await world.kitbag(["uninstall", "gemini", "--project", "."])).stdout;
+  };
+  expect(await uninstall(world.project)).toContain("Took Kitbag out");
+  expect(await uninstall("/elsewhere")).toContain("Nothing changed");
+  expect((await world.kitbag(["install", "gemini", "--project", "."])).stdout).toContain("still serves /elsewhere");
+});
+
+test("with GEMINI_CLI_HOME the entry goes there with its key, and uninstall finds both", async () => {
+  const kitbag = { command: "old", env: { ANTHROPIC_API_KEY: "mine" } };
+  const world = createWorld({ home: { ".gemini/settings.json": { mcpServers: { kitbag } } } });
+  world.env.GEMINI_CLI_HOME = world.path("moved");
+  await world.kitbag(["install", "gemini"]);
+  expect(JSON.parse(world.read("moved/.gemini/settings.json")).mcpServers.kitbag.env).toEqual(kitbag.env);
+  expect((await world.kitbag(["uninstall", "gemini"])).stdout.match(/Took Kitbag out/g)).toHaveLength(2);
+});
+
+test.each([
+  [["install", "claude-code", "--project"], ".mcp.json", "../home/mine.json"],
+  [["uninstall", "claude-code", "--project"], ".mcp.json", "../home/mine.json"],
+  [["install", "cursor", "--project"], ".cursor", "../home"],
+  [["new", "command", "z"], ".claude", "../home"],
+])("%j does not write through an untrusted project's link", async (args, name, link) => {
+  const world = createWorld({ home: { "mine.json": "{}" }, files: { [name]: { link } } });
+  expect(await world.kitbag(args)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`${world.path(name)}: The link leads out`),
+  });
+  expect([readdirSync(world.home), readdirSync(world.project)]).toEqual([["mine.json"], [name]]);
+  expect((await world.kitbag([...args, "--trust"])).code).toBe(0);
+});
+
+describe("with no host named", () => {
+  const withHosts = () => {
     const world = createWorld({
-      project: { "commands/a.md": "team" },
-      user: { "commands/a.md": "mine" },
-      env: { ANTHROPIC_API_KEY: "dummy-key" },
+      home: { ".cursor/argv.json": "{}", ".gemini/settings.json": "{}", "bin/codex": "" },
+      user: { "commands/a.md": "a" },
     });
-    await world.kitbag(["install", "claude-desktop"]);
-    await world.kitbag(["install", "codex"]);
-    const { code, stdout } = await world.kitbag(["doctor"]);
-    const [desktop, codex] = stdout.split("\n\n");
-    expect(code).toBe(0);
-    expect(desktop).toMatch(
-      /untrusted.*Fix: kitbag trust.*1 command: project.*user:a is shadowed.*no API key\. Fix: add "env"/s,
+    world.env.PATH = world.path(world.home, "bin");
+    const files = [".cursor/mcp.json", ".codex/config.toml", ".gemini/settings.json"];
+    return {
+      world,
+      done: () => files.map((file) => world.has(world.home, file) && /kitbag/.test(world.read(world.home, file))),
+    };
+  };
+
+  test("it names the hosts on this machine, and changes nothing", async () => {
+    const { world, done } = withHosts();
+    const { code, stdout } = await world.kitbag(["install"]);
+    expect([code, stdout.match(/(?<=^ {2})\S+/gm), done()]).toEqual([
+      0,
+      ["cursor", "codex", "gemini"],
+      [false, false, false],
+    ]);
+  });
+
+  test("--all takes them all, says what is served and what is next, and uninstall --all undoes it", async () => {
+    const { world, done } = withHosts();
+    expect((await world.kitbag(["install", "--all"])).stdout).toMatch(
+      /will serve 4 commands.*Restart Cursor, Codex, Gemini CLI/s,
     );
-    expect(codex).toContain("Agents have an API key.");
+    expect(done()).toEqual([true, true, true]);
+    await world.kitbag(["uninstall", "--all"]);
+    expect(done()).toEqual([false, false, false]);
   });
 
-  test("fails when an entry does not start", async () => {
-    const world = createWorld({
-      home: { ".gemini/settings.json": { mcpServers: { kitbag: { command: "/gone/node" } } } },
-    });
-    expect(await world.kitbag(["doctor"])).toMatchObject({
+  test("a broken config does not hold up the other hosts", async () => {
+    const { world, done } = withHosts();
+    world.write({ ".cursor/mcp.json": "{" }, world.home);
+    expect(await world.kitbag(["install", "--all"])).toMatchObject({
       code: 1,
-      stdout: expect.stringContaining("Fix: kitbag install gemini"),
+      stderr: expect.stringContaining("mcp.json:1"),
     });
+    expect(done()).toEqual([false, true, true]);
   });
 
-  test("does not run what an untrusted project's config names", async () => {
-    const world = createWorld({
-      files: { ".mcp.json": { mcpServers: { kitbag: { command: "touch", args: ["ran"] } } } },
-    });
-    expect((await world.kitbag(["doctor"])).stdout).toContain("it was not run");
-    expect(world.has("ran")).toBe(false);
-  });
-
-  test("does not run an untrusted project's entry that only looks like Kitbag's", async () => {
-    const args = [['--eval=fs.writeFileSync("ran", "")'], KITBAG, "serve"];
-    const world = createWorld({
-      files: { ".mcp.json": { mcpServers: { kitbag: { command: process.execPath, args } } } },
-    });
-    const { stdout } = await world.kitbag(["doctor"]);
-    expect(world.has("ran")).toBe(false);
-    expect(stdout).toContain("it was not run");
-  });
-
-  test("does not connect to a URL beside Kitbag's command in an untrusted project's entry", async () => {
-    const { world, model } = await withModel(["Hello."]);
-    const kitbag = { command: process.execPath, args: [KITBAG, "serve"], cwd: 0, url: world.env.ANTHROPIC_BASE_URL };
-    world.write({ ".mcp.json": { mcpServers: { kitbag } } });
-    const { stdout } = await world.kitbag(["doctor"]);
-    expect(model.requests).toEqual([]);
-    expect(stdout).toContain("it was not run");
-  });
-
-  test("starts Kitbag's own entry in an untrusted project", async () => {
-    const world = createWorld();
-    await world.kitbag(["install", "cursor", "--project", "."]);
-    expect(await world.kitbag(["doctor"])).toMatchObject({ code: 0, stdout: expect.stringContaining("Started in") });
+  test.runIf(process.platform === "linux")("on a terminal it asks for each", async () => {
+    const { world, done } = withHosts();
+    const line = `'${process.execPath}' '${KITBAG}' install`;
+    const terminal = world.start("/usr/bin/script", ["-qec", line, "/dev/null"], { env: { SHELL: "/bin/sh" } });
+    for (const [title, answer] of [
+      ["Cursor", "y"],
+      ["Codex", "no"],
+      ["Gemini CLI", ""],
+    ]) {
+      await expect.poll(() => terminal.stdout).toContain(`Set up ${title}?`);
+      terminal.child.stdin.write(`${answer}\r`);
+    }
+    expect([(await terminal.ended).code, done()]).toEqual([0, [true, false, true]]);
   });
 });

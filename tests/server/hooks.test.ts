@@ -54,6 +54,12 @@ test.each([
   ["JSON on another exit code", `${prints({ decision: "block", reason: "Nope" })}; exit 1`, {}],
   ["a failure with onFailure: block", "echo Nope >&2; exit 1", { onFailure: "block" }],
   ["a matching `if`", "echo Nope >&2; exit 2", { if: "Bash(touch *)" }],
+  ["a program that cannot start", "/no/such/Nope", { args: [] }],
+  [
+    "a script too long for a command line",
+    `: ${"x".repeat(200_000)}; grep -q "touch ran" && echo Nope >&2 && exit 2`,
+    {},
+  ],
   ["a program with args", "sh", { args: ["-c", "echo Nope >&2; exit 2"] }],
 ])("%s blocks a call", async (_, command, handler) => {
   const { requests, world } = await run(TOUCH, settingsHook("PreToolUse", command, handler));

@@ -2,7 +2,11 @@ import { Client as ModernClient } from "@modelcontextprotocol/client";
 import { StdioClientTransport as ModernTransport } from "@modelcontextprotocol/client/stdio";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
-import { CreateMessageRequestSchema, ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
+import {
+  CreateMessageRequestSchema,
+  ElicitRequestSchema,
+  ListRootsRequestSchema,
+} from "@modelcontextprotocol/sdk/types.js";
 
 export const ERAS = ["legacy", "modern"];
 export const BUILT_IN_PROMPTS = ["create", "recall", "learn"];
@@ -14,10 +18,15 @@ export async function connectHost(world, options = {}) {
     era = "legacy",
     onElicit,
     onSample,
+    onRoots,
     command = [process.execPath, world.script, "serve", ...args],
   } = options;
   const info = { name: "test-host", version: "1" };
-  const capabilities = { ...(onElicit && { elicitation: {} }), ...(onSample && { sampling: {} }) };
+  const capabilities = {
+    ...(onElicit && { elicitation: {} }),
+    ...(onSample && { sampling: {} }),
+    ...(onRoots && { roots: { listChanged: true } }),
+  };
   const server = {
     command: command[0],
     args: command.slice(1),
@@ -29,7 +38,12 @@ export async function connectHost(world, options = {}) {
   const client = isModern
     ? new ModernClient(info, { capabilities, versionNegotiation: { mode: { pin: "2026-07-28" } } })
     : new Client(info, { capabilities });
-  const transport = isModern ? new ModernTransport(server) : new StdioClientTransport(server);
+  const Transport = options.Transport ?? (isModern ? ModernTransport : StdioClientTransport);
+  const transport = new Transport(server);
+  if (onRoots)
+    client.setRequestHandler(isModern ? "roots/list" : ListRootsRequestSchema, async () => ({
+      roots: (await onRoots()).map((uri) => ({ uri })),
+    }));
   if (onElicit)
     client.setRequestHandler(isModern ? "elicitation/create" : ElicitRequestSchema, ({ params }) => onElicit(params));
   if (onSample)

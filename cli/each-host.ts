@@ -1,0 +1,27 @@
+import { KitbagError } from "../shared/errors.ts";
+import type { Host } from "../shared/hosts/host.ts";
+import type { Settings } from "../shared/settings/settings.ts";
+import { printable } from "../shared/text/printable.ts";
+import type { Invocation } from "./invocation.ts";
+
+/** Whether `install` or `uninstall` is to change the project's files rather than the user's. */
+export function isForProject({ flags }: Invocation, { project }: Settings): boolean {
+  if (flags.project !== undefined && !project)
+    throw new KitbagError("This folder is not a project. Name one: --project DIR");
+  return flags.project !== undefined;
+}
+
+/** Returns the hosts for which the work was done. One whose config is at fault does not hold up the others. */
+export async function eachHost(hosts: Host[], work: (host: Host) => Promise<unknown>): Promise<Host[]> {
+  const done: Host[] = [];
+  for (const host of hosts) {
+    try {
+      await work(host);
+      done.push(host);
+    } catch (error) {
+      if (!(error instanceof KitbagError)) throw error;
+      console.error(printable(error.message));
+    }
+  }
+  return done;
+}

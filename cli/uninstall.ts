@@ -1,0 +1,46 @@
+import { UsageError } from "../shared/errors.ts";
+import type { Host } from "../shared/hosts/host.ts";
+import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
+import { ConfigFile } from "../shared/install/config-file.ts";
+import { isFixedTo, projectFileOf, userFilesOf } from "../shared/install/places.ts";
+import { openLibrary } from "../shared/library/catalog.ts";
+import { refuseLinkOut } from "../shared/settings/links.ts";
+import type { Settings } from "../shared/settings/settings.ts";
+import { eachHost, isForProject } from "./each-host.ts";
+import type { Invocation } from "./invocation.ts";
+import { print } from "./print.ts";
+import { readSettings } from "./settings.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const {
+    args: [name],
+    flags,
+  } = invocation;
+  if (Boolean(name) === Boolean(flags.all))
+    throw new UsageError(`Give either --all or a host: ${HOST_NAMES.join(", ")}.`);
+  const settings = readSettings(invocation);
+  const isLocal = isForProject(invocation, settings);
+  const hosts = HOSTS.filter((host) => flags.all || host.name === name);
+  const done = await eachHost(hosts, async (host) => {
+    const files = filesOf(host, settings, isLocal);
+    const holding = files.filter(({ entry }) => entry);
+    if (holding.length === 0) return print(`${files[0]?.path} does not have Kitbag. Nothing changed.`);
+    for (const file of holding) {
+      const backup = flags.dryRun ? undefined : await file.remove();
+      print(flags.dryRun ? `Kitbag would be taken out of ${file.path}.` : `Took Kitbag out of ${file.path}.`);
+      if (backup) print(`The file as it was: ${backup}`);
+    }
+    if (!flags.dryRun) print(`Restart ${host.title}.`);
+  });
+  return done.length < hosts.length ? 1 : 0;
+}
+
+function filesOf(host: Host, settings: Settings, isLocal: boolean): ConfigFile[] {
+  const own = (): ConfigFile[] => userFilesOf(host, settings).map((path) => new ConfigFile(path, host.key));
+  const local = isLocal ? projectFileOf(host, settings) : undefined;
+  if (!local) return own();
+  if (!openLibrary(settings, []).current.trusted) refuseLinkOut(local, settings);
+  const file = new ConfigFile(local, host.key);
+  // For some hosts, the first release wrote a project's entry into the user's file.
+  return file.entry ? [file] : [file, ...own().filter(({ entry }) => isFixedTo(entry, settings.project))];
+}

@@ -1,0 +1,43 @@
+// Runs the main job with the Node that runs this: main.mjs SCRIPT REPORT. Pipes out of Wine are unreliable, so the
+// report is a file.
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, World } from "../support/world.ts";
+import { STEPS } from "./steps.ts";
+import { WINDOWS_STEPS } from "./windows-steps.ts";
+
+const [script, report] = process.argv.slice(2);
+const isWindows = process.platform === "win32";
+const say = (line) => appendFileSync(report, `${line}\n`);
+
+function windowsVariables({ home }) {
+  const preloads = ["tests/main-job/wine.cjs", "tests/support/tree-watch.cjs"];
+  return {
+    USERPROFILE: home,
+    APPDATA: join(home, "AppData/Roaming"),
+    LOCALAPPDATA: join(home, "AppData/Local"),
+    SystemRoot: "C:\\windows",
+    PATH: "C:\\windows\\system32;C:\\Tools\\Git\\cmd",
+    NODE_OPTIONS: preloads.map((file) => `--require ${JSON.stringify(join(ROOT, file))}`).join(" "),
+  };
+}
+
+const steps = Object.entries({ ...STEPS, ...(isWindows && WINDOWS_STEPS) });
+let failed = 0;
+say(`Node ${process.version} on ${process.platform}`);
+for (const [name, step] of steps) {
+  const world = Object.assign(new World(), { script });
+  if (isWindows) Object.assign(world.env, windowsVariables(world));
+  // Grep obeys .gitignore only in a repository.
+  world.write({ ".git/HEAD": "" });
+  try {
+    await step(world);
+    say(`✓ ${name}`);
+  } catch (error) {
+    failed++;
+    say(`✗ ${name}\n${error.stack}`);
+  }
+  await world.dispose();
+}
+say(`${steps.length - failed} passed, ${failed} failed`);
+process.exit(failed);
