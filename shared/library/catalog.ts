@@ -1,3 +1,4 @@
+import { realPath } from "../files/paths.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import { Live } from "../watch/live.ts";
@@ -27,7 +28,9 @@ export type Library = Live<Catalog>;
 
 /** Reads the library now. It follows the disk once `watch` is called. */
 export function openLibrary(settings: Settings, kinds: readonly Kind[] = KINDS): Library {
-  return new Live((disk) => scan(disk, settings, kinds), settings);
+  // Home and the project are too large and too busy to watch whole.
+  const shallow = (): string[] => [settings.home, ...settings.projectLevels].map((folder) => realPath(folder));
+  return new Live((disk) => scan(disk, settings, kinds), { platform: settings.platform, shallow });
 }
 
 function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catalog {

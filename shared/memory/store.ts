@@ -117,7 +117,10 @@ export class MemoryStore {
     if (!this.#live) {
       // After a preload the stamps stay unset, so the first read compares what was preloaded with the disk.
       if (!this.#listener) for (const folder of this.#folders.values()) this.#restamp(folder);
-      this.#live = new Live((disk) => scanMemories(disk, this.#folders), this.library.current.settings, this.#disk);
+      // Memories are never in a subfolder.
+      const shallow = (): string[] => [...this.#folders.values()].map((folder) => realPath(folder));
+      const { platform } = this.library.current.settings;
+      this.#live = new Live((disk) => scanMemories(disk, this.#folders), { platform, shallow }, this.#disk);
       this.#live.onChange((change) => this.#listener?.(change));
     }
     return this.#live;

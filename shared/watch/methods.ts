@@ -1,5 +1,4 @@
 import { dirname } from "node:path";
-import { realPath } from "../files/paths.ts";
 import { isSamePath } from "../files/spelling.ts";
 
 /** The folders in which a change can matter, each with the number of names in it if the scan listed it. */
@@ -8,8 +7,8 @@ export type Folders = ReadonlyMap<string, number | undefined>;
 /** What the way to watch depends on. */
 export interface Surroundings {
   platform: NodeJS.Platform;
-  home: string;
-  projectLevels: string[];
+  /** The real paths of folders that must not be watched as trees. */
+  shallow(): string[];
 }
 
 /** A `tree` is watched with all below it, and so the folders there are `covered`. Any other is watched alone. */
@@ -17,16 +16,13 @@ export type Method = "tree" | "covered" | "alone";
 
 /**
  * Windows cannot rename a folder above a watched one, and macOS fails near 4,096 watches. Both can watch a whole
- * tree instead, which Linux cannot. Home and the project are too large and too busy for that.
+ * tree instead, which Linux cannot.
  */
-export function watchMethods(
-  folders: Folders,
-  { platform, home, projectLevels }: Surroundings,
-): (folder: string) => Method {
+export function watchMethods(folders: Folders, { platform, shallow }: Surroundings): (folder: string) => Method {
   if (!watchesTrees(platform)) return () => "alone";
-  const busy = [home, ...projectLevels].map((folder) => realPath(folder));
+  const kept = shallow();
   const isLibrary = (folder: string): boolean =>
-    folders.get(folder) !== undefined && !busy.some((other) => isSamePath(folder, other, platform));
+    folders.get(folder) !== undefined && !kept.some((other) => isSamePath(folder, other, platform));
   const isCovered = (folder: string, parent = dirname(folder)): boolean =>
     parent !== folder && (isLibrary(parent) || isCovered(parent));
   return (folder) => (isCovered(folder) ? "covered" : isLibrary(folder) ? "tree" : "alone");

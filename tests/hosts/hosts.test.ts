@@ -62,6 +62,7 @@ test("Gemini CLI gets a whole command and reads a memory", async () => {
 
 test("Codex gets a whole command through use_skill and reads a memory", async () => {
   const world = await install("codex");
+  world.write({ ".codex/config.toml": `[projects."${world.project}"]\ntrust_level = "trusted"\n` }, world.home);
   const model = await startModel(world, APIS.responses, [
     { namespace: "mcp__kitbag", name: "use_skill", input: { name: "mend", args: TYPED } },
     { namespace: "mcp__kitbag", name: "search_memory", input: SEARCH },

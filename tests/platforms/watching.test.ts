@@ -29,7 +29,7 @@ test("each library folder gets one watch, and home and the project are watched a
   const skills = Array.from({ length: 80 }, (_, index) => [`skills/s${index}/SKILL.md`, "One"]);
   const { world, host, watched } = await onMac(
     { project: Object.fromEntries(skills), user: { "commands/git/ship.md": "Ship" } },
-    ["--memory-dir", "."],
+    ["--source", "."],
   );
   world.write({ ".claude/skills/s7/SKILL.md": "Two", ".claude/skills/a/b/SKILL.md": "New" });
   await expect.poll(() => Promise.all([host.prompt("s7"), host.prompt("b")]).catch(String)).toEqual(["Two", "New"]);
