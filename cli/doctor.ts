@@ -2,12 +2,13 @@ import { messageOf } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { HOSTS } from "../shared/hosts/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
-import { diagnose, type Finding, missingPart, type Patient, serverOf } from "../shared/install/diagnosis.ts";
+import { diagnose, type Finding, missingPart, type Patient } from "../shared/install/diagnosis.ts";
 import { startOf } from "../shared/install/host-start.ts";
 import { projectFileOf, userFilesOf } from "../shared/install/places.ts";
 import { harmlessPart } from "../shared/install/untrusted-entry.ts";
 import { asStringMap, type JsonObject } from "../shared/json.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
+import { parseServerConfig } from "../shared/mcp/server-config.ts";
 import type { Environment } from "../shared/process/environment.ts";
 import { type Settings, workingFolder } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
@@ -90,7 +91,7 @@ async function examineLocal(host: Host, entry: JsonObject, settings: Settings, s
 
 function patientOf(host: Host, entry: JsonObject, isLocal: boolean, settings: Settings, shell: Environment): Patient {
   return {
-    server: serverOf(entry, { ...shell, workspaceFolder: settings.project ?? "", userHome: settings.home }),
+    server: parseServerConfig(entry, { ...shell, workspaceFolder: settings.project ?? "", userHome: settings.home }),
     start: startOf(host, entry, isLocal, settings, shell),
     keyAdvice: host.keyAdvice,
     reinstall: `kitbag install ${host.name}${isLocal ? ` --project ${typedWord(settings.project ?? "")}` : ""}`,

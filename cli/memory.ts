@@ -27,7 +27,15 @@ const ACTIONS: Record<string, Action> = {
     const memories = inScope(store.search("", Number.POSITIVE_INFINITY, type), scope);
     if (json) printJson(memories.map(plain));
     else if (memories.length === 0) print("No memories yet. Save one: kitbag memory save user my_role 'I write Go.'");
-    else printTable(memories.map((memory) => [memory.scope, memory.type, memory.file, memory.description]));
+    else
+      printTable(
+        memories.map((memory) => [
+          memory.scope,
+          memory.type,
+          memory.file,
+          (memory.from ? `(from ${memory.from}) ` : "") + memory.description,
+        ]),
+      );
   },
   search(store, words, { json, scope, type, limit }) {
     const found = inScope(store.search(words.join(" "), scope ? Number.POSITIVE_INFINITY : limit, type), scope).slice(
@@ -35,7 +43,7 @@ const ACTIONS: Record<string, Action> = {
       limit,
     );
     if (json) printJson(found.map(plain));
-    else print(formatFound(capped(found)));
+    else print(formatFound(capped(found, words.join(" "))));
   },
   async save(store, [written, name = "", ...words], { json, scope, description, replace }) {
     const type = MEMORY_TYPES.find((known) => known === written);
@@ -76,6 +84,6 @@ function inScope<T extends { scope: string }>(items: T[], scope: string | undefi
   return items.filter((item) => !scope || item.scope === scope);
 }
 
-function plain({ file, scope, name, type, description, content, path }: Memory): object {
-  return { file, scope, name, type, description, content, path };
+function plain({ file, scope, name, type, description, content, path, from }: Memory): object {
+  return { file, scope, name, type, description, content, path, from };
 }

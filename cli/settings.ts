@@ -45,6 +45,7 @@ const Variables = z.object({
   ANTHROPIC_DEFAULT_HAIKU_MODEL: text,
   MAX_TOKEN: wholeNumber(1).optional(),
   SLASH_COMMAND_TOOL_CHAR_BUDGET: wholeNumber(0).default(15_000),
+  KITBAG_CONTEXT_TOKENS: wholeNumber(1000).optional(),
   KITBAG_LOG_LEVEL: oneOf(LOG_LEVELS).default("info"),
   KITBAG_AGENT_DEPTH: wholeNumber(0).default(0),
   KITBAG_WAIT_SECONDS: wholeNumber(1).default(50),
@@ -126,6 +127,7 @@ function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variabl
       haiku: env.ANTHROPIC_DEFAULT_HAIKU_MODEL,
     },
     maxTokens,
+    contextTokens: env.KITBAG_CONTEXT_TOKENS,
     budget: flags.budget ?? maxTokens * BUDGET_FACTOR,
   };
 }

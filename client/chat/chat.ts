@@ -4,6 +4,7 @@ import type { Journal } from "../../shared/conversation/journal.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
 import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
+import { guardingScripts } from "../../shared/hooks/scripts.ts";
 import type { Catalog, Library } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { type TurnSettings, withTurnSettings } from "../../shared/library/turn-settings.ts";
@@ -153,26 +154,40 @@ export class Chat {
     }
     const hooks = await this.hooks(message.settings);
     const streams = showsAnswers && hooks.at("post_response").every(({ observesOnly }) => observesOnly);
-    const turn = this.#turn(message, hooks, signal, (event) => {
+    const turn = this.#turn(message.settings, hooks, signal, (event) => {
       this.meter.observe(event);
       if (event.type !== "text" || streams) screen.show(event);
     });
-    const [before, context] = [history.messages.length, [...pending.splice(0), ...this.background.news.splice(0)]];
+    const [before, context] = [history.messages.at(-1), [...pending.splice(0), ...this.background.news.splice(0)]];
     this.meter.startTurn();
     // The model SDK is slow to import, and a chat without a key never needs it.
     const { runTurn } = await import("../../shared/conversation/loop.ts");
     const result = await runTurn(turn, message.text, [...context, ...(message.attachments ?? [])]);
-    if (history.messages.length === before) pending.push(...context);
+    if (history.messages.at(-1) === before) pending.push(...context);
     if (result.diminished) this.meter.diminishedStops++;
     if (!message.settings?.model) this.model = turn.model;
     if (showsAnswers && !streams && result.isChecked) screen.text(result.text);
     return result;
   }
 
-  #turn({ settings }: Message, hooks: HookManager, signal: AbortSignal, emit: Turn["emit"]): Turn {
+  async compact(focus: string, signal: AbortSignal): Promise<string> {
+    if (this.history.messages.length === 0) return "There is nothing to compact yet.";
+    requireKey(this.catalog.settings.model);
+    const { compact } = await import("../../shared/conversation/compact.ts");
+    const turn = this.#turn(undefined, await this.hooks(), signal, (event) => {
+      this.meter.observe(event);
+      this.options.screen.show(event);
+    });
+    return compact(turn, { trigger: "manual", focus });
+  }
+
+  #turn(settings: TurnSettings | undefined, hooks: HookManager, signal: AbortSignal, emit: Turn["emit"]): Turn {
     const { catalog } = this;
     const { servers, ask, letsModelSelect } = this.options;
-    const policy = withTurnSettings(basePolicy(catalog), settings);
+    const policy = withTurnSettings(
+      guardingScripts(basePolicy(catalog), catalog, settings ? [{ ...settings, hooks: settings.hooks }] : []),
+      settings,
+    );
     const tools = chatTools(catalog, servers, this.#conversation.toolDescriptions, (result) =>
       this.background.observe(result),
     );

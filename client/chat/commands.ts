@@ -1,7 +1,6 @@
 import { resolveModel } from "../../shared/settings/models.ts";
 import { table } from "../../shared/text/table.ts";
 import type { Chat, Message } from "./chat.ts";
-import { compact } from "./compact.ts";
 import { memoryCommand } from "./memory-command.ts";
 import { type PromptCommand, promptCommands } from "./prompts.ts";
 import { budgetReport, costReport, entriesReport, hooksReport, permissionsReport, serversReport } from "./reports.ts";
@@ -49,7 +48,9 @@ export const BUILT_INS: BuiltIn[] = [
     await chat.switchTo();
     return "This is a new conversation. /resume lists the earlier ones.";
   }),
-  define("compact", "[focus]", "Replace the conversation with a summary", compact),
+  define("compact", "[focus]", "Replace the conversation with a summary", (chat, focus, signal) =>
+    chat.compact(focus, signal),
+  ),
   define("resume", "[id]", "List the saved chats, or go on with one", resume),
   define("exit", "", "Leave", () => ({ leaves: true })),
 ];

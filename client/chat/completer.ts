@@ -1,5 +1,5 @@
 import type { CompleterResult } from "node:readline";
-import { allPages } from "../../shared/mcp/connection.ts";
+import { asObject, asStrings } from "../../shared/json.ts";
 import { printable } from "../../shared/text/printable.ts";
 import type { Chat } from "./chat.ts";
 import { BUILT_INS, commandTable, userCommands } from "./commands.ts";
@@ -49,17 +49,16 @@ async function argumentWords(chat: Chat, name: string, args: string): Promise<st
   const command = findCommand(userCommands(chat), name);
   const argument = command?.prompt.arguments?.[0]?.name;
   if (!command || !argument) return [];
-  const { completion } = await command.connection.client.complete({
+  const { completion } = await command.connection.request("completion/complete", {
     ref: { type: "ref/prompt", name: command.prompt.name },
     argument: { name: argument, value: args },
   });
-  return completion.values.map((value) => value.slice(args.lastIndexOf(" ") + 1));
+  return asStrings(asObject(completion).values).map((value) => value.slice(args.lastIndexOf(" ") + 1));
 }
 
 async function resources({ connections }: Chat, word: string): Promise<string[]> {
   if (!word.startsWith("@")) return [];
   const server = connections.find(({ name }) => word.startsWith(`@${name}:`));
   if (!server) return connections.map(({ name }) => `@${name}:`);
-  const pages = await allPages((params) => server.client.listResources(params));
-  return pages.flatMap((page) => page.resources).map(({ uri }) => `@${server.name}:${uri}`);
+  return (await server.list("resources")).map(({ uri }) => `@${server.name}:${uri}`);
 }

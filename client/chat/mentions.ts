@@ -1,7 +1,9 @@
 import { KitbagError } from "../../shared/errors.ts";
+import { asList } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
-import { type Connection, mcpMessage } from "../../shared/mcp/connection.ts";
-import { blockText } from "../../shared/mcp/remote-tools.ts";
+import type { Connection } from "../../shared/mcp/connection.ts";
+import { blocksIn, blockText } from "../../shared/mcp/remote-tools.ts";
+import { mcpMessage } from "../../shared/mcp/sessions.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { attach, resolveMention } from "../../shared/template/attachments.ts";
 import { findMentions } from "../../shared/template/template.ts";
@@ -22,10 +24,13 @@ export async function attachMentions(message: string, connections: Connection[],
   return [...attached];
 }
 
-async function readResource({ name, client }: Connection, uri: string): Promise<string> {
+async function readResource(connection: Connection, uri: string): Promise<string> {
+  const { name } = connection;
   try {
-    const { contents } = await client.readResource({ uri });
-    const text = contents.map((resource) => blockText({ type: "resource", resource })).join("\n");
+    const { contents } = await connection.request("resources/read", { uri });
+    const text = blocksIn(asList(contents).map((resource) => ({ type: "resource", resource })))
+      .map(blockText)
+      .join("\n");
     return `<resource server=${JSON.stringify(name)} uri=${JSON.stringify(uri)}>\n${clip(text, LIMITS.attachment)}\n</resource>`;
   } catch (error) {
     throw new KitbagError(`@${name}:${uri} was not read, so the message was not sent. ${mcpMessage(error)}`);

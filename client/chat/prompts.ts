@@ -1,7 +1,9 @@
 import { KitbagError } from "../../shared/errors.ts";
+import { asList, asObject } from "../../shared/json.ts";
 import { TURN_META, TurnSettings } from "../../shared/library/turn-settings.ts";
-import { type Connection, mcpMessage, PATIENT, type Prompt } from "../../shared/mcp/connection.ts";
-import { blockText } from "../../shared/mcp/remote-tools.ts";
+import { type Connection, PATIENT, type Prompt } from "../../shared/mcp/connection.ts";
+import { blocksIn, blockText } from "../../shared/mcp/remote-tools.ts";
+import { mcpMessage } from "../../shared/mcp/sessions.ts";
 import { joinWords, parseArguments } from "../../shared/template/arguments.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import type { Message } from "./chat.ts";
@@ -60,13 +62,15 @@ export async function expandCommand(
   const isOwn = connection === servers.kitbag;
   const request = { name: command?.prompt.name ?? name, arguments: isOwn ? { args } : spread(command?.prompt, args) };
   try {
-    const { messages, _meta } = await connection.client.getPrompt(request, { ...PATIENT, signal });
-    const text = paragraphs(...messages.map(({ content }) => blockText(content)));
+    const { messages, _meta } = await connection.request("prompts/get", request, { ...PATIENT, signal });
+    const text = paragraphs(
+      ...blocksIn(asList(messages).flatMap((message) => asObject(message).content)).map(blockText),
+    );
     // Only Kitbag's own server may ask for rights.
     return {
       typed: `/${name} ${args}`,
       text,
-      settings: isOwn ? TurnSettings.safeParse(_meta?.[TURN_META]).data : undefined,
+      settings: isOwn ? TurnSettings.safeParse(asObject(_meta)[TURN_META]).data : undefined,
     };
   } catch (error) {
     throw new KitbagError(mcpMessage(error).replace("List the prompts to see", "/help shows"));

@@ -50,7 +50,7 @@ async function converse(chat: Chat, input: Input): Promise<void> {
       if ("shows" in handled) screen.line(handled.shows);
       else if (handled.turn.ending === "cancelled") screen.line("Stopped.", "dim");
       else if (handled.turn.ending === "out of context")
-        screen.line(`${handled.turn.reason} Use /compact or /clear.`, "red");
+        screen.line(`${handled.turn.reason} Send less at a time, or use /clear.`, "red");
       else if (handled.turn.reason) screen.line(handled.turn.reason, "red");
     } catch (error) {
       screen.line(messageOf(error), "red");

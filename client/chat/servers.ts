@@ -2,13 +2,14 @@ import { messageOf } from "../../shared/errors.ts";
 import { asObject, asString, type JsonObject, parseObject } from "../../shared/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
-import { Connection, type ConnectOptions } from "../../shared/mcp/connection.ts";
+import { Connection } from "../../shared/mcp/connection.ts";
 import {
   parseServerConfig,
   projectServerFile,
   readServerFile,
   type ServerConfig,
 } from "../../shared/mcp/server-config.ts";
+import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Ask } from "./questions.ts";
 import type { Screen } from "./screen.ts";
@@ -60,7 +61,12 @@ export async function connectServers(
   });
   const opened = entries.map(async ([name, entry]) => {
     try {
-      return [await Connection.open(name, parseServerConfig(entry, env), { cwd, env, onClose: onClose(name) })];
+      const config = parseServerConfig(entry, env, (text) =>
+        screen.line(`The MCP server ${name} may not work. ${text}`, "yellow"),
+      );
+      const connection = await Connection.open(name, config, { cwd, env, onClose: onClose(name) });
+      for (const problem of connection.problems) screen.line(problem, "yellow");
+      return [connection];
     } catch (error) {
       fail(name, messageOf(error));
       return [];

@@ -15,7 +15,7 @@ export function findStyle({ styles, config }: Catalog, named: string | undefined
 }
 
 export function systemPrompt(catalog: Catalog, connections: Connection[], style: string | undefined): string {
-  const guides = connections.map(({ client }) => client.getInstructions());
+  const guides = connections.map(({ instructions }) => instructions);
   return paragraphs(
     ROLE,
     environmentNote(basePolicy(catalog)),

@@ -1,5 +1,5 @@
 import { asList, asObject, asString, type JsonObject, parseObject } from "../../shared/json.ts";
-import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
+import { addedText, type HookInput, WITHHELD } from "../../shared/pipeline/hook.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import type { Guard } from "./guard.ts";
 import { type Envelope, errorFor, resultFor } from "./peer.ts";
@@ -23,13 +23,15 @@ export async function afterTool(
   const added = [...context, ...(outcome.blocked ? [outcome.blockReason] : []), ...addedText(outcome)];
   const isChanged = outcome.toolResult !== text;
   if (!isChanged && added.length === 0) return response;
-  const kept = asList(result.content).filter((block) => !isChanged || asObject(block).type !== "text");
+  const isWithheld = outcome.toolResult === WITHHELD;
+  const kept = asList(result.content).filter((block) => !isWithheld && (!isChanged || asObject(block).type !== "text"));
   const block = (part: unknown): JsonObject => ({ type: "text", text: part });
   // The structured twin of a changed result would still hold what the hook took out.
   const structuredContent =
     isChanged && result.structuredContent ? parseObject(outcome.toolResult ?? "") : result.structuredContent;
   return resultFor(response, {
     ...result,
+    ...(isWithheld && { isError: true }),
     structuredContent,
     content: [...(isChanged ? [block(outcome.toolResult)] : []), ...kept, ...added.map(block)],
   });

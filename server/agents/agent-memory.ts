@@ -14,7 +14,7 @@ export function agentMemory(
 ): { folder: string; prompt: string } | undefined {
   const { project, claudeHome } = settings;
   const isInProject = agent.memory !== "user" && project !== undefined;
-  if (!agent.memory || !agent.source.trusted || (isInProject && !trusted)) return undefined;
+  if (!agent.memory || (isInProject && !trusted)) return undefined;
   const base = isInProject
     ? join(project, ".claude", agent.memory === "local" ? "agent-memory-local" : "agent-memory")
     : join(claudeHome, "agent-memory");

@@ -7,7 +7,6 @@ import { variablesOf } from "../../shared/library/entry-policy.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { parseServerConfig, projectServerFile, readServerFile } from "../../shared/mcp/server-config.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Job } from "./job.ts";
 import type { Run } from "./run.ts";
 
@@ -22,13 +21,17 @@ export async function connectServers(
   );
   const opened = wanted.map(async ([name, inline]) => {
     try {
-      if (!agent.source.trusted)
-        throw new KitbagError(`The project is not trusted. To allow it, run: ${trustCommand(catalog.settings)}`);
       if (parent) throw new KitbagError("An agent that works for another has only its parent's tools.");
-      const config = parseServerConfig(inline ?? namedEntry(catalog, name), { ...env, ...variablesOf(catalog, agent) });
+      const config = parseServerConfig(
+        inline ?? namedEntry(catalog, name),
+        { ...env, ...variablesOf(catalog, agent) },
+        (text) => run.note(`The MCP server ${name} may not work. ${text}`),
+      );
       const { Connection } = await import("../../shared/mcp/connection.ts");
       const fixedEnv = { KITBAG_AGENT_DEPTH: env.KITBAG_AGENT_DEPTH ?? "" };
-      return [await Connection.open(name, config, { cwd, env, fixedEnv, signal: run.signal })];
+      const connection = await Connection.open(name, config, { cwd, env, fixedEnv, signal: run.signal });
+      for (const problem of connection.problems) run.note(problem);
+      return [connection];
     } catch (error) {
       run.note(`The MCP server ${name} did not start. ${messageOf(error)}`);
       return [];

@@ -1,7 +1,10 @@
+import { setMaxListeners } from "node:events";
 import { runTurn } from "../../shared/conversation/loop.ts";
 import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/turn.ts";
+import { fieldsOf } from "../../shared/frontmatter/fields.ts";
 import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
+import { withheldKeys } from "../../shared/library/untrusted.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { toolsOf } from "../../shared/mcp/remote-tools.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
@@ -28,7 +31,7 @@ export async function execute(job: Job, run: Run): Promise<TurnResult> {
   const { id, metadata } = record.report;
   const { settings } = job.catalog;
   // A child works where its parent does, since a worktree of its own would be outside the parent's rights.
-  if (job.agent.worktree && !job.parent) record.worktree = await openWorktree(settings, id, record.worktree);
+  if (job.agent.worktree && !job.parent) record.worktree = await openWorktree(job.catalog, id, record.worktree);
   try {
     return await converse(job, run);
   } finally {
@@ -46,6 +49,10 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   const memory = agentMemory(catalog, agent);
   const policy = agentPolicy(job, record, memory?.folder);
   const wasPlanning = record.plan !== undefined;
+  // Whatever the agent left running in the background ends with it.
+  const ended = new AbortController();
+  const signal = AbortSignal.any([run.signal, ended.signal]);
+  setMaxListeners(0, signal);
   const turn: Turn = {
     catalog,
     history: store.history(id),
@@ -61,7 +68,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
       agent: { id, type: agent.name },
     },
     maxSteps: agent.maxTurns ?? LIMITS.agentTurns,
-    signal: run.signal,
+    signal,
     emit: (event) => run.observe(event, policy.cwd),
     ask: parent ? parent.turn.ask : run.canAsk ? (question) => run.ask(question) : undefined,
     takeMessages: () => run.inbox.splice(0),
@@ -82,20 +89,22 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     const approve = `This is a plan. Show it to the user. If they agree, call manage_agents with action "send", ids ["${id}"] and approve.`;
     return result.ending === "done" ? { ...result, ending: "blocked", reason: approve } : result;
   } finally {
+    ended.abort();
     await Promise.all(connections.map((connection) => connection.close()));
   }
 }
 
 async function hooksOf({ catalog, agent, skill, parent }: Job, run: Run): Promise<HookManager> {
-  const entries = [agent, ...(skill ? [skill] : [])].filter(({ hooks }) => hooks);
-  const own = entries
-    .filter(({ source }) => source.trusted)
-    .map(({ hooks, path, source }) =>
-      declaredHooks(catalog, { hooks, path, pluginRoot: source.plugin?.root, isAgentFile: true }),
-    );
-  if (own.length < entries.length || catalog.config.withheld.length > 0) {
+  const entries = [agent, ...(skill ? [skill] : [])];
+  const own = entries.map(({ hooks, path, source }) =>
+    declaredHooks(catalog, { hooks, path, pluginRoot: source.plugin?.root, isAgentFile: true }),
+  );
+  const waits = entries.some(
+    ({ source, document }) => !source.trusted && withheldKeys(fieldsOf(document.fields)).length > 0,
+  );
+  if (waits || catalog.config.withheld.length > 0) {
     run.note(
-      `This project's hooks and allow rules are off, because it is not trusted. To turn them on, run: ${trustCommand(catalog.settings)}`,
+      `This project's hooks, servers and allow rules are off, because it is not trusted. To turn them on, run: ${trustCommand(catalog.settings)}`,
     );
   }
   const everywhere = await loadHooks(catalog);

@@ -1,5 +1,6 @@
 import { join, relative } from "node:path";
 import { isInside, realPath } from "../../shared/files/paths.ts";
+import { guardingScripts } from "../../shared/hooks/scripts.ts";
 import { basePolicy, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
 import { type PermissionMode, stricterMode } from "../../shared/permissions/modes.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
@@ -11,7 +12,7 @@ import type { Worktree } from "./worktree.ts";
 /** What an agent may do: the settings, narrowed by its file and its skill, and never more than its parent. */
 export function agentPolicy(job: Job, record: RunRecord, memoryFolder?: string): Policy {
   const { catalog, agent, skill, parent } = job;
-  const start = parent?.turn.policy ?? basePolicy(catalog);
+  const start = parent?.turn.policy ?? guardingScripts(basePolicy(catalog), catalog);
   const entries = skill ? [agent, skill] : [agent];
   const granted = entries.reduce((policy, entry) => withEntry(policy, catalog, entry), start);
   const memory = memoryFolder && !parent ? [realPath(memoryFolder)] : [];
@@ -54,6 +55,7 @@ function inWorktree(policy: Policy, { path, repository }: Worktree): Policy {
     ...policy,
     cwd: moved(policy.cwd),
     workspace: [path, ...policy.workspace.filter((folder) => folder !== repository)],
+    guarded: policy.guarded.flatMap((place) => (isInside(repository, realPath(place)) ? [place, moved(place)] : place)),
     deny: both(policy.deny),
     ask: both(policy.ask),
     allow: both(policy.allow),

@@ -104,7 +104,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     if (event.type === "usage")
       Object.assign(metadata, {
         model: event.model,
-        turns: metadata.turns + 1,
+        turns: metadata.turns + (event.isAside ? 0 : 1),
         tokens: addUsage(metadata.tokens, event.usage),
       });
     if (event.type !== "tool_end") return;

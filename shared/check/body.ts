@@ -76,7 +76,7 @@ function* checkShell(catalog: Catalog, entry: Invocable): Generator<Diagnostic> 
       `Run: ${trustCommand(catalog.settings)}`,
     );
   }
-  const policy = entryPolicy(catalog, { ...entry, source: { ...entry.source, trusted: true } });
+  const policy = { ...entryPolicy(catalog, { ...entry, source: { ...entry.source, trusted: true } }), trusted: true };
   for (const part of shell) {
     const filled = fill(part.script, { args: SAMPLE_ARGUMENTS, variables: variablesOf(catalog, entry), positions });
     const problem = problemOf(() => shellProblem(buildScript(filled), policy));

@@ -1,9 +1,11 @@
+import { fieldsOf } from "../frontmatter/fields.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import { isInvocable } from "../library/entry.ts";
 import { trustCommand } from "../settings/trust.ts";
 import { checkBody } from "./body.ts";
 import { checkFields } from "./fields.ts";
+import { checkHidden } from "./hidden.ts";
 import { checkHooks } from "./hooks.ts";
 import { checkReferences } from "./references.ts";
 
@@ -23,9 +25,13 @@ export function checkLibrary(catalog: Catalog): Diagnostic[] {
   return [
     ...catalog.diagnostics,
     ...withheld,
-    ...[...catalog.config.hooks, ...entries.filter((entry) => "hooks" in entry)].flatMap(checkHooks),
+    ...[
+      ...catalog.config.hooks,
+      ...entries.map(({ path, document }) => ({ path, hooks: fieldsOf(document.fields).hooks })),
+    ].flatMap(checkHooks),
     ...entries.flatMap((entry) => [
       ...checkFields(entry),
+      ...checkHidden(entry),
       ...checkReferences(catalog, entry),
       ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
     ]),

@@ -128,6 +128,7 @@ function* checkChoices(entry: Invocable | Agent, fields: Fields): Generator<Diag
   if (effort && !parseEffort(effort)) yield ignored("effort", EFFORTS);
   if (entry.kind !== "agent") return;
   if (textIn(fields.permissionMode) && !entry.permissionMode) yield ignored("permissionMode", PERMISSION_MODES);
-  if (textIn(fields.memory) && !entry.memory) yield ignored("memory", ["user", "project", "local"]);
+  if (textIn(fields.memory) && !entry.memory && entry.source.trusted)
+    yield ignored("memory", ["user", "project", "local"]);
   if (textIn(fields.maxTurns) && !entry.maxTurns) yield ignored("maxTurns", ["a whole number above 0"]);
 }

@@ -2,16 +2,18 @@ import { readText } from "../files/read.ts";
 import { readDeclarations } from "../hooks/declarations.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import { LIMITS } from "../limits.ts";
-import { lineCounter } from "../text/lines.ts";
+import { lineLocator } from "../text/lines.ts";
 
 export function checkHooks({ hooks, path }: { hooks?: unknown; path: string }): Diagnostic[] {
   const { problems } = readDeclarations(hooks);
   const text = problems.length > 0 ? readText(path, LIMITS.settingsFile) : "";
+  const lineOf = lineLocator(text);
+  if (problems.length > 0) lineOf("hooks");
   return problems.map(({ isUnknownEvent, event, cause, fix }) => ({
     severity: isUnknownEvent ? "warning" : "error",
     code: isUnknownEvent ? "unknown-event" : "bad-hook",
     path,
-    line: lineCounter(text)(Math.max(0, text.indexOf(event, text.indexOf("hooks")))),
+    line: lineOf(event),
     cause,
     fix,
   }));

@@ -2,20 +2,23 @@ import type { Tool as ApiTool, ToolResultBlockParam } from "@anthropic-ai/sdk/re
 import type { Catalog } from "../library/catalog.ts";
 import { clip } from "../text/lines.ts";
 import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
+import { imageFitter } from "./fit-images.ts";
+import { fitSchema } from "./fit-schema.ts";
 import { textBlocks } from "./history.ts";
 
 const LONGEST_RESULT = 300_000;
 
 /** A tool as the model's API takes it. */
 export function toApiTool(tool: Tool, catalog: Catalog): ApiTool {
-  return { name: tool.name, description: describeTool(tool, catalog), input_schema: tool.schema };
+  return { name: tool.name, description: describeTool(tool, catalog), input_schema: fitSchema(tool.schema) };
 }
 
 export function toApiResult(id: string, { text, images = [], isError }: ToolOutput): ToolResultBlockParam {
   const bounded = text.length > LONGEST_RESULT ? `${clip(text, LONGEST_RESULT)}\n[The result is cut here.]` : text;
   const content = bounded.trim() === "" ? "(no output)" : bounded;
-  const pictures = images.map(
-    ({ mimeType, data }) => ({ type: "image", source: { type: "base64", media_type: mimeType, data } }) as const,
+  // The type is set from the bytes, and what the API would refuse becomes a note.
+  const pictures = images.map(({ data }) =>
+    imageFitter()({ type: "image", source: { type: "base64", media_type: "image/png", data } }),
   );
   return {
     type: "tool_result",

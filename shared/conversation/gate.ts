@@ -3,7 +3,7 @@ import { KitbagError, messageOf } from "../errors.ts";
 import { asObject } from "../json.ts";
 import type { Access } from "../permissions/policy.ts";
 import { canonicalTool } from "../permissions/rule.ts";
-import { addedText, type HookInput, type HookOutcome } from "../pipeline/hook.ts";
+import { addedText, type HookInput, type HookOutcome, WITHHELD } from "../pipeline/hook.ts";
 import { oneLine } from "../text/lines.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { toApiResult } from "./api-tools.ts";
@@ -109,7 +109,10 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
   const feedback = after.blocked ? [`A hook says of this ${tool.name} call: ${after.blockReason}`] : [];
   const rules = output.isError ? [] : rulesForFile(turn, access.writes ?? access.reads);
   return {
-    output: { ...output, text: after.toolResult ?? output.text },
+    output:
+      after.toolResult === WITHHELD
+        ? { text: WITHHELD, isError: true }
+        : { ...output, text: after.toolResult ?? output.text },
     access,
     context: [...additions(before).context, ...feedback, ...context, ...rules],
     endReason,

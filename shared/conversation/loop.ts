@@ -71,6 +71,8 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
       continue;
     }
 
+    // The next message then starts by making room.
+    if (step.stopReason === "model_context_window_exceeded") history.measure(Number.POSITIVE_INFINITY);
     const trouble = troubleOf(step);
     const hooks = await runHooks(turn, "post_response", { response: paused + step.text, sentBack: sendBacks > 0 });
     const text = hooks.response ?? step.text;

@@ -4,30 +4,33 @@ import Anthropic from "@anthropic-ai/sdk";
 import { KitbagError, messageOf } from "../errors.ts";
 import { asObject, asString } from "../json.ts";
 import { log } from "../log.ts";
-import { memoise } from "../memoise.ts";
+import { fetchFor } from "../process/proxy.ts";
 import { familyOf, resolveModel } from "../settings/models.ts";
-import type { ModelSettings } from "../settings/settings.ts";
-import { toApiTool } from "./api-tools.ts";
-import type { Message } from "./history.ts";
+import { fitRequest } from "./fit.ts";
+import { learnFrom, limitsOf } from "./model-limits.ts";
 import type { Turn, Usage } from "./turn.ts";
 
 const RETRIES = 3;
-const CACHED = { cache_control: { type: "ephemeral" } } as const;
 
 export class ContextFullError extends KitbagError {}
 
-const clientFor = memoise(({ apiKey, authToken, baseUrl }: ModelSettings): Anthropic => {
+/** The API will not take something that the conversation holds. */
+export class ContentRefusedError extends KitbagError {}
+
+async function clientFor({ catalog, policy }: Turn): Promise<Anthropic> {
+  const { apiKey, authToken, baseUrl } = catalog.settings.model;
   const debug = (...parts: unknown[]): void => log.debug(format(...parts));
-  const logger = { debug, info: debug, warn: debug, error: debug };
   // Null and not undefined, or the SDK would look in the environment and on the disk.
   return new Anthropic({
-    apiKey: apiKey ?? null,
+    // It takes only one of the two. As in Claude Code, the token wins.
+    apiKey: authToken ? null : (apiKey ?? null),
     authToken: authToken ?? null,
     baseURL: baseUrl ?? null,
     maxRetries: RETRIES,
-    logger,
+    fetch: await fetchFor(policy.env),
+    logger: { debug, info: debug, warn: debug, error: debug },
   });
-});
+}
 
 /** One reply of the model to the history as it stands. `listen` gives the text listener for each attempt. */
 export async function requestReply(
@@ -36,24 +39,37 @@ export async function requestReply(
   listen: () => (text: string) => void,
 ): Promise<Anthropic.Message> {
   const settings = turn.catalog.settings.model;
+  const client = await clientFor(turn);
   const tried = new Set([turn.model]);
   for (let failures = 0; ; ) {
     turn.signal.throwIfAborted();
     turn.emit({ type: "request" });
+    const body = fitRequest(turn, maxTokens);
     let isConnected = false;
     try {
-      const stream = clientFor(settings).messages.stream(bodyOf(turn, maxTokens), { signal: turn.signal });
+      const stream = client.messages.stream(body, { signal: turn.signal });
       stream.on("connect", () => {
         isConnected = true;
       });
       const reply = await stream.on("text", listen()).finalMessage();
-      turn.emit({ type: "usage", model: turn.model, usage: usageOf(reply) });
+      const usage = usageOf(reply);
+      turn.history.measure(usage.input + usage.cacheRead + usage.cacheWrite);
+      turn.emit({ type: "usage", model: turn.model, usage });
       return reply;
     } catch (error) {
       turn.signal.throwIfAborted();
-      const family = error instanceof Anthropic.NotFoundError ? familyOf(turn.model) : undefined;
-      const fallback = family && resolveModel(settings, family);
-      if (fallback && !tried.has(fallback)) {
+      const status = error instanceof Anthropic.APIError ? error.status : undefined;
+      const isUnknown =
+        status === 404 ||
+        (status === 400 &&
+          /\bmodel\b.*\b(?:invalid|not (?:found|valid|exist))|\b(?:invalid|unknown) model/i.test(causeOf(error)));
+      const fallback =
+        isUnknown &&
+        [familyOf(turn.model), undefined].map((name) => resolveModel(settings, name)).find((id) => !tried.has(id));
+      const lesson = status === 400 && learnFrom(causeOf(error), turn, body);
+      if (lesson) {
+        turn.emit({ type: "notice", text: lesson });
+      } else if (fallback) {
         turn.emit({ type: "notice", text: `The model ${turn.model} was not found, so ${fallback} is used instead.` });
         turn.model = fallback;
         tried.add(fallback);
@@ -62,31 +78,10 @@ export async function requestReply(
         turn.emit({ type: "retry", reason: `The reply broke off (${causeOf(error)})` });
         await sleep(250 * 2 ** failures++, undefined, { signal: turn.signal });
       } else {
-        throw explain(error, turn.model, settings);
+        throw explain(error, turn);
       }
     }
   }
-}
-
-function bodyOf({ catalog, history, model, effort, tools }: Turn, maxTokens: number): Anthropic.MessageStreamParams {
-  const definitions = tools.map((tool) => toApiTool(tool, catalog));
-  history.bind([model, history.system, definitions]);
-  return {
-    model,
-    max_tokens: maxTokens,
-    messages: history.messages.map((message, index, all) =>
-      index === all.length - 1 ? withCachePoint(message) : message,
-    ),
-    ...(history.system && { system: [{ type: "text", text: history.system, ...CACHED }] }),
-    ...(definitions.length > 0 && { tools: definitions }),
-    ...(effort && { output_config: { effort } }),
-  };
-}
-
-function withCachePoint({ role, content }: Message): Message {
-  const last = content.at(-1);
-  const canCache = last?.type === "text" || last?.type === "tool_result";
-  return { role, content: canCache ? [...content.slice(0, -1), { ...last, ...CACHED }] : content };
 }
 
 function usageOf({ usage }: Anthropic.Message): Usage {
@@ -103,19 +98,31 @@ function causeOf(error: unknown): string {
   return (asString(body.message) ?? messageOf(error)).replace(/\.$/, "");
 }
 
-function explain(error: unknown, model: string, { baseUrl }: ModelSettings): Error {
+function explain(error: unknown, turn: Turn): Error {
+  const { model } = turn;
+  const { baseUrl, authToken } = turn.catalog.settings.model;
   const cause = causeOf(error);
   const status = error instanceof Anthropic.APIError ? error.status : undefined;
-  if (status === 413 || (status === 400 && /too long|context (?:window|length|limit)/i.test(cause)))
+  if (
+    status === 413 ||
+    (status === 400 && /(?:prompt|input) is too long|context (?:window|length|limit|size)/i.test(cause))
+  ) {
+    const [, most] = /> (\d{4,})/.exec(cause) ?? [];
+    if (most) limitsOf(turn).contextTokens = Number(most);
     return new ContextFullError(cause);
+  }
+  const isAboutAccount =
+    /credit|billing|usage limit|organi[sz]ation|api.key|max_tokens|^model\b|(?:invalid|unknown) model/i.test(cause);
+  if (status === 400 && !isAboutAccount)
+    return new ContentRefusedError(`The request to ${model} failed with status 400: ${cause}.`);
   if (error instanceof Anthropic.APIConnectionError) {
     return new KitbagError(
       `The model at ${baseUrl ?? "the Anthropic API"} cannot be reached: ${cause}. Check the network and ANTHROPIC_BASE_URL.`,
     );
   }
   const fixes: Record<number, string> = {
-    400: "Check the model's name and --max-tokens.",
-    401: "Check ANTHROPIC_API_KEY.",
+    400: "Check the account, the model's name and --max-tokens.",
+    401: `Check ${authToken ? "ANTHROPIC_AUTH_TOKEN" : "ANTHROPIC_API_KEY"}.`,
     403: "Check that the key may use this model.",
     404: "Name another model, or check ANTHROPIC_BASE_URL.",
   };

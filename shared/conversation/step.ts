@@ -2,7 +2,7 @@ import type { Message as Reply, ToolUseBlock } from "@anthropic-ai/sdk/resources
 import { type Answer, autoContinue, CONTINUE_PROMPT, MOST_CONTINUATIONS, type PieceRequest } from "./auto-continue.ts";
 import { type Message, textBlocks, textOf } from "./history.ts";
 import { newText } from "./join.ts";
-import { requestReply } from "./request.ts";
+import { requestWithRecovery } from "./recovery.ts";
 import type { Turn } from "./turn.ts";
 
 /** No current model writes more than this in one reply. */
@@ -55,7 +55,7 @@ export async function takeStep(turn: Turn, onText: (text: string) => void): Prom
 async function withRoomForCalls(turn: Turn, first: number, listen: () => (text: string) => void): Promise<Reply> {
   const ceiling = Math.min(MOST_TOKENS, Math.max(turn.catalog.settings.model.budget, 2 * first));
   for (let maxTokens = first; ; maxTokens = Math.min(ceiling, 2 * maxTokens)) {
-    const reply = await requestReply(turn, maxTokens, listen);
+    const reply = await requestWithRecovery(turn, maxTokens, listen);
     const isCut = reply.stop_reason === "max_tokens" && reply.content.some(({ type }) => type === "tool_use");
     if (!isCut || maxTokens >= ceiling) return reply;
     turn.emit({ type: "retry", reason: `A tool call did not fit in ${maxTokens} tokens` });

@@ -33,7 +33,8 @@ export type TurnEvent =
   /** The text of the current reply is void, and the request is made again. */
   | { type: "retry"; reason: string }
   | { type: "continuation"; number: number; of: number }
-  | { type: "usage"; model: string; usage: Usage }
+  /** A request on the side, such as for a summary, costs tokens and is no turn. */
+  | { type: "usage"; model: string; usage: Usage; isAside?: boolean }
   | { type: "tool_start"; name: string; summary: string }
   | {
       type: "tool_end";

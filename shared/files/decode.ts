@@ -59,6 +59,23 @@ export function encodeAs(text: string, encoding: Encoding): Buffer | undefined {
   return decodeAs(bytes, encoding) === text ? bytes : undefined;
 }
 
+/** Maps an offset in `text` to the one in the bytes that it was decoded from. Offsets must be asked in rising order. */
+export function byteCounter(bytes: Buffer, text: string, encoding: Encoding): (offset: number) => number {
+  if (encoding !== "utf8" && encoding !== "mixed")
+    return (offset) => (encoding === "windows-1252" ? offset : 2 * offset);
+  let [at, byte] = [0, 0];
+  return (offset) => {
+    while (at < offset) {
+      const char = String.fromCodePoint(text.codePointAt(at) ?? 0);
+      const size = Buffer.byteLength(char);
+      // A stray byte stands for a character that takes more in UTF-8.
+      byte += size > 1 && bytes.toString("utf8", byte, byte + size) === char ? size : 1;
+      at += char.length;
+    }
+    return byte;
+  };
+}
+
 export function stripBom(text: string): string {
   let start = 0;
   while (text[start] === "\ufeff") start++;

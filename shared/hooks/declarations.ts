@@ -59,6 +59,8 @@ export interface Declaration {
 export interface HookProblem {
   /** An event that Kitbag does not run may be one that another tool does. */
   isUnknownEvent: boolean;
+  /** Whether the hook was meant to block when it fails. */
+  mustBlock: boolean;
   event: string;
   cause: string;
   fix: string;
@@ -70,8 +72,8 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
   const problems: HookProblem[] = [];
   for (const [written, group] of groupsOf(hooks)) {
     const event = EVENTS.find((known) => known.toLowerCase() === written.toLowerCase().replace(/[-_]/g, ""));
-    const report = (cause: string, fix: string): unknown =>
-      problems.push({ isUnknownEvent: !event, event: written, cause, fix });
+    const report = (cause: string, fix: string, mustBlock = false): unknown =>
+      problems.push({ isUnknownEvent: !event, mustBlock, event: written, cause, fix });
     if (!event) {
       report(
         `Kitbag does not run the hook event "${written}".`,
@@ -87,6 +89,7 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
         report(
           `A ${event} hook is malformed at "${issue.path.join(".")}": ${issue.message}.`,
           "Mend it. The other hooks still run.",
+          fields.onFailure === "block",
         );
       try {
         if (parsed.data) declarations.push({ event, matcher: toMatcher(group.matcher), handler: parsed.data });
@@ -94,6 +97,7 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
         report(
           `The ${event} matcher ${JSON.stringify(group.matcher)} is not a regular expression.`,
           "Mend it, or list tool names.",
+          fields.onFailure === "block",
         );
       }
     }

@@ -33,12 +33,26 @@ export interface LoadedHooks {
 export function declaredHooks(catalog: Catalog, file: Declared): LoadedHooks {
   const { declarations, problems } = readDeclarations(file.hooks);
   return {
-    hooks: declarations.map((found) =>
-      toHook(catalog, file, file.isAgentFile && found.event === "Stop" ? { ...found, event: "SubagentStop" } : found),
-    ),
+    hooks: [
+      ...declarations.map((found) =>
+        toHook(catalog, file, file.isAgentFile && found.event === "Stop" ? { ...found, event: "SubagentStop" } : found),
+      ),
+      ...(problems.some(({ mustBlock }) => mustBlock) ? [inPlaceOfGuard(file.path)] : []),
+    ],
     problems: problems
       .filter(({ isUnknownEvent }) => !isUnknownEvent)
       .map(({ cause, fix }) => `${file.path}: ${cause} ${fix}`),
+  };
+}
+
+/** Blocks every call, for a file that may hold a guard and that cannot be loaded. */
+export function inPlaceOfGuard(path: string): Hook {
+  const blockReason = `${path} may hold a guard, and does not load. Calls are refused until it is mended or removed.`;
+  return {
+    name: `${basename(path)} (not loaded)`,
+    point: "pre_tool",
+    priority: 0,
+    run: () => ({ blockAction: true, blockReason }),
   };
 }
 

@@ -4,6 +4,7 @@ import { LIMITS } from "../limits.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Environment } from "../process/environment.ts";
 import { variableIn } from "../process/environment.ts";
+import { fetchFor } from "../process/proxy.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
 import { readOutput } from "./protocol.ts";
 
@@ -22,7 +23,7 @@ export async function runHttpHandler(
       handler.allowedEnvVars?.includes(a ?? b) ? (variableIn(env, a ?? b) ?? "") : "",
     );
   const headers = Object.entries(handler.headers ?? {}).map(([name, value]) => [name, fill(value)]);
-  const response = await fetch(handler.url, {
+  const response = await (await fetchFor(env))(handler.url, {
     method: "POST",
     headers: { "content-type": "application/json", ...Object.fromEntries(headers) },
     body: JSON.stringify(payload),

@@ -7,38 +7,53 @@ import { memoise } from "../memoise.ts";
 import type { Hook } from "../pipeline/hook.ts";
 import { hookProblem } from "../pipeline/manager.ts";
 import { BUILTIN_HOOKS } from "./builtin.ts";
-import { declaredHooks, type LoadedHooks } from "./declared.ts";
+import { declaredHooks, inPlaceOfGuard, type LoadedHooks } from "./declared.ts";
 
 const IMPORT_MS = 10_000;
 
+/** The hooks of each module as it last loaded whole, by its path. */
+const lastGood = new Map<string, Hook[]>();
+
 /** The hooks that hold everywhere: built in, from modules, from settings and from plugins. */
 export const loadHooks = memoise(async (catalog: Catalog): Promise<LoadedHooks> => {
-  const { hooks, hookModules } = catalog.config;
+  const { hooks, hookModules, brokenGuards } = catalog.config;
   const loaded = [
-    { hooks: BUILTIN_HOOKS, problems: [] },
+    { hooks: [...BUILTIN_HOOKS, ...brokenGuards.map(inPlaceOfGuard)], problems: [] },
     ...(await Promise.all(hookModules.map(loadModule))),
     ...hooks.map((block) => declaredHooks(catalog, { ...block, pluginRoot: block.source.plugin?.root })),
   ];
   return { hooks: loaded.flatMap((part) => part.hooks), problems: loaded.flatMap((part) => part.problems) };
 });
 
+/** A module that does not load whole keeps its last good hooks. With none, there is no telling what it would guard. */
 async function loadModule({ path, modified }: Config["hookModules"][number]): Promise<LoadedHooks> {
+  const exported = await importModule(path, modified);
+  const causes =
+    exported instanceof Error
+      ? [`The hook module did not load: ${exported.message}.`]
+      : exported.flatMap((value) => hookProblem(value) ?? []);
+  const hooks = exported instanceof Error ? [] : exported.filter((value): value is Hook => !hookProblem(value));
+  if (causes.length === 0) lastGood.set(path, hooks);
+  // A module with no default export may only be there for others to import.
+  const isHelper = Array.isArray(exported) && exported.length === 1 && exported[0] === undefined;
+  const effect = lastGood.has(path)
+    ? " Its last good hooks still run."
+    : isHelper
+      ? ""
+      : " Until then, tool calls are refused.";
+  return {
+    hooks: lastGood.get(path) ?? (isHelper ? [] : [...hooks, inPlaceOfGuard(path)]),
+    problems: causes.map((cause) => `${path}: ${cause} Mend its default export.${effect}`),
+  };
+}
+
+async function importModule(path: string, modified: number): Promise<unknown[] | Error> {
   try {
     // Node caches a module by its URL, so the time of its last edit goes into the URL.
     const loading: Promise<{ default?: unknown }> = import(`${pathToFileURL(path)}?modified=${modified}`);
     const module = await Promise.race([loading, sleep(IMPORT_MS, undefined, { ref: false })]);
-    if (!module) throw new Error(`It took over ${IMPORT_MS / 1000} s`);
-    const exported = [module.default].flat();
-    return {
-      hooks: exported.filter((value): value is Hook => !hookProblem(value)),
-      problems: exported
-        .flatMap((value) => hookProblem(value) ?? [])
-        .map((problem) => `${path}: ${problem} Mend its default export.`),
-    };
+    return module ? [module.default].flat() : new Error(`It took over ${IMPORT_MS / 1000} s`);
   } catch (error) {
-    return {
-      hooks: [],
-      problems: [`${path}: The hook module did not load: ${messageOf(error)}. Mend it. The other hooks still run.`],
-    };
+    return new Error(messageOf(error));
   }
 }

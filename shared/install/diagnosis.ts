@@ -2,11 +2,10 @@ import { isAbsolute } from "node:path";
 import { messageOf } from "../errors.ts";
 import { statOf } from "../files/paths.ts";
 import { isRemotePath } from "../files/spelling.ts";
-import type { JsonObject } from "../json.ts";
 import { STATUS_METHOD, Status } from "../kit/status.ts";
-import { Connection, type ConnectOptions } from "../mcp/connection.ts";
-import { parseServerConfig, type ServerConfig } from "../mcp/server-config.ts";
-import type { Environment } from "../process/environment.ts";
+import { Connection } from "../mcp/connection.ts";
+import type { ServerConfig } from "../mcp/server-config.ts";
+import type { ConnectOptions } from "../mcp/sessions.ts";
 import { BASH_FIX, findProgram } from "../process/programs.ts";
 import { count } from "../text/lines.ts";
 import { typedWord } from "../text/shell-quote.ts";
@@ -26,11 +25,6 @@ export interface Patient {
   reinstall: string;
 }
 
-/** The server that a host's entry stands for. Some hosts write a variable as `${env:NAME}`. */
-export function serverOf(entry: JsonObject, shell: Environment): ServerConfig {
-  return parseServerConfig(JSON.parse(JSON.stringify(entry).replaceAll("${env:", "${")), shell);
-}
-
 /** Starts a server, and asks what it sees. */
 export async function diagnose(patient: Patient): Promise<Finding[]> {
   const { server, start, reinstall } = patient;
@@ -41,10 +35,7 @@ export async function diagnose(patient: Patient): Promise<Finding[]> {
     const started = performance.now();
     connection = await Connection.open("kitbag", server, start);
     const text = `Started in ${Math.round(performance.now() - started)} ms, with ${count(connection.prompts.length, "prompt")} and ${count(connection.tools.length, "tool")}.`;
-    return [
-      { level: "ok", text },
-      ...describe(await connection.client.request({ method: STATUS_METHOD, params: {} }, Status), patient),
-    ];
+    return [{ level: "ok", text }, ...describe(Status.parse(await connection.request(STATUS_METHOD)), patient)];
   } catch (error) {
     return [{ level: "error", text: `The server did not start: ${messageOf(error)}\nFix: ${reinstall}` }];
   } finally {

@@ -1,7 +1,7 @@
 import { parse } from "node:path";
 import type { Host } from "../hosts/host.ts";
 import type { JsonObject } from "../json.ts";
-import type { ConnectOptions } from "../mcp/connection.ts";
+import type { ConnectOptions } from "../mcp/sessions.ts";
 import { type Environment, variableIn } from "../process/environment.ts";
 import type { Settings } from "../settings/settings.ts";
 

@@ -17,5 +17,5 @@ export async function render(
 ): Promise<string> {
   const text = await expand(catalog, entry, args, options);
   if (entry.source.scope !== "builtin" || entry.ownName !== "recall") return text;
-  return paragraphs(text, formatFound(capped(kit.memory.search(args, RECALLED))));
+  return paragraphs(text, formatFound(capped(kit.memory.search(args, RECALLED), args)));
 }

@@ -6,6 +6,7 @@ import { type Config, readConfig } from "./config.ts";
 import type { Diagnostic } from "./diagnostic.ts";
 import { readEntries } from "./entries.ts";
 import { type Agent, type Entry, type Guidance, type Invocable, isInvocable, KINDS, type Kind } from "./entry.ts";
+import { placesToGuard } from "./guarded-places.ts";
 import { Namespace } from "./namespace.ts";
 import { findSources } from "./sources.ts";
 
@@ -39,6 +40,7 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
   const { layouts, trusted } = findSources(disk, settings, report);
   const config = readConfig(layouts, settings.home);
   const entries = readEntries(layouts, kinds);
+  config.guarded = placesToGuard(settings, layouts, config, entries);
   const found = [...diagnostics.values()];
   const guidance = (kind: "rule" | "style"): Namespace<Guidance> =>
     new Namespace(

@@ -1,15 +1,16 @@
 import { dirname } from "node:path";
 import { expandHome } from "../files/paths.ts";
 import { absolutePath } from "../files/spelling.ts";
-import { asList, asObject, asString, asStringMap, asStrings, type JsonObject } from "../json.ts";
+import { asList, asObject, asString, asStringMap, asStrings, isObject, type JsonObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import { parseRule, type Rule } from "../permissions/rule.ts";
 import type { Environment } from "../process/environment.ts";
-import { lineCounter } from "../text/lines.ts";
+import { lineLocator } from "../text/lines.ts";
 import type { Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
+import { untrustedSettings } from "./untrusted.ts";
 
 /** Hooks as a file wrote them. They are parsed only where hooks run. */
 export interface HookBlock {
@@ -18,7 +19,7 @@ export interface HookBlock {
   source: Source;
 }
 
-/** The settings files of every scope, merged. Nothing in it comes from an untrusted project but deny and ask rules. */
+/** The settings files of every scope, merged. Of an untrusted project it holds only what untrusted.ts allows. */
 export interface Config {
   deny: Rule[];
   ask: Rule[];
@@ -30,13 +31,26 @@ export interface Config {
   style?: string;
   hooks: HookBlock[];
   hookModules: { path: string; modified: number }[];
+  /** The `sandbox` settings, highest first, each with the folder that its paths start from. */
+  sandbox: { value: JsonObject; root: string; trusted: boolean }[];
+  /** Files that may hold a guard, and that have not parsed since Kitbag started. */
+  brokenGuards: string[];
+  /** Files and folders that decide what runs. */
+  guarded: string[];
   /** Files whose hooks or allow rules wait for the project to be trusted. */
   withheld: string[];
 }
 
+/** What a settings file says that counts. While it is broken, its last good text stands. */
+function sayOf({ source }: SourceReader, { value, lastGood }: JsonFile): JsonObject {
+  return source.trusted ? (lastGood ?? value) : untrustedSettings(lastGood ?? value);
+}
+
 export function enabledPlugins(layouts: Layout[]): JsonObject {
-  const files = layouts.flatMap(({ reader, settings = [] }) => settings.map((path) => reader.json(path)));
-  return Object.assign({}, ...files.reverse().map((file) => asObject(file?.value.enabledPlugins)));
+  const said = layouts.flatMap(({ reader, settings = [] }) =>
+    settings.flatMap((path) => reader.json(path) ?? []).map((file) => sayOf(reader, file)),
+  );
+  return Object.assign({}, ...said.reverse().map((value) => asObject(value.enabledPlugins)));
 }
 
 /** `layouts` come highest first: lists merge, and of single values the first wins. */
@@ -49,55 +63,73 @@ export function readConfig(layouts: Layout[], home: string): Config {
     env: {},
     hooks: [],
     hookModules: [],
+    sandbox: [],
+    brokenGuards: [],
+    guarded: [],
     withheld: [],
   };
   let hooksOff: unknown;
   for (const { reader, settings = [], hooks = [], hookModules } of layouts) {
     for (const file of settings.flatMap((path) => reader.json(path) ?? [])) {
       addSettings(config, reader, file, home);
-      if (reader.source.trusted) hooksOff ??= file.value.disableAllHooks;
+      hooksOff ??= sayOf(reader, file).disableAllHooks;
     }
     for (const item of hooks) {
       const file = typeof item === "string" ? reader.json(item) : undefined;
-      const block = file?.isBroken === false ? { path: file.path, hooks: file.value.hooks ?? file.value } : item;
+      const value = file?.isBroken ? file.lastGood : file?.value;
+      if (file && !value) addBroken(config, file);
+      const block = file && value ? { path: file.path, hooks: value.hooks ?? value } : item;
       if (typeof block !== "string") config.hooks.push({ ...block, source: reader.source });
     }
     if (hookModules) addModules(config, reader, hookModules);
   }
-  return hooksOff === true ? { ...config, hooks: [], hookModules: [] } : config;
+  return hooksOff === true ? { ...config, hooks: [], hookModules: [], brokenGuards: [] } : config;
 }
 
 function addSettings(config: Config, reader: SourceReader, file: JsonFile, home: string): void {
-  const { path, value } = file;
+  const { path } = file;
+  const { source } = reader;
+  const value = sayOf(reader, file);
   const permissions = asObject(value.permissions);
-  const root = reader.source.scope === "project" ? dirname(dirname(path)) : dirname(path);
-  const rules = (list: string): Rule[] => readRules(reader, file, permissions[list], root);
-  // What can be made out of a broken file still restricts, but grants nothing.
-  config.deny.push(...rules("deny"));
-  config.ask.push(...rules("ask"));
-  if (file.isBroken) return;
-  config.style ??= asString(value.outputStyle);
-  if (!reader.source.trusted) {
-    if (value.hooks || permissions.allow || permissions.defaultMode) config.withheld.push(path);
-    return;
-  }
+  const root = source.scope === "project" ? dirname(dirname(path)) : dirname(path);
   const folder = (written: string): string => absolutePath(root, expandHome(written, home));
-  config.allow.push(...rules("allow"));
-  config.mode ??= parseMode(asString(permissions.defaultMode));
-  config.additionalFolders.push(...asStrings(permissions.additionalDirectories).map(folder));
+  const rules = (list: "deny" | "ask" | "allow"): Rule[] => [
+    ...config[list],
+    ...readRules(reader, file, permissions[list], root),
+  ];
+  const { hooks, permissions: asked } = file.value;
+  if (!source.trusted && (hooks || asObject(asked).allow || asObject(asked).defaultMode)) config.withheld.push(path);
+
+  // What can be made out of a file that has never parsed still restricts, but grants nothing.
+  [config.deny, config.ask] = [rules("deny"), rules("ask")];
+  const isWhole = !file.isBroken || file.lastGood !== undefined;
+  const sandbox = isWhole ? value.sandbox : untrustedSettings(value).sandbox;
+  if (isObject(sandbox)) config.sandbox.push({ value: sandbox, root, trusted: source.trusted && isWhole });
+  if (!isWhole && source.trusted) addBroken(config, file);
+  if (!isWhole) return;
+  if (value.hooks) config.hooks.push({ hooks: value.hooks, path, source });
+  config.style ??= asString(value.outputStyle);
   config.env = { ...asStringMap(value.env), ...config.env };
   config.memoryFolder ??= asStrings(value.autoMemoryDirectory).map(folder)[0];
-  if (value.hooks) config.hooks.push({ hooks: value.hooks, path, source: reader.source });
+  config.mode ??= parseMode(asString(permissions.defaultMode));
+  // The edit that broke the file may have been taking a right away.
+  if (file.isBroken) return;
+  config.allow = rules("allow");
+  config.additionalFolders.push(...asStrings(permissions.additionalDirectories).map(folder));
+}
+
+function addBroken(config: Config, { path, text }: JsonFile): void {
+  if (text === "" || /Pre_?Tool|onFailure/i.test(text)) config.brokenGuards.push(path);
 }
 
 function readRules(reader: SourceReader, { path, text }: JsonFile, list: unknown, root: string): Rule[] {
+  const locate = lineLocator(text);
   return asList(list).flatMap((item) => {
     const rule = typeof item === "string" ? parseRule(item, root) : undefined;
     if (rule) return [rule];
     const typed = JSON.stringify(item);
-    const line = lineCounter(text)(Math.max(0, text.indexOf(typed)));
     const [cause, fix] = [`${typed} is not a permission rule.`, "Write it as Tool or Tool(pattern)."];
-    reader.report({ severity: "error", code: "bad-rule", path, line, cause, fix });
+    reader.report({ severity: "error", code: "bad-rule", path, line: locate(typed), cause, fix });
     return [];
   });
 }

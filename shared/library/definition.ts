@@ -15,15 +15,16 @@ import { LIMITS } from "../limits.ts";
 import { parseMode } from "../permissions/modes.ts";
 import { count, firstLine, lineCounter } from "../text/lines.ts";
 import type { AgentDefinition, Definition, Described, InvocableDefinition, Kind } from "./entry.ts";
+import { untrustedFields } from "./untrusted.ts";
 
 const DEFAULT_AGENT = "general-purpose";
 const NONE: string[] = [];
 
 /** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */
-export function readDefinition(kind: Kind, text: string, isYaml: boolean): Definition | Refusal {
+export function readDefinition(kind: Kind, text: string, isYaml: boolean, trusted = true): Definition | Refusal {
   const document = isYaml ? readYamlSkill(toLineFeeds(text)) : readDocument(text);
   if (document.refusal) return document;
-  const fields = fieldsOf(document.fields);
+  const fields = trusted ? fieldsOf(document.fields) : untrustedFields(fieldsOf(document.fields));
   const body = toLineFeeds(document.body);
   if (hasTooManyMarks(body)) {
     const cause = `The text has over ${count(LIMITS.marks, "placeholder")}, @files and shell lines, which is the limit.`;

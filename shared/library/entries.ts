@@ -1,5 +1,6 @@
 import type { Refusal } from "../frontmatter/document.ts";
 import { LIMITS } from "../limits.ts";
+import { withoutHidden } from "../text/hidden.ts";
 import type { FileText } from "../watch/file-text.ts";
 import { readDefinition } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
@@ -13,7 +14,7 @@ import { type Found, findEntries } from "./walk.ts";
 const FOLDERS = { skill: "skills", command: "commands", agent: "agents", rule: "rules", style: "styles" } as const;
 
 /** A file is parsed again only when its text is a new object, which is when it has changed. */
-const definitions = new WeakMap<FileText, { kind: Kind; result: Definition | Refusal }>();
+const definitions = new WeakMap<FileText, { kind: Kind; trusted: boolean; result: Definition | Refusal }>();
 
 /** The entries of these kinds in these layouts, highest first. */
 export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] {
@@ -43,7 +44,7 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
     report({ severity: "error", code: "encoding", path: file.path, line: 1, cause, fix: "Save it as UTF-8." });
   }
-  const definition = definitionOf(found, content);
+  const definition = definitionOf(found, content, source);
   if ("refusal" in definition) {
     return void report({ severity: "error", code: "bad-frontmatter", path: file.path, ...definition.refusal });
   }
@@ -51,11 +52,15 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
 }
 
 /** A definition that the caller may add to. One from an earlier scan belongs to that scan's catalog, so it is copied. */
-function definitionOf({ kind, file }: Found, content: FileText & { text: string }): Definition | Refusal {
+function definitionOf(
+  { kind, file }: Found,
+  content: FileText & { text: string },
+  { trusted }: Source,
+): Definition | Refusal {
   const earlier = definitions.get(content);
-  if (earlier?.kind === kind) return { ...earlier.result };
-  const result = readDefinition(kind, content.text, /\.ya?ml$/i.test(file.name));
-  definitions.set(content, { kind, result });
+  if (earlier?.kind === kind && earlier.trusted === trusted) return { ...earlier.result };
+  const result = readDefinition(kind, withoutHidden(content.text), /\.ya?ml$/i.test(file.name), trusted);
+  definitions.set(content, { kind, trusted, result });
   return result;
 }
 
@@ -68,6 +73,7 @@ function placementOf(found: Found, source: Source, written = found.name): Placem
     ownName: name,
     shortNames: prefix ? [written, leaf, prefix + leaf] : [leaf],
     path: found.file.path,
+    real: found.file.real,
     source,
     folder: found.folder,
     files: found.files ?? [],

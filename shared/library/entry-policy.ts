@@ -34,13 +34,13 @@ export function modeFromFile({ settings }: Catalog, mode: PermissionMode | undef
 export function basePolicy(catalog: Catalog): Policy {
   const { settings, config } = catalog;
   const root = projectRoot(settings);
-  const hookFiles = [...config.hooks, ...config.hookModules].map(({ path }) => path);
   return {
     deny: config.deny,
     ask: config.ask,
     allow: config.allow,
     only: [],
     mode: settings.permissionMode ?? modeFromFile(catalog, config.mode) ?? "default",
+    trusted: catalog.trusted,
     cwd: workingFolder(settings),
     home: settings.home,
     env: withoutCredentials(
@@ -48,14 +48,7 @@ export function basePolicy(catalog: Catalog): Policy {
     ),
     workspace: [...(root ? [root] : []), ...config.additionalFolders].map((folder) => realPath(folder)),
     readable: [],
-    guarded: [
-      settings.kitbagHome,
-      settings.claudeHome,
-      ...hookFiles,
-      ...settings.sources.flatMap((source) =>
-        ["settings.json", "settings.local.json", "hooks"].map((name) => join(source, name)),
-      ),
-    ].map((path) => realPath(path)),
+    guarded: config.guarded,
   };
 }
 

@@ -79,6 +79,8 @@ export interface Placement {
   /** Names that also work when no other entry answers to them. */
   shortNames: string[];
   path: string;
+  /** Where that leads. */
+  real: string;
   source: Source;
   /** For a skill with a folder of its own: that folder, and the other files in it. */
   folder?: Place;

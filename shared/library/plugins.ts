@@ -2,7 +2,7 @@ import { basename, join, resolve } from "node:path";
 import { isInside, realPath } from "../files/paths.ts";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
 import type { Settings } from "../settings/settings.ts";
-import { lineCounter } from "../text/lines.ts";
+import { lineLocator } from "../text/lines.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
 
@@ -12,7 +12,8 @@ export const MARKETPLACE = join(".claude-plugin", "marketplace.json");
 /** `listing` is a marketplace's entry, whose fields stand in for those that the manifest lacks. */
 export function pluginLayout(parent: SourceReader, root: string, listing: JsonObject = {}): Layout {
   const manifestPath = join(root, MANIFEST);
-  const manifest = { ...listing, ...parent.json(manifestPath)?.value };
+  const file = parent.json(manifestPath);
+  const manifest = { ...listing, ...(file?.lastGood ?? file?.value) };
   const name = asString(listing.name) ?? asString(manifest.name) ?? basename(root);
   const reader = parent.as({ scope: "plugin", root: realPath(root), trusted: true, plugin: { name, root } });
   const paths = (key: string): string[] | undefined => {
@@ -53,7 +54,7 @@ export function pluginLayout(parent: SourceReader, root: string, listing: JsonOb
 
 export function marketplaceLayouts(reader: SourceReader, root: string, index: JsonFile, enabled: JsonObject): Layout[] {
   const base = resolve(root, asString(asObject(index.value.metadata).pluginRoot) ?? ".");
-  const lineAt = lineCounter(index.text);
+  const lineOf = lineLocator(index.text);
   return asList(index.value.plugins).flatMap((item) => {
     const listing = asObject(item);
     const source = asString(listing.source);
@@ -67,7 +68,7 @@ export function marketplaceLayouts(reader: SourceReader, root: string, index: Js
       severity: "warning",
       code: "plugin-missing",
       path: index.path,
-      line: lineAt(Math.max(0, index.text.indexOf(JSON.stringify(source)))),
+      line: lineOf(JSON.stringify(source)),
       cause: `The plugin folder ${source} is not in the marketplace.`,
       fix: "Fetch the folder, or remove its entry.",
     });
@@ -78,7 +79,7 @@ export function marketplaceLayouts(reader: SourceReader, root: string, index: Js
 export function installedLayouts(reader: SourceReader, settings: Settings, enabled: JsonObject): Layout[] {
   const file = reader.json(join(settings.claudeHome, "plugins", "installed_plugins.json"));
   const levels = settings.projectLevels.map((level) => realPath(level));
-  return Object.entries(asObject(file?.value.plugins)).flatMap(([id, value]) => {
+  return Object.entries(asObject((file?.lastGood ?? file?.value)?.plugins)).flatMap(([id, value]) => {
     const records = asList(value).filter(isObject);
     const record =
       records.find(({ projectPath }) => typeof projectPath === "string" && levels.includes(realPath(projectPath))) ??

@@ -6,6 +6,7 @@ import { readBytes } from "../files/read.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
+import { withoutHidden } from "../text/hidden.ts";
 import { didYouMean } from "../text/near-names.ts";
 import type { Place } from "../watch/places.ts";
 import type { Catalog } from "./catalog.ts";
@@ -47,7 +48,8 @@ export function extensionProblem({ files, body }: Invocable): string | undefined
   return `The skill is over the Skills extension's limit of ${LIMITS.skillFiles} files and ${formatSize(LIMITS.skillBytes)}.`;
 }
 
-export function skillFileText(text: string): string {
+export function skillFileText(stored: string): string {
+  const text = withoutHidden(stored);
   if (Buffer.byteLength(text) <= LIMITS.attachment) return text;
   const note = `[Cut at the limit of ${formatSize(LIMITS.attachment)}. The skill:// resource has the whole file.]`;
   return `${cutBytes(Buffer.from(text), LIMITS.attachment)}\n${note}`;

@@ -4,6 +4,7 @@ import { isInside } from "../files/paths.ts";
 import { toFileError } from "../files/read.ts";
 import { asObject, isObject, type JsonObject, parseObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
+import { memoise } from "../memoise.ts";
 import { lineCounter } from "../text/lines.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import type { Place } from "../watch/places.ts";
@@ -19,7 +20,11 @@ export interface JsonFile {
   value: JsonObject;
   /** The value holds only what could be made out. */
   isBroken: boolean;
+  /** For a broken file, what it said when it last parsed. */
+  lastGood?: JsonObject;
 }
+
+const lastGoodOn = memoise((_: DiskView) => new Map<string, JsonObject>());
 
 /** The disk as one source may see it. Whatever cannot be read is reported once and left out. */
 export class SourceReader {
@@ -66,8 +71,18 @@ export class SourceReader {
   json(path: string): JsonFile | undefined {
     const place = this.find(path);
     if (!place) return undefined;
+    const [file, known] = [this.#parse(place), lastGoodOn(this.disk)];
+    if (!file.isBroken) known.set(path, file.value);
+    return file.isBroken ? { ...file, lastGood: known.get(path) } : file;
+  }
+
+  #parse(place: Place): JsonFile {
+    const { path } = place;
     const content = this.disk.read(place, LIMITS.settingsFile);
-    if (content.error) return void this.report(unreadable(path, content.error));
+    if (content.error) {
+      this.report(unreadable(path, content.error));
+      return { path, text: "", value: {}, isBroken: true };
+    }
     const text = toLineFeeds(content.text);
     const strict = text.trim() === "" ? {} : parseObject(text);
     if (strict) return { path, text, value: strict, isBroken: false };

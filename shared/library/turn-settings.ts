@@ -33,7 +33,7 @@ export function turnSettingsOf(catalog: Catalog, entry: Invocable): TurnSettings
     effort: entry.effort,
     allowedTools: entry.tools?.map(fill),
     disallowedTools: entry.disallowedTools.map(fill),
-    hooks: entry.source.trusted ? entry.hooks : undefined,
+    hooks: entry.hooks,
   };
 }
 

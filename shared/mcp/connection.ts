@@ -1,175 +1,93 @@
-import type { ChildProcess } from "node:child_process";
-import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
-import { pathToFileURL } from "node:url";
-import { Client } from "@modelcontextprotocol/sdk/client/index.js";
-import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
-import {
-  type ElicitRequest,
-  ElicitRequestSchema,
-  type ElicitResult,
-  type JSONRPCMessage,
-  ListRootsRequestSchema,
-  type Prompt,
-  PromptListChangedNotificationSchema,
-  type Tool,
-  ToolListChangedNotificationSchema,
-} from "@modelcontextprotocol/sdk/types.js";
-import { KitbagError, messageOf } from "../errors.ts";
-import { parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
-import type { Environment } from "../process/environment.ts";
-import { withVariables } from "../process/environment.ts";
-import { killGroup, spawnGroup } from "../process/groups.ts";
-import { VERSION } from "../version.ts";
-import { readLines } from "./lines.ts";
-import type { ProgramConfig, ServerConfig } from "./server-config.ts";
+import { type Prompt, PromptSchema, type Tool } from "@modelcontextprotocol/sdk/types.js";
+import { KitbagError } from "../errors.ts";
+import { asList, asObject, asString, type JsonObject } from "../json.ts";
+import type { ServerConfig } from "./server-config.ts";
+import { type ConnectOptions, mcpMessage, openSession, type RequestOptions, type Session, send } from "./sessions.ts";
 
-export type {
-  CallToolResult,
-  ContentBlock,
-  Prompt,
-  Tool as McpTool,
-} from "@modelcontextprotocol/sdk/types.js";
+export type { CallToolResult, ContentBlock, Prompt, Tool as McpTool } from "@modelcontextprotocol/sdk/types.js";
 
-const START_MS = 30_000;
-const GRACE_MS = 1500;
+const MOST_PAGES = 200;
 /** The SDK's own minute is too short for a tool that does real work. */
 export const PATIENT = { timeout: 30 * 60_000, resetTimeoutOnProgress: true };
 
-export interface ConnectOptions {
-  cwd: string;
-  env: Environment;
-  /** Set last, so that the server's own entry cannot change them. */
-  fixedEnv?: Environment;
-  signal?: AbortSignal;
-  /** Folders to offer as roots. */
-  roots?: string[];
-  onElicit?(request: ElicitRequest["params"]): Promise<ElicitResult>;
-  onStderr?(text: string): void;
-  onClose?(): void;
-}
-
 /** An MCP server that Kitbag is a client of, with its lists kept current. */
 export class Connection {
-  readonly client: Client;
   tools: Tool[] = [];
   prompts: Prompt[] = [];
+  /** What was wrong with its lists. The rest of them is in use. */
+  readonly problems = new Set<string>();
 
   private constructor(
     readonly name: string,
-    { onElicit, roots }: ConnectOptions,
+    private readonly session: Session,
   ) {
-    this.client = new Client(
-      { name: "kitbag", version: VERSION },
-      { capabilities: { ...(onElicit && { elicitation: {} }), ...(roots && { roots: {} }) } },
-    );
-    if (roots)
-      this.client.setRequestHandler(ListRootsRequestSchema, () => ({
-        roots: roots.map((root) => ({ uri: pathToFileURL(root).href })),
-      }));
-    if (onElicit) this.client.setRequestHandler(ElicitRequestSchema, ({ params }) => onElicit(params));
-    this.client.setNotificationHandler(ToolListChangedNotificationSchema, () => this.#listTools());
-    this.client.setNotificationHandler(PromptListChangedNotificationSchema, () => this.#listPrompts());
+    session.fallbackNotificationHandler = async ({ method }) => {
+      if (method === "notifications/tools/list_changed") await this.#listTools();
+      if (method === "notifications/prompts/list_changed") await this.#listPrompts();
+    };
   }
 
   static async open(name: string, config: ServerConfig, options: ConnectOptions): Promise<Connection> {
-    const connection = new Connection(name, options);
-    const transport = "url" in config ? await httpTransport(config) : new ChildTransport(config, options);
-    try {
-      await connection.client.connect(transport, { timeout: START_MS, signal: options.signal });
-      await Promise.all([connection.#listTools(), connection.#listPrompts()]);
-    } catch (error) {
-      await transport.close();
-      const said = transport instanceof ChildTransport ? transport.lastWords.trim() : "";
-      throw new KitbagError(`${mcpMessage(error)}.${said && ` It said: ${said}`}`);
-    }
-    connection.client.onclose = options.onClose;
+    const connection = new Connection(name, await openSession(config, options));
+    await Promise.all([connection.#listTools(), connection.#listPrompts()]);
+    connection.session.onclose = options.onClose;
     return connection;
   }
 
+  get instructions(): string | undefined {
+    return this.session.getInstructions();
+  }
+
+  async request(method: string, params: JsonObject = {}, options?: RequestOptions): Promise<JsonObject> {
+    try {
+      return await send(this.session, method, params, options);
+    } catch (error) {
+      throw new KitbagError(mcpMessage(error));
+    }
+  }
+
+  /** The items on every page of a list, each once. A cursor that comes twice, or a page that fails, ends it. */
+  async list(kind: "tools" | "prompts" | "resources"): Promise<JsonObject[]> {
+    const items = new Map<unknown, JsonObject>();
+    const cursors = new Set<string | undefined>();
+    try {
+      for (let cursor: string | undefined; !cursors.has(cursor) && cursors.size < MOST_PAGES; ) {
+        cursors.add(cursor);
+        const page = await this.request(`${kind}/list`, { cursor });
+        for (const item of asList(page[kind]).map(asObject))
+          if (!items.has(item.uri ?? item.name)) items.set(item.uri ?? item.name, item);
+        cursor = asString(page.nextCursor) || undefined;
+      }
+    } catch (error) {
+      this.problems.add(`The MCP server ${this.name} did not list all its ${kind}: ${mcpMessage(error)}`);
+    }
+    const named = [...items.values()].filter(({ name }) => asString(name));
+    if (named.length < items.size)
+      this.problems.add(`The MCP server ${this.name} lists ${kind} with no name, which are left out.`);
+    return named;
+  }
+
   close(): Promise<void> {
-    this.client.onclose = undefined;
-    return this.client.close();
+    this.session.onclose = undefined;
+    return this.session.close();
   }
 
   async #listTools(): Promise<void> {
-    if (this.client.getServerCapabilities()?.tools)
-      this.tools = (await allPages((params) => this.client.listTools(params))).flatMap(({ tools }) => tools);
+    if (!this.session.getServerCapabilities()?.tools) return;
+    this.tools = (await this.list("tools")).map(({ name, description, inputSchema, annotations }) => ({
+      name: String(name),
+      description: asString(description),
+      inputSchema: { ...asObject(inputSchema), type: "object" },
+      annotations: { readOnlyHint: asObject(annotations).readOnlyHint === true },
+    }));
   }
 
   async #listPrompts(): Promise<void> {
-    if (this.client.getServerCapabilities()?.prompts)
-      this.prompts = (await allPages((params) => this.client.listPrompts(params))).flatMap(({ prompts }) => prompts);
-  }
-}
-
-/** Every page of a list. A cursor that comes twice ends it. */
-export async function allPages<Page extends { nextCursor?: string }>(
-  list: (params: { cursor?: string }) => Promise<Page>,
-): Promise<Page[]> {
-  const pages = new Map<string | undefined, Page>();
-  for (let cursor: string | undefined; !pages.has(cursor); cursor = pages.get(cursor)?.nextCursor)
-    pages.set(cursor, await list({ cursor }));
-  return [...pages.values()];
-}
-
-/** An error's message without the SDK's prefix. */
-export function mcpMessage(error: unknown): string {
-  return messageOf(error).replace(/^(?:MCP error -?\d+: )+/, "");
-}
-
-async function httpTransport({ url, headers }: Extract<ServerConfig, { url: string }>): Promise<Transport> {
-  const { StreamableHTTPClientTransport } = await import("@modelcontextprotocol/sdk/client/streamableHttp.js");
-  return new StreamableHTTPClientTransport(new URL(url), { requestInit: { headers } });
-}
-
-/** Unlike the SDK's own, this child has a process group: Ctrl-C does not reach it, and none of it outlives us. */
-class ChildTransport implements Transport {
-  onclose?: () => void;
-  onerror?: (error: Error) => void;
-  onmessage?: (message: JSONRPCMessage) => void;
-  lastWords = "";
-  #child: ChildProcess | undefined;
-
-  constructor(
-    private readonly config: ProgramConfig,
-    private readonly options: ConnectOptions,
-  ) {}
-
-  async start(): Promise<void> {
-    const { config, options } = this;
-    const child = spawnGroup(config.command, config.args, {
-      cwd: config.cwd ?? options.cwd,
-      env: withVariables(withVariables(options.env, config.env), options.fixedEnv ?? {}),
-    });
-    this.#child = child;
-    const onLine = (line: Buffer): void => {
-      const message = parseObject(line.toString());
-      if (message) this.onmessage?.(message as JSONRPCMessage);
-    };
-    if (child.stdout)
-      readLines(child.stdout, LIMITS.peerMessage, onLine, ({ id, error }) =>
-        this.onmessage?.({ jsonrpc: "2.0", id, error }),
-      );
-    child.stdin?.on("error", () => {});
-    child.stderr?.setEncoding("utf8").on("data", (text: string) => {
-      this.lastWords = (this.lastWords + text).slice(-500);
-      options.onStderr?.(text);
-    });
-    child.on("exit", () => killGroup(child)).on("close", () => this.onclose?.());
-    await once(child, "spawn");
-  }
-
-  async send(message: JSONRPCMessage): Promise<void> {
-    this.#child?.stdin?.write(`${JSON.stringify(message)}\n`);
-  }
-
-  async close(): Promise<void> {
-    const child = this.#child;
-    if (child?.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
-    child.stdin?.end();
-    await Promise.race([once(child, "exit"), sleep(GRACE_MS, undefined, { ref: false })]);
-    killGroup(child);
+    if (!this.session.getServerCapabilities()?.prompts) return;
+    const withoutNulls = (item: JsonObject): unknown =>
+      JSON.parse(JSON.stringify(item, (_, value) => value ?? undefined));
+    this.prompts = (await this.list("prompts")).map(
+      (item) => PromptSchema.safeParse(withoutNulls(item)).data ?? { name: String(item.name) },
+    );
   }
 }

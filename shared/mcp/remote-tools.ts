@@ -1,15 +1,8 @@
 import { createHash } from "node:crypto";
-import { KitbagError } from "../errors.ts";
-import type { JsonObject } from "../json.ts";
-import { IMAGE_TYPES, type Tool, type ToolOutput } from "../tools/tool.ts";
-import {
-  type CallToolResult,
-  type Connection,
-  type ContentBlock,
-  type McpTool,
-  mcpMessage,
-  PATIENT,
-} from "./connection.ts";
+import { ContentBlockSchema } from "@modelcontextprotocol/sdk/types.js";
+import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
+import type { Tool, ToolOutput } from "../tools/tool.ts";
+import { type CallToolResult, type Connection, type ContentBlock, type McpTool, PATIENT } from "./connection.ts";
 import { mcpToolName } from "./tool-name.ts";
 
 const LONGEST_NAME = 64;
@@ -45,7 +38,7 @@ export function adaptTool(connection: Connection, tool: McpTool, { onResult, ...
 }
 
 export async function callTool(
-  { client }: Connection,
+  connection: Connection,
   name: string,
   input: JsonObject,
   turn?: AbortSignal,
@@ -56,23 +49,35 @@ export async function callTool(
   turn?.throwIfAborted();
   turn?.addEventListener("abort", cancel);
   try {
-    return (await client.callTool({ name, arguments: input }, undefined, {
-      ...PATIENT,
-      signal: call.signal,
-    })) as CallToolResult;
-  } catch (error) {
-    throw new KitbagError(mcpMessage(error));
+    const result = await connection.request(
+      "tools/call",
+      { name, arguments: input },
+      { ...PATIENT, signal: call.signal },
+    );
+    const structuredContent = isObject(result.structuredContent) ? result.structuredContent : undefined;
+    return { content: blocksIn(result.content), structuredContent, isError: result.isError === true };
   } finally {
     turn?.removeEventListener("abort", cancel);
   }
 }
 
 export function toOutput({ content, structuredContent, isError }: CallToolResult): ToolOutput {
-  const images = content.flatMap((block) => {
-    const mimeType = IMAGE_TYPES.find((type) => block.type === "image" && type === block.mimeType);
-    return mimeType && block.type === "image" ? { mimeType, data: block.data } : [];
-  });
+  const images = content.filter((block) => block.type === "image");
   return { text: content.map(blockText).join("\n") || JSON.stringify(structuredContent ?? ""), images, isError };
+}
+
+/** A block of a shape that is not known is passed on as its JSON. */
+export function blocksIn(content: unknown): ContentBlock[] {
+  return asList(content).map((block): ContentBlock => {
+    const { type, text, data, mimeType } = asObject(block);
+    if (type === "image" && typeof data === "string") return { type, data, mimeType: asString(mimeType) ?? "image" };
+    return (
+      ContentBlockSchema.safeParse(block).data ?? {
+        type: "text",
+        text: asString(text ?? block) ?? JSON.stringify(block),
+      }
+    );
+  });
 }
 
 export function blockText(block: ContentBlock): string {

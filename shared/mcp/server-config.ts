@@ -18,21 +18,41 @@ const ServerConfig = z.union([
     env: strings.default({}),
     cwd: z.string().optional(),
   }),
-  z.object({ url: z.string().min(1), headers: strings.default({}) }),
+  z.object({ url: z.url(), type: z.string().optional(), headers: strings.default({}) }),
 ]);
 export type ServerConfig = z.infer<typeof ServerConfig>;
 export type ProgramConfig = Extract<ServerConfig, { command: string }>;
 
-/** One server's entry, with `${NAME}` and `${NAME:-default}` filled in. */
-export function parseServerConfig(entry: unknown, env: Environment): ServerConfig {
-  const fill = (_: string, value: unknown): unknown =>
-    typeof value === "string"
-      ? value.replace(
-          /\$\{(\w+)(?::-([^}]{0,999}))?\}/g,
-          (_, name, fallback) => variableIn(env, name) || (fallback ?? ""),
-        )
-      : value;
-  const { data } = ServerConfig.safeParse(JSON.parse(JSON.stringify(entry ?? null), fill));
+/**
+ * One server's entry, with `${NAME}` and `${NAME:-default}` filled in. A variable that is not set would change what is
+ * started or reached, so that is an error. In `env` it may be an optional setting, and `warn` is told.
+ */
+export function parseServerConfig(
+  entry: unknown,
+  env: Environment,
+  warn: (text: string) => void = () => {},
+): ServerConfig {
+  const filled = (part: unknown, onUnset: (text: string) => void): JsonObject => {
+    const lookUp = (_: string, name: string, fallback?: string): string => {
+      const value = variableIn(env, name);
+      if (value === undefined && fallback === undefined)
+        onUnset(`Its entry uses \${${name}}, which is not set. Set it, or write \${${name}:-default}.`);
+      return value || (fallback ?? "");
+    };
+    const fill = (_: string, value: unknown): unknown =>
+      typeof value === "string"
+        ? value.replace(/\$\{(?:env:)?(\w+)(?::-([^}]{0,999}))?\}/g, lookUp)
+        : (value ?? undefined);
+    return JSON.parse(JSON.stringify(asObject(part)), fill);
+  };
+  const { env: own, httpUrl, serverUrl, ...rest } = asObject(entry);
+  const refuse = (text: string): never => {
+    throw new KitbagError(text);
+  };
+  const { data } = ServerConfig.safeParse({
+    ...filled({ url: httpUrl ?? serverUrl, ...rest }, refuse),
+    env: filled(own, warn),
+  });
   if (!data)
     throw new KitbagError("Its entry is not valid. Give it a `command`, with any `args` as a list, or a `url`.");
   return data;

@@ -1,13 +1,16 @@
-import { basename, dirname, join, resolve } from "node:path";
-import { realPath, statOf } from "../files/paths.ts";
-import { readText } from "../files/read.ts";
+import { join } from "node:path";
+import { realPath } from "../files/paths.ts";
+import { mainCheckout } from "../git/repository.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { projectRoot } from "../settings/settings.ts";
 import type { MemoryScope } from "./kinds.ts";
 
 export type MemoryFolders = Map<MemoryScope, string>;
 
-export function memoryFolders({ settings, config }: Catalog): MemoryFolders {
+const LONGEST_SLUG = 200;
+
+export function memoryFolders(catalog: Catalog): MemoryFolders {
+  const { settings, config } = catalog;
   const { personalFolders, memoryWrites } = settings.features;
   const root = projectRoot(settings);
   const folders: MemoryFolders = new Map();
@@ -15,31 +18,35 @@ export function memoryFolders({ settings, config }: Catalog): MemoryFolders {
     if (![...folders.values()].includes(folder)) folders.set(scope, folder);
   };
   if (personalFolders || memoryWrites) add("user", settings.memoryDir);
-  if (personalFolders && root) {
-    const slug = mainCheckout(realPath(root)).replace(/[^A-Za-z0-9]/g, "-");
-    add("project", config.memoryFolder ?? join(settings.claudeHome, "projects", slug, "memory"));
-  }
+  const project = memoryProject(catalog);
+  if (personalFolders && root) add("project", config.memoryFolder ?? folderFor(catalog, slugOf(project ?? root)));
   if (personalFolders) add("wyn360", join(settings.home, ".wyn360", "memory"));
   return folders;
 }
 
-/** A worktree shares the memory of the checkout that it was made from. */
-function mainCheckout(root: string): string {
-  const pointer = join(root, ".git");
-  if (!statOf(pointer)?.isFile()) return root;
-  try {
-    const own = resolve(
-      root,
-      readText(pointer, 4096)
-        .replace(/^gitdir:/, "")
-        .trim(),
-    );
-    // The checkout must point back, or a downloaded folder could claim any project's memory.
-    if (realPath(resolve(own, readText(join(own, "gitdir"), 4096).trim())) !== pointer) return root;
-    const common = realPath(resolve(own, readText(join(own, "commondir"), 4096).trim()));
-    return basename(common) === ".git" ? dirname(common) : common;
-  } catch {
-    // A submodule has the pointer but neither of those files.
-    return root;
-  }
+/** The checkout that the project's folder is named after. Undefined where settings name the folder. */
+export function memoryProject({ settings, config }: Catalog): string | undefined {
+  const root = projectRoot(settings);
+  return root && !config.memoryFolder ? mainCheckout(realPath(root)) : undefined;
+}
+
+/** Where the first release, which never cut a slug, kept the memories of a project with a long path. */
+export function formerFolder(catalog: Catalog): string | undefined {
+  const project = catalog.settings.features.personalFolders ? memoryProject(catalog) : undefined;
+  return project && project.length > LONGEST_SLUG ? folderFor(catalog, dashed(project)) : undefined;
+}
+
+function folderFor({ settings }: Catalog, slug: string): string {
+  return join(settings.claudeHome, "projects", slug, "memory");
+}
+
+function dashed(path: string): string {
+  return path.replace(/[^A-Za-z0-9]/g, "-");
+}
+
+/** As Claude Code makes it, by public reports: a long one is cut, and ends in a hash of the whole path. */
+function slugOf(path: string): string {
+  if (path.length <= LONGEST_SLUG) return dashed(path);
+  const hash = path.split("").reduce((sum, unit) => (Math.imul(sum, 31) + unit.charCodeAt(0)) | 0, 0);
+  return `${dashed(path).slice(0, LONGEST_SLUG)}-${Math.abs(hash).toString(36)}`;
 }

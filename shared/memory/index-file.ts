@@ -22,3 +22,8 @@ export function splitLines(text: string): string[] {
   const lines = text.split(/\r\n|\r|\n/);
   return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
 }
+
+/** What a person wrote beside the pointers. */
+export function typedLines(index: string): string[] {
+  return splitLines(index).filter((line) => !pointedFile(line));
+}

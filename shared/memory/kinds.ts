@@ -7,5 +7,5 @@ export type MemoryScope = (typeof MEMORY_SCOPES)[number];
 export const INDEX_URI = "memory://index";
 
 export function memoryUri({ scope, file }: { scope: string; file: string }): string {
-  return `memory://${scope}/${encodeURIComponent(file)}`;
+  return file === "MEMORY.md" ? INDEX_URI : `memory://${scope}/${encodeURIComponent(file)}`;
 }

@@ -1,7 +1,8 @@
 import { toLineFeeds } from "../files/decode.ts";
+import { isSamePath } from "../files/spelling.ts";
 import { readDocument } from "../frontmatter/document.ts";
 import { fieldsOf, textIn } from "../frontmatter/fields.ts";
-import { asObject, type JsonObject } from "../json.ts";
+import { asObject, asString, type JsonObject } from "../json.ts";
 import { clip, firstLine } from "../text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import { MEMORY_TYPES } from "./kinds.ts";
@@ -18,15 +19,19 @@ export interface Memory extends Note {
   scope: MemoryScope;
   path: string;
   modified: number;
+  /** The project that saved it, when that is another one that shares this folder. */
+  from?: string;
   /** The whole file, and all of its frontmatter. */
   text: string;
   fields: JsonObject;
 }
 
+export const ORIGIN_KEY = "originProject";
+
 type Stored = Pick<Memory, "file" | "scope" | "path" | "modified" | "text">;
 
 /** Any text file is a memory. What its frontmatter leaves out comes from its name and its first line. */
-export function readMemory({ file, scope, path, modified, text }: Stored): Memory {
+export function readMemory({ file, scope, path, modified, text }: Stored, project?: string): Memory {
   const document = readDocument(text);
   const { fields, body } = document.refusal ? { fields: {}, body: text } : document;
   // In a file with `\n` endings, which all of ours have, a carriage return is part of the content.
@@ -39,7 +44,9 @@ export function readMemory({ file, scope, path, modified, text }: Stored): Memor
   const written = field("type")?.trim().toLowerCase();
   const type =
     MEMORY_TYPES.find((known) => known === written) ?? MEMORY_TYPES.find((known) => file.startsWith(`${known}_`));
+  const origin = asString(asObject(fields)[ORIGIN_KEY]);
   return {
+    from: scope === "project" && project && !isSamePath(origin, project) ? origin : undefined,
     file,
     scope,
     path,

@@ -3,7 +3,7 @@ import { normaliseKey } from "../frontmatter/keys.ts";
 import { writeDocument } from "../frontmatter/write.ts";
 import { asObject, type JsonObject } from "../json.ts";
 import { slugWords } from "../text/slug.ts";
-import type { Note } from "./memory.ts";
+import { type Note, ORIGIN_KEY } from "./memory.ts";
 
 /** The file for a note. The keys of the file that it replaces are kept, each where it stood. */
 export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {}): string {
@@ -14,7 +14,9 @@ export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {})
     const holder = [fields, asObject(fields.metadata)].find((candidate) => keyIn(candidate, key)) ?? fields;
     holder[keyIn(holder, key) ?? key] = own[key];
   }
-  return writeDocument(fields, `\n${content}\n`);
+  // The three keys of a new file come first.
+  const { [ORIGIN_KEY]: origin, ...rest } = fields;
+  return writeDocument(origin === undefined ? rest : { ...rest, [ORIGIN_KEY]: origin }, `\n${content}\n`);
 }
 
 /** The usual file name for a note, then one that no other name can produce. */

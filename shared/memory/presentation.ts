@@ -1,5 +1,6 @@
+import { distinctTerms } from "../search/terms.ts";
 import { clip, count, oneLine, paragraphs } from "../text/lines.ts";
-import { INDEX_BYTES, INDEX_LINES, indexLine, pointedFile, splitLines } from "./index-file.ts";
+import { INDEX_BYTES, INDEX_LINES, indexLine, typedLines } from "./index-file.ts";
 import { MEMORY_SCOPES, memoryUri } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
 import { newestFirst } from "./ranking.ts";
@@ -9,28 +10,49 @@ const MOST_RESULTS = 100;
 const CHARACTERS_EACH = 2000;
 const CHARACTERS_IN_ALL = 20_000;
 
-export type Found = Note & Pick<Memory, "file" | "scope">;
+export type Found = Note & Pick<Memory, "file" | "scope" | "from">;
 
 /** Search results, each cut to its share of a bounded whole. */
-export function capped(all: Memory[]): Found[] {
+export function capped(all: Memory[], query: string): Found[] {
   const memories = all.slice(0, MOST_RESULTS);
   const share = Math.min(CHARACTERS_EACH, Math.floor(CHARACTERS_IN_ALL / memories.length));
-  return memories.map(({ file, scope, name, type, description, content }) => ({
+  return memories.map(({ file, scope, from, name, type, description, content }) => ({
     file,
     scope,
+    from,
     name,
     type,
     description: clip(description, 300),
     content:
-      content.length > share ? `${clip(content, share)}\n[Cut. The rest is in ${memoryUri({ scope, file })}]` : content,
+      content.length > share
+        ? `${excerpt(content, query, share)}\n[Cut. The rest is in ${memoryUri({ scope, file })}]`
+        : content,
   }));
+}
+
+/** The start of a long memory, and if the query is matched only further on, that place too. */
+function excerpt(content: string, query: string, length: number): string {
+  const wanted = distinctTerms([query]);
+  const matches = (text: string): boolean => [...distinctTerms([text])].some((term) => wanted.has(term));
+  const step = Math.floor(length / 3);
+  if (wanted.size === 0 || matches(content.slice(0, length))) return clip(content, length);
+  for (let at = length - step; at < content.length; at += step) {
+    const window = content.slice(at, at + 2 * step).toWellFormed();
+    if (matches(window)) return `${clip(content, step)}\n…${window}`;
+  }
+  return clip(content, length);
+}
+
+function originNote({ from }: Pick<Memory, "from">): string {
+  return from ? ` [Saved by another project: ${from}]` : "";
 }
 
 export function formatFound(found: Found[]): string {
   if (found.length === 0) return "No memory matches.";
   return paragraphs(
     ...found.map(
-      (memory) => `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})\n${memory.content}`,
+      (memory) =>
+        `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})${originNote(memory)}\n${memory.content}`,
     ),
   );
 }
@@ -44,7 +66,7 @@ export function formatIndex({ memories, indexes }: Snapshot): string {
     return room.lines-- > 0 && room.bytes >= 0;
   };
   const notes = MEMORY_SCOPES.map((scope) => {
-    const typed = splitLines(indexes.get(scope) ?? "").filter((line) => !pointedFile(line));
+    const typed = typedLines(indexes.get(scope) ?? "");
     return typed
       .slice(0, INDEX_LINES / 2)
       .map((line) => clip(line, 500))
@@ -52,7 +74,7 @@ export function formatIndex({ memories, indexes }: Snapshot): string {
       .join("\n")
       .trim();
   });
-  const lineOf = (memory: Memory): string => indexLine(memory, memoryUri(memory));
+  const lineOf = (memory: Memory): string => indexLine(memory, memoryUri(memory)) + originNote(memory);
   const listed = newestFirst(memories)
     .slice(0, INDEX_LINES)
     .filter((memory) => fits(lineOf(memory)));

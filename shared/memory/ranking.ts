@@ -1,5 +1,7 @@
+import type { JsonObject } from "../json.ts";
 import { SearchIndex } from "../search/search-index.ts";
 import { distinctTerms } from "../search/terms.ts";
+import { slugWords } from "../text/slug.ts";
 import type { MemoryType } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
 
@@ -18,8 +20,9 @@ export function newestFirst(memories: Memory[]): Memory[] {
 /** The search index, brought up to date one memory at a time. */
 export class Ranking {
   #indexed: Memory[] = [];
-  #index = new SearchIndex<Memory>(({ name, description, content }) => [
+  #index = new SearchIndex<Memory>(({ name, description, content, file, fields }) => [
     [name, 2],
+    [otherWords(file, name, fields), 1],
     // A description taken from the first line would count those words twice.
     [content.startsWith(description.replace(/…$/, "")) ? "" : description, 2],
     [content, 1],
@@ -61,4 +64,19 @@ export class Ranking {
 
 function opening({ name, content }: Note): string {
   return `${name} ${content.slice(0, 1000)}`;
+}
+
+/** Tags and the like, and the file's name where it says more than the memory's own. */
+function otherWords(file: string, name: string, fields: JsonObject): string {
+  const values = (value: unknown): string[] =>
+    typeof value === "object" && value !== null
+      ? Object.entries(value).flatMap(([key, item]) =>
+          /^(?:name|description|type|origin\w+)$/i.test(key) ? [] : values(item),
+        )
+      : [String(value ?? "")];
+  const own = slugWords(name);
+  const inFile = slugWords(file.replace(/^(?:user|feedback|project|reference)_|\.md$/gi, "")).filter(
+    (word) => !own.includes(word),
+  );
+  return [...inFile, ...values(fields)].join(" ");
 }

@@ -6,15 +6,18 @@ import type { DiskView } from "../watch/disk-view.ts";
 import type { FileText } from "../watch/file-text.ts";
 import type { Place } from "../watch/places.ts";
 import type { MemoryFolders } from "./folders.ts";
-import { INDEX_FILE } from "./index-file.ts";
+import { INDEX_FILE, typedLines } from "./index-file.ts";
 import type { MemoryScope } from "./kinds.ts";
 import { type Memory, readMemory } from "./memory.ts";
 
 const FILES_PER_SLICE = 200;
+const DEEPEST = 3;
 
 /** The memory folders at one moment. */
 export interface Snapshot {
   memories: Memory[];
+  /** The memories, and as one more for each scope what a person wrote in its MEMORY.md. */
+  searched: Memory[];
   /** The text of each scope's MEMORY.md. */
   indexes: Map<MemoryScope, string>;
   diagnostics: Diagnostic[];
@@ -22,54 +25,67 @@ export interface Snapshot {
 
 const parsed = new WeakMap<FileText, Memory>();
 
-export function scanMemories(disk: DiskView, folders: MemoryFolders): Snapshot {
-  const snapshot: Snapshot = { memories: [], indexes: new Map(), diagnostics: [] };
+export function scanMemories(disk: DiskView, folders: MemoryFolders, project: string | undefined): Snapshot {
+  const snapshot: Snapshot = { memories: [], searched: [], indexes: new Map(), diagnostics: [] };
   for (const [scope, folder] of folders) {
-    for (const file of markdownFiles(disk, folder, snapshot)) addFile(disk, scope, file, snapshot);
+    for (const file of markdownFiles(disk, folder, snapshot)) addFile(disk, scope, project, file, snapshot);
   }
   return snapshot;
 }
 
 /** Reads the files a slice at a time, so that a later scan finds them ready and no request waits long. */
-export async function preload(disk: DiskView, folders: MemoryFolders, isNeeded: () => boolean): Promise<void> {
-  const scratch: Snapshot = { memories: [], indexes: new Map(), diagnostics: [] };
+export async function preload(
+  disk: DiskView,
+  folders: MemoryFolders,
+  project: string | undefined,
+  isNeeded: () => boolean,
+): Promise<void> {
+  const scratch: Snapshot = { memories: [], searched: [], indexes: new Map(), diagnostics: [] };
   for (const [scope, folder] of folders) {
     for (const [index, file] of markdownFiles(disk, folder, scratch).entries()) {
       if (index % FILES_PER_SLICE === 0) await nextTick();
       if (!isNeeded()) return;
-      addFile(disk, scope, file, scratch);
+      addFile(disk, scope, project, file, scratch);
     }
   }
 }
 
-function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot): Place[] {
+/** Each is named by its path in the folder. */
+function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot, prefix = ""): Place[] {
   const folder = disk.probe(path);
   try {
-    return folder ? disk.children(folder).filter(({ kind, name }) => kind === "file" && /\.md$/i.test(name)) : [];
+    return (folder ? disk.children(folder) : []).flatMap((child) => {
+      const name = prefix + child.name;
+      if (child.kind === "folder")
+        return name.split("/").length < DEEPEST ? markdownFiles(disk, child.path, snapshot, `${name}/`) : [];
+      return child.kind === "file" && /\.md$/i.test(name) ? (prefix ? { ...child, name } : child) : [];
+    });
   } catch (error) {
     snapshot.diagnostics.push(unreadable(path, toFileError(path, error)));
     return [];
   }
 }
 
-function addFile(disk: DiskView, scope: MemoryScope, file: Place, snapshot: Snapshot): void {
+function addFile(
+  disk: DiskView,
+  scope: MemoryScope,
+  project: string | undefined,
+  file: Place,
+  snapshot: Snapshot,
+): void {
   const content = disk.read(file, LIMITS.file);
-  if (content.error) {
-    snapshot.diagnostics.push(unreadable(file.path, content.error));
-  } else if (file.name.toUpperCase() === INDEX_FILE.toUpperCase()) {
-    snapshot.indexes.set(scope, content.text);
-  } else {
-    let memory = parsed.get(content);
-    if (memory?.path !== file.path) {
-      memory = readMemory({
-        file: file.name,
-        scope,
-        path: file.path,
-        modified: content.stamp.mtimeMs ?? 0,
-        text: content.text,
-      });
-      parsed.set(content, memory);
-    }
-    snapshot.memories.push(memory);
+  if (content.error) return void snapshot.diagnostics.push(unreadable(file.path, content.error));
+  const isIndex = file.name.toUpperCase() === INDEX_FILE.toUpperCase();
+  let memory = parsed.get(content);
+  if (memory?.path !== file.path) {
+    const text = isIndex ? typedLines(content.text).join("\n") : content.text;
+    memory = readMemory(
+      { file: isIndex ? INDEX_FILE : file.name, scope, path: file.path, modified: content.stamp.mtimeMs ?? 0, text },
+      project,
+    );
+    parsed.set(content, memory);
   }
+  if (isIndex) snapshot.indexes.set(scope, content.text);
+  else snapshot.memories.push(memory);
+  if (!isIndex || /^[^#\s]/m.test(memory.content)) snapshot.searched.push(memory);
 }

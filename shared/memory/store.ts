@@ -7,16 +7,19 @@ import { didYouMean } from "../text/near-names.ts";
 import { DiskView } from "../watch/disk-view.ts";
 import { type Change, Live } from "../watch/live.ts";
 import { isSameStamp, type Stamp } from "../watch/places.ts";
-import { type MemoryFolders, memoryFolders } from "./folders.ts";
+import { formerFolder, type MemoryFolders, memoryFolders, memoryProject } from "./folders.ts";
 import { INDEX_FILE } from "./index-file.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import type { Memory } from "./memory.ts";
+import { moveMemories } from "./move-folder.ts";
 import { Ranking } from "./ranking.ts";
 import { preload, type Snapshot, scanMemories } from "./snapshot.ts";
 
 /** The memories of every scope, read on first use and kept fresh. writes.ts changes them. */
 export class MemoryStore {
   readonly trash: string;
+  /** The project folder's earlier name, which records in the trash may still have. */
+  readonly formerFolder: string | undefined;
   #folders: MemoryFolders;
   #disk = new DiskView();
   #live: Live<Snapshot> | undefined;
@@ -29,6 +32,9 @@ export class MemoryStore {
   constructor(private readonly library: Library) {
     this.trash = join(library.current.settings.kitbagHome, "trash");
     this.#folders = memoryFolders(library.current);
+    this.formerFolder = formerFolder(library.current);
+    const folder = this.#folders.get("project");
+    if (this.formerFolder && folder) moveMemories(this.formerFolder, folder);
     library.onChange(({ after }) => {
       const folders = memoryFolders(after);
       if (isDeepStrictEqual(folders, this.#folders)) return;
@@ -39,6 +45,11 @@ export class MemoryStore {
 
   get folders(): MemoryFolders {
     return this.#folders;
+  }
+
+  /** The checkout whose memories the project folder is for. Two whose paths differ only in marks share one folder. */
+  get project(): string | undefined {
+    return memoryProject(this.library.current);
   }
 
   /** The state of the files, other processes' saves included. */
@@ -56,7 +67,7 @@ export class MemoryStore {
 
   async watch(listener: (change: Change<Snapshot>) => void): Promise<void> {
     this.#listener = listener;
-    await preload(this.#disk, this.#folders, () => !this.#live && !this.#isClosed);
+    await preload(this.#disk, this.#folders, this.project, () => !this.#live && !this.#isClosed);
     if (!this.#isClosed) await this.#open().watch();
   }
 
@@ -67,11 +78,12 @@ export class MemoryStore {
   }
 
   search(query: string, limit: number, type?: MemoryType): Memory[] {
-    return this.#ranking.search(this.current.memories, query, limit, type);
+    const { memories, searched } = this.current;
+    return this.#ranking.search(query.trim() === "" ? memories : searched, query, limit, type);
   }
 
   similar(memory: Memory): Memory[] {
-    return this.#ranking.similar(this.known, memory);
+    return this.#ranking.similar(this.#open().current.searched, memory).filter(({ file }) => file !== INDEX_FILE);
   }
 
   get(file: string, scope?: MemoryScope): Memory {
@@ -117,10 +129,14 @@ export class MemoryStore {
     if (!this.#live) {
       // After a preload the stamps stay unset, so the first read compares what was preloaded with the disk.
       if (!this.#listener) for (const folder of this.#folders.values()) this.#restamp(folder);
-      // Memories are never in a subfolder.
+      // A watch on the whole tree would also hold the folder that is the lock.
       const shallow = (): string[] => [...this.#folders.values()].map((folder) => realPath(folder));
       const { platform } = this.library.current.settings;
-      this.#live = new Live((disk) => scanMemories(disk, this.#folders), { platform, shallow }, this.#disk);
+      this.#live = new Live(
+        (disk) => scanMemories(disk, this.#folders, this.project),
+        { platform, shallow },
+        this.#disk,
+      );
       this.#live.onChange((change) => this.#listener?.(change));
     }
     return this.#live;

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import * as z from "zod";
 import { statOf } from "../files/paths.ts";
 import { readBytes, readIfPresent } from "../files/read.ts";
@@ -11,7 +11,7 @@ import { LIMITS } from "../limits.ts";
 const RECORD_FILE = "record.json";
 const Origin = z.object({
   folder: z.string(),
-  file: z.string().refine((file) => file === basename(file)),
+  file: z.string().refine((file) => !/(?:^|[\\/])\.\.(?:[\\/]|$)/.test(file)),
   removed: z.string(),
   indexLines: z.array(z.string()),
 });

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { KitbagError } from "../errors.ts";
 import { remove, withLock, writeAtomically } from "../files/write.ts";
+import type { JsonObject } from "../json.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { clip } from "../text/lines.ts";
 import { kindAt } from "../watch/places.ts";
@@ -8,7 +9,7 @@ import { editIndex, readIndex } from "./index-edit.ts";
 import { INDEX_FILE, pointedFile, splitLines } from "./index-file.ts";
 import { updateIndex } from "./index-update.ts";
 import { type MemoryScope, memoryUri } from "./kinds.ts";
-import { describe, type Memory, type Note, readMemory } from "./memory.ts";
+import { describe, type Memory, type Note, ORIGIN_KEY, readMemory } from "./memory.ts";
 import { fileNames, writeMemory } from "./note-file.ts";
 import type { MemoryStore } from "./store.ts";
 import { listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
@@ -35,7 +36,8 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
   render(note);
 
   return withLock(folder, async () => {
-    const isSame = (memory: Memory): boolean => memory.scope === scope && memory.type === type && memory.name === name;
+    const isSame = (memory: Memory): boolean =>
+      memory.scope === scope && memory.type === type && memory.name === name && !memory.from;
     const candidates = fileNames(note);
     const known = store.known.filter(isSame).map(({ file }) => file);
     const onDisk = [...candidates.filter((file) => kindAt(join(folder, file))), ...known];
@@ -46,7 +48,10 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
     if (!file)
       throw new KitbagError(`${join(folder, candidates[0] ?? "")}: Another file has this name. Choose another name.`);
 
-    const text = render(note, earlier);
+    const text = render(note, {
+      ...earlier?.fields,
+      ...(scope === "project" && store.project && { [ORIGIN_KEY]: store.project }),
+    });
     const isWritten = !isUnchanged && text !== earlier?.text;
     if (isWritten && earlier) await moveToTrash(store.trash, folder, file, []);
     if (isWritten) await writeAtomically(join(folder, file), text);
@@ -77,8 +82,9 @@ export async function deleteMemory(store: MemoryStore, name: string, inScope?: M
 export function restorable(store: MemoryStore): (Trashed & { scope: MemoryScope })[] {
   const scopes = new Map([...store.folders].map(([scope, folder]) => [folder, scope]));
   return listTrash(store.trash).flatMap((item) => {
-    const scope = scopes.get(item.folder);
-    return scope ? { ...item, scope } : [];
+    const folder = (item.folder === store.formerFolder && store.folders.get("project")) || item.folder;
+    const scope = scopes.get(folder);
+    return scope ? { ...item, folder, scope } : [];
   });
 }
 
@@ -113,7 +119,7 @@ function writableFolder(store: MemoryStore, scope: MemoryScope): string {
 }
 
 /** The file's text, or an error for a note that could not be read back. */
-function render(note: Note, earlier?: Memory): string {
+function render(note: Note, fields?: JsonObject): string {
   if (note.name.trim() === "") throw new KitbagError("The memory has no name. Give it a short one, such as my_role.");
   if (note.content.trim() === "") throw new KitbagError("The memory has no content. Say what to remember.");
   if (Math.max(note.name.length, note.description.length / 4) > LONGEST_NAME) {
@@ -123,7 +129,7 @@ function render(note: Note, earlier?: Memory): string {
   }
   if (/[\0\p{Cs}]/u.test(note.content))
     throw new KitbagError("The content holds a NUL or half a character, so it is not text. Remove it.");
-  const text = writeMemory(note, earlier?.fields);
+  const text = writeMemory(note, fields);
   if (Buffer.byteLength(text) <= LIMITS.file) return text;
   throw new KitbagError(`The memory is over the limit of ${formatSize(LIMITS.file)}. Shorten it, or split it in two.`);
 }

@@ -1,11 +1,20 @@
-import { displayPath, isInside, realPath, toPosix } from "../files/paths.ts";
+import { displayPath, isInside, realPath } from "../files/paths.ts";
 import { absolutePath, isRemotePath } from "../files/spelling.ts";
+import { memoise } from "../memoise.ts";
+import { isGuarded } from "./guarded.ts";
 import { coversPath, isSpelledOut } from "./path-rules.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { namesTool, type Rule } from "./rule.ts";
 
-/** Files through which a write could grant itself rights or run code later. */
-const GUARDED = /(?:^|\/)(?:\.git|\.kitbag|\.mcp\.json|\.claude-plugin|\.agents|\.wyn360|\.claude)(?:\/|$)/i;
+const sortedRules = memoise((_: Rule[]) => new Map<string, Rule[]>());
+
+/** The rules that speak of one of these tools. A search asks this of every file that it finds. */
+function rulesFor(rules: Rule[], tools: string[]): Rule[] {
+  const sorted = sortedRules(rules);
+  const own = sorted.get(String(tools)) ?? rules.filter((rule) => tools.some((tool) => namesTool(rule, tool)));
+  sorted.set(String(tools), own);
+  return own;
+}
 
 /** A file under both its names: the one given, and the one that links lead to. */
 class Target {
@@ -27,37 +36,39 @@ class Target {
 
   /** One name is enough for a rule that takes rights away. */
   caughtBy(rules: Rule[]): Rule | undefined {
-    return this.#own(rules).find((rule) => this.#names.some((name) => coversPath(rule, name, this.policy)));
+    return rulesFor(rules, this.tools).find((rule) => this.#names.some((name) => coversPath(rule, name, this.policy)));
   }
 
   /** Both names are needed for rules that give rights. */
   grantedBy(rules: Rule[]): boolean {
-    return this.#names.every((name) => this.#own(rules).some((rule) => coversPath(rule, name, this.policy)));
+    return this.#names.every((name) => rulesFor(rules, this.tools).some((rule) => coversPath(rule, name, this.policy)));
   }
 
   /** In one of these folders, or at a place that an allow rule spells out. */
   isWithin(folders: string[]): boolean {
-    const spelledOut = this.policy.allow.filter((rule) => isSpelledOut(rule));
-    return folders.some((folder) => isInside(folder, this.real)) || this.grantedBy(spelledOut);
+    if (folders.some((folder) => isInside(folder, this.real))) return true;
+    return this.grantedBy(this.policy.allow.filter((rule) => isSpelledOut(rule)));
   }
 
   isGuarded(): boolean {
-    const { guarded, workspace } = this.policy;
-    return this.#names.some((name) => {
-      // An agent's memory folder and its worktree are workspaces that lie inside guarded folders.
-      const [base] = workspace.filter((folder) => isInside(folder, name)).sort((a, b) => b.length - a.length);
-      const isOwn = guarded.some((folder) => isInside(folder, name) && !(base && isInside(folder, base)));
-      return isOwn || GUARDED.test(toPosix(displayPath(name, base)));
-    });
-  }
-
-  #own(rules: Rule[]): Rule[] {
-    return rules.filter((rule) => this.tools.some((tool) => namesTool(rule, tool)));
+    return this.#names.some((name) => isGuarded(name, this.policy));
   }
 }
 
 export function readDenial(policy: Policy, path: string): Rule | undefined {
   return policy.deny.length > 0 ? new Target(policy, path, ["Read"]).caughtBy(policy.deny) : undefined;
+}
+
+/** Whether any rule keeps a file from being read unasked. */
+export function hidesFiles({ deny, ask }: Policy): boolean {
+  return [...deny, ...ask].some((rule) => namesTool(rule, "Read"));
+}
+
+/** By its name alone, for a file that may be long gone. */
+export function isHidden(policy: Policy, path: string): boolean {
+  return [policy.deny, policy.ask].some((rules) =>
+    rulesFor(rules, ["Read"]).some((rule) => coversPath(rule, path, policy)),
+  );
 }
 
 /** `tool` is Read, Glob or Grep for a call of the model, which tool lists restrict too. */

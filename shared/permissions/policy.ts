@@ -10,13 +10,15 @@ export interface Policy {
   /** Tool lists that restrict. A call must be within every one of them. */
   only: Rule[][];
   mode: PermissionMode;
+  /** Whether the project may run code. */
+  trusted: boolean;
   cwd: string;
   home: string;
   env: Environment;
   /** Real paths. Files in a `workspace` can be read and, with leave, written; those in `readable` only read. */
   workspace: string[];
   readable: string[];
-  /** Real paths of Kitbag's and Claude Code's own files, where a write always needs approval. */
+  /** Files and folders that decide what runs, where a write always needs approval. */
   guarded: string[];
 }
 

@@ -1,62 +1,98 @@
-import type { ShellCommand } from "./shell-line.ts";
-import { evaluatesArguments, FIND_ACTIONS, hasHarmlessAssignments } from "./shell-rules.ts";
+import { gitReading } from "./git-reads.ts";
+import { type Options, parseKnown, type Reading } from "./options.ts";
+import { FILE_TEST, type ShellCommand, type ShellWord } from "./shell-line.ts";
+import { evaluatesArguments, hasHarmlessAssignments } from "./shell-rules.ts";
 
-/** These open no file, so any argument is harmless. */
-const NO_FILES = /^(?:echo|printf|pwd|true|false|:|basename|dirname|whoami|uname|which|tr|test|\[)$/;
+const PRINTERS = /^(?:echo|printf|pwd|true|false|:|basename|dirname|whoami|uname|which|tr)$/;
+const LINES: Options = { flags: "qv", valued: "nc", long: "lines= bytes= quiet", words: /^-\d+$/ };
 
-/** These read the files that they are given. Each has the options that would make it do more. */
-const READERS = new Map<string, RegExp | undefined>([
-  ["cat", undefined],
-  ["head", undefined],
-  ["tail", undefined],
-  ["cut", undefined],
-  ["nl", undefined],
-  ["stat", undefined],
-  ["cd", /^-/],
-  ["ls", /^-[^-]*L|^--de/],
-  ["wc", /^--f/],
-  ["du", /^-[^-]*L|^--(?:f|de)/],
-  ["grep", /^-[^-]*R|^--de/],
-  ["diff", /^-[^-]*[rl]|^--(?:rec|pag)/],
-  ["sort", /^-[^-]*[oT]|^--(?:o|co|t|f)/],
-  ["find", new RegExp(`${FIND_ACTIONS.source}|^-(?:L|follow|files0-from)$`)],
+/** Programs that read the files which they are given. */
+const READERS = new Map<string, Options>([
+  ["cat", { flags: "AbeEnstTuv", long: "number show-all" }],
+  ["head", LINES],
+  ["tail", LINES],
+  ["cut", { flags: "s", valued: "bcdf", long: "delimiter= fields= characters= complement" }],
+  ["nl", { valued: "bnsvw" }],
+  ["stat", { valued: "c", long: "format=" }],
+  ["ls", { flags: "1aAcCdFGghiklmnopRrsStuvx", long: "all almost-all color? group-directories-first human-readable" }],
+  ["wc", { flags: "clmwL", long: "bytes chars lines words" }],
+  ["du", { flags: "achkms", valued: "d", long: "max-depth= summarize human-readable exclude=" }],
+  ["sort", { flags: "bdfghMnrsuVz", valued: "kt", long: "reverse numeric-sort unique key= version-sort" }],
+  ["uniq", { flags: "cdiu", long: "count" }],
+  ["diff", { flags: "abBciNqsuwy", valued: "U", long: "brief unified? color? side-by-side" }],
+  [
+    "grep",
+    {
+      flags: "abcEFGhHiIlLnoPqrsvwx",
+      valued: "ABCem",
+      long: `color? count extended-regexp files-with-matches fixed-strings ignore-case invert-match line-number only-matching
+        quiet recursive word-regexp regexp= max-count= include= exclude= exclude-dir=`,
+      words: /^-\d+$/,
+    },
+  ],
 ]);
 
-const GIT_READS =
-  /^(?:status|log|diff|show|blame|shortlog|describe|ls-files|ls-tree|rev-parse|rev-list|merge-base|for-each-ref|show-ref)$/;
-const GIT_LISTS = new RegExp(
-  [
-    "branch(?: (?:-[arv]+|--(?:all|list|remotes|show-current|merged|no-merged|(?:sort|format)=\\S+)))*",
-    "tag(?: (?:-l|--list|--sort=\\S+))*",
-    "remote(?: -v| get-url \\S+)?",
-    "(?:stash|worktree) list",
-    "config (?:--get )?(?:user|remote|branch|init)\\.[\\w.]+",
-  ]
-    .map((form) => `^${form}$`)
-    .join("|"),
-);
+const FIND_ALONE =
+  /^(?:-(?:print0?|ls|prune|quit|empty|not|and|or|[ao]|true|false|depth|xdev|executable|readable)|[!()])$/;
+const FIND_VALUED =
+  /^-(?:i?(?:name|path|regex|wholename)|type|m(?:ax|in)depth|[acm](?:time|min)|size|perm|user|group|printf)$/;
 
-/** Whether a command opens no file at all, only reads those that it names, or may do more than read. */
-export function effectOf(command: ShellCommand): "none" | "reads" | "more" {
-  const [name, ...rest] = command.words;
-  if (name?.form !== "literal" || !hasHarmlessAssignments(command) || evaluatesArguments(command)) return "more";
-  if (NO_FILES.test(name.value)) return "none";
-  // A file named `-o` would turn a bare glob into an option, which shell-check.ts looks for.
-  if (rest.some(({ form }) => form === "dynamic")) return "more";
-  const args = rest.map(({ value }) => value);
-  if (name.value === "date") return args.every((arg) => /^\+|^-[uIR]/.test(arg)) ? "none" : "more";
-  if (name.value === "uniq") return args.every((arg) => /^-[cdui]+$/.test(arg)) ? "none" : "more";
-  if (name.value === "git") return isGitRead(args[0] === "--no-pager" ? args.slice(1) : args) ? "reads" : "more";
-  if (!READERS.has(name.value) || (name.value === "cd" && args.length !== 1)) return "more";
-  return args.some((arg) => READERS.get(name.value)?.test(arg)) ? "more" : "reads";
+/** What a command reads. Undefined unless the program and every one of its options are known to do no more. */
+export function readingOf(command: ShellCommand): Reading | undefined {
+  const [name, ...args] = command.words;
+  if (name?.form !== "literal" || !hasHarmlessAssignments(command) || evaluatesArguments(command)) return undefined;
+  if (PRINTERS.test(name.value)) return { paths: [], texts: args };
+  switch (name.value) {
+    case "test":
+    case "[":
+      return {
+        paths: args.filter(
+          (_, at) => FILE_TEST.test(args[at - 1]?.value ?? "") || /^-(?:nt|ot|ef)$/.test(args[at + 1]?.value ?? ""),
+        ),
+        texts: args,
+      };
+    case "date":
+      return args.every(
+        ({ form, value }) => form === "literal" && /^\+|^-(?:u|R|u?I[a-z]*|-utc|-iso-8601(?:=[a-z]+)?)$/.test(value),
+      )
+        ? { paths: [], texts: [] }
+        : undefined;
+    case "cd":
+      return args.length === 1 && !args[0]?.value.startsWith("-") ? { paths: args } : undefined;
+    case "find":
+      return findReading(args);
+    case "git":
+      return gitReading(args);
+    default:
+      return fileReading(name.value, args);
+  }
 }
 
-/** Whether a reading command could show a file that none of its words names. */
-export function readsWholeFolders({ words: [name, ...args] }: ShellCommand): boolean {
-  return name?.value === "grep" && args.some(({ value }) => /^-[^-]*[rd]|^--(?:rec|dir)/.test(value));
+function fileReading(program: string, args: ShellWord[]): Reading | undefined {
+  const options = READERS.get(program);
+  const parsed = options && parseKnown(args, options);
+  if (!parsed) return undefined;
+  const { given, operands, late } = parsed;
+  // uniq writes its second operand.
+  if (program === "uniq" && (operands.length > 1 || operands[0]?.form === "glob" || late.length > 0)) return undefined;
+  const hasPattern =
+    program === "grep" && operands[0]?.form === "literal" && !given.some((option) => /^-(?:e|-regexp)$/.test(option));
+  // diff opens the files of a folder even without -r, and follows their links.
+  const opensFolders =
+    program === "diff" || (program === "grep" && given.some((option) => /^-(?:r|-recursive)$/.test(option)));
+  return { paths: [...operands.slice(hasPattern ? 1 : 0), ...late], shows: opensFolders ? "folders" : undefined };
 }
 
-function isGitRead(args: string[]): boolean {
-  if (GIT_LISTS.test(args.join(" "))) return true;
-  return GIT_READS.test(args[0] ?? "") && !args.some((arg) => /^--(?:ou|ext|no-index|textconv|show-sig)/.test(arg));
+function findReading(args: ShellWord[]): Reading | undefined {
+  const start = args.findIndex(({ value }) => /^[-!(]/.test(value));
+  const tests = start === -1 ? [] : args.slice(start);
+  for (let at = 0; at < tests.length; at++) {
+    const value = tests[at]?.value ?? "";
+    if (FIND_VALUED.test(value)) at++;
+    else if (!FIND_ALONE.test(value)) return undefined;
+  }
+  const isKnown = tests.every(({ form }) => form !== "dynamic");
+  return isKnown
+    ? { paths: [...args.slice(0, args.length - tests.length), ...tests.filter(({ form }) => form === "glob")] }
+    : undefined;
 }

@@ -6,6 +6,8 @@ export interface ShellWord {
   value: string;
   /** What the shell makes of it: itself, file names, or something known only when it runs. */
   form: "literal" | "glob" | "dynamic";
+  /** Of a dynamic word, the parts outside quotes, whose values the shell goes on to match against file names. */
+  unquoted?: string[];
 }
 
 export interface ShellCommand {
@@ -19,6 +21,10 @@ export interface ShellLine {
   commands: ShellCommand[];
   reads: ShellWord[];
   writes: ShellWord[];
+  /** Words that no program is given, which can still show what files there are: in `for` and in `[[ -f … ]]`. */
+  lists: ShellWord[];
+  tested: ShellWord[];
+  hasLoop: boolean;
   /** Shell variables that the line sets. */
   variables: string[];
   /** A construct whose effect cannot be told from the text. */
@@ -41,9 +47,10 @@ const OPAQUE: Record<string, string> = {
   Select: "select",
 };
 const DYNAMIC = /Expansion$|^ProcessSubstitution$|^LocaleString$|^ExtendedGlob$|^AnsiCQuoted$/;
+export const FILE_TEST = /^-(?:[a-hkprsuwxGLNOS]|nt|ot|ef)$/;
 
 export function analyseShell(source: string): ShellLine {
-  const line: ShellLine = { commands: [], reads: [], writes: [], variables: [] };
+  const line: ShellLine = { commands: [], reads: [], writes: [], lists: [], tested: [], hasLoop: false, variables: [] };
   const visit = (node: SyntaxNode): void => {
     record(node, line);
     forEachChild(node, visit);
@@ -77,6 +84,11 @@ function record(node: SyntaxNode, line: ShellLine): void {
       return;
     case "For":
       line.variables.push(node.name.value);
+      line.lists.push(...(node.wordlist ?? []).map(toWord));
+      line.hasLoop = true;
+      return;
+    case "While":
+      line.hasLoop = true;
       return;
     case "ParameterExpansion":
       if (node.prefix === "!" || node.index) line.opaque ??= "an indirect expansion";
@@ -89,6 +101,8 @@ function record(node: SyntaxNode, line: ShellLine): void {
     case "TestUnary":
     case "TestBinary":
       if (/^-(?:v|R|eq|ne|lt|le|gt|ge)$/.test(node.operator)) line.opaque ??= `[[ ${node.operator} ]]`;
+      else if (FILE_TEST.test(node.operator))
+        line.tested.push(...("operand" in node ? [node.operand] : [node.left, node.right]).map(toWord));
       return;
     case "Redirect":
       recordRedirect(node, line);
@@ -104,7 +118,12 @@ function recordRedirect({ operator, target }: Redirect, line: ShellLine): void {
 
 function toWord(word: Word): ShellWord {
   const parts = (word.parts ?? []).flatMap((part) => (part.type === "DoubleQuoted" ? [...part.parts] : [part]));
-  if (parts.some(({ type }) => DYNAMIC.test(type)) || /^~[^/]/.test(word.text)) return dynamic(word.text);
+  if (parts.some(({ type }) => DYNAMIC.test(type)) || /^~[^/]/.test(word.text)) {
+    const open = (word.parts ?? []).filter(
+      ({ type, text }) => !/Quoted$|^ProcessSub/.test(type) && /[$`*?[(]/.test(text),
+    );
+    return { ...dynamic(word.text), unquoted: open.map(({ text }) => text) };
+  }
   return { text: word.text, value: word.value, form: parts.some(({ type }) => type === "Glob") ? "glob" : "literal" };
 }
 

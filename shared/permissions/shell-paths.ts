@@ -13,7 +13,7 @@ const MOST_MATCHES = 20_000;
 /** Absolute paths, or undefined when the place cannot be told from the text. */
 export type Paths = string[] | undefined;
 
-function allOf(lists: Paths[]): Paths {
+export function allOf(lists: Paths[]): Paths {
   return lists.includes(undefined) ? undefined : lists.flatMap((list) => list ?? []);
 }
 
@@ -21,12 +21,15 @@ function allOf(lists: Paths[]): Paths {
 export function possibleFolders(line: ShellLine, policy: Policy): Paths {
   let folders = [policy.cwd];
   for (const { words } of line.commands) {
-    const [name, target] = words;
+    const [name, target] = words.slice(/^(?:command|builtin)$/.test(words[0]?.value ?? "") ? 1 : 0);
     if (!/^(?:cd|pushd|popd)$/.test(name?.value ?? "")) continue;
     if (target?.form !== "literal" || target.value.startsWith("-") || folders.length > MOST_FOLDERS) return undefined;
-    const reached = pathsOf(target, folders, policy);
+    const isRelative = !isAbsolute(target.value) && !target.text.startsWith("~");
+    const reached = isRelative && (policy.env.CDPATH || line.hasLoop) ? undefined : pathsOf(target, folders, policy);
     if (!reached) return undefined;
-    folders = [...new Set([...folders, ...reached])];
+    // cd goes back by name, and only then by the disk.
+    const byName = isRelative ? folders.map((cwd) => absolutePath(cwd, target.value)) : [];
+    folders = [...new Set([...folders, ...reached, ...byName])];
   }
   return folders;
 }
@@ -37,7 +40,7 @@ export function pathsOf(word: ShellWord, folders: string[], policy: Policy): Pat
   const value = word.text.startsWith("~") ? home + word.value.slice(1) : word.value;
   const placed = folders.map((cwd) => place(cwd, value, policy));
   const matches = word.form === "glob" ? folders.map((cwd) => expandGlob(cwd, value, word, policy)) : [];
-  return allOf([...placed, ...matches]);
+  return word.form === "dynamic" ? undefined : allOf([...placed, ...matches]);
 }
 
 /** The paths on disk in an argument: the whole of it, an option's value, or the file in git's `HEAD:file`. */

@@ -100,6 +100,9 @@ export interface HookOutcome extends HookInput {
   notices: string[];
 }
 
+/** Takes the place of a result or a response that a hook with `blockOnFailure` failed to look at. */
+export const WITHHELD = "[Withheld, because a hook that must see it has failed.]";
+
 /** All the text that the hooks have for the model. */
 export function addedText({ additionalContext, extraMessages }: HookOutcome): string[] {
   return [...additionalContext, ...extraMessages];

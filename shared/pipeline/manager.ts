@@ -1,5 +1,6 @@
 import { messageOf } from "../errors.ts";
 import { isObject } from "../json.ts";
+import { paragraphs } from "../text/lines.ts";
 import {
   HOOK_POINTS,
   type Hook,
@@ -9,6 +10,7 @@ import {
   type HookPoint,
   type HookResult,
   type HookStats,
+  WITHHELD,
 } from "./hook.ts";
 
 const DEFAULT_PRIORITY = 100;
@@ -24,14 +26,11 @@ export class HookManager {
   #switches = new Map<string, boolean>();
 
   constructor(hooks: Iterable<Hook> = []) {
-    for (const hook of hooks) this.register(hook);
+    this.#add([...hooks]);
   }
 
   register(hook: Hook): this {
-    const problem = hookProblem(hook);
-    if (problem) throw new TypeError(problem);
-    const priority = (item: Hook): number => item.priority ?? DEFAULT_PRIORITY;
-    this.#hooks = [...this.#hooks, hook].sort((a, b) => priority(a) - priority(b));
+    this.#add([hook]);
     return this;
   }
 
@@ -82,9 +81,17 @@ export class HookManager {
       const { message, response, toolArgs, toolResult } = outcome;
       const result = await this.#attempt(hook, { ...input, point, message, response, toolArgs, toolResult });
       apply(outcome, result, hook.name);
-      if (result.stopChain || outcome.blocked) break;
+      // A call that has run cannot be blocked, and a later hook may still have to filter its result.
+      if (result.stopChain || (outcome.blocked && point !== "post_tool")) break;
     }
     return outcome;
+  }
+
+  #add(hooks: Hook[]): void {
+    const problem = hooks.map(hookProblem).find(Boolean);
+    if (problem) throw new TypeError(problem);
+    const priority = (item: Hook): number => item.priority ?? DEFAULT_PRIORITY;
+    this.#hooks = [...this.#hooks, ...hooks].sort((a, b) => priority(a) - priority(b));
   }
 
   async #attempt(hook: Hook, context: HookContext): Promise<HookResult> {
@@ -100,7 +107,7 @@ export class HookManager {
       context.signal?.throwIfAborted();
       tally.failures++;
       const notice = `The hook ${hook.name} failed: ${messageOf(error)}`;
-      return hook.blockOnFailure ? { blockAction: true, blockReason: notice } : { notice };
+      return hook.blockOnFailure ? blockedByFailure(context, notice) : { notice };
     } finally {
       if (started !== undefined) tally.totalMs += performance.now() - started;
     }
@@ -115,6 +122,16 @@ export class HookManager {
     this.#tallies.set(`${point} ${name}`, tally);
     return tally;
   }
+}
+
+/** What the hook was to look at is withheld, since it may have been there to filter it. */
+function blockedByFailure({ point }: HookContext, blockReason: string): HookResult {
+  return {
+    blockAction: true,
+    blockReason,
+    ...(point === "post_tool" && { modifiedResult: WITHHELD, stopChain: true }),
+    ...(point === "post_response" && { modifiedResponse: WITHHELD }),
+  };
 }
 
 /** Why a value is not a hook, if it is not. */
@@ -162,6 +179,7 @@ function apply(outcome: HookOutcome, result: HookResult, name: string): void {
   outcome.notices.push(...texts(result.notice));
   if (outcome.permission !== "ask") outcome.permission = result.permission ?? outcome.permission;
   outcome.endTurn ||= result.endTurn === true;
-  outcome.blocked ||= Boolean(result.blockAction) || outcome.endTurn;
-  if (outcome.blocked) outcome.blockReason = texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`;
+  if (!result.blockAction && result.endTurn !== true) return;
+  outcome.blocked = true;
+  outcome.blockReason = paragraphs(outcome.blockReason, texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`);
 }

@@ -27,11 +27,15 @@ export function spawnGroup(command: string, args: string[], options: SpawnOption
   return child;
 }
 
+export function isGroupAlive({ pid }: Pick<ChildProcess, "pid">): boolean {
+  return pid !== undefined && groups.has(pid) && (IS_WINDOWS || signalGroup(pid, 0));
+}
+
 export function killGroup({ pid }: Pick<ChildProcess, "pid">): void {
-  if (pid === undefined) return;
-  if (!IS_WINDOWS) signalGroup(pid, "SIGKILL");
-  // Windows soon gives the number of a process that has ended to another.
-  else if (groups.has(pid)) killTree(pid);
+  // The number of a group that has ended may be another's by now.
+  if (pid === undefined || !groups.has(pid)) return;
+  if (IS_WINDOWS) killTree(pid);
+  else signalGroup(pid, "SIGKILL");
 }
 
 function killTree(pid: number): void {

@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { KitbagError, messageOf } from "../errors.ts";
 import type { Environment } from "./environment.ts";
-import { killGroup, spawnGroup } from "./groups.ts";
+import { isGroupAlive, killGroup, spawnGroup } from "./groups.ts";
 import { Output } from "./output.ts";
 import { BASH_FIX, findBash } from "./programs.ts";
 
@@ -55,7 +55,8 @@ export function runProgram(command: string, args: string[], options: RunOptions)
     let timer = setTimeout(() => stop("timeout"), Math.min(timeoutMs, 2 ** 31 - 1));
     const finish = (error?: Error): void => {
       clearTimeout(timer);
-      signal?.removeEventListener("abort", onAbort);
+      // A job that was left in the background still ends when the signal fires.
+      if (!isGroupAlive(child)) signal?.removeEventListener("abort", onAbort);
       if (signal?.aborted) reject(signal.reason);
       else if (error) notStarted(error);
       else resolve({ code: child.exitCode, stopped, stdout: stdout.text(), stderr: stderr.text(), cut: stdout.isCut });

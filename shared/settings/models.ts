@@ -8,6 +8,12 @@ export const MODEL_ALIASES: Record<string, string> = {
   fable: "claude-fable-5-2",
 };
 
+/** Claude Code's further aliases. */
+const OTHER_NAMES = new Map([
+  ["opusplan", "sonnet"],
+  ["best", "opus"],
+]);
+
 export const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
 
@@ -17,7 +23,9 @@ export function parseEffort(text: string | undefined): Effort | undefined {
 
 /** The id for an alias or an id. No name, `inherit` and `default` mean `inherited`. */
 export function resolveModel(settings: ModelSettings, name: string | undefined, inherited = settings.name): string {
-  const wanted = !name || /^(?:inherit|default)$/i.test(name) ? inherited : name;
+  const wanted =
+    [name, inherited].map((given) => given?.trim()).find((given) => given && !/^(?:inherit|default)$/i.test(given)) ??
+    "sonnet";
   const alias = aliasOf(wanted);
   return alias ? (settings.aliases[alias] ?? MODEL_ALIASES[alias] ?? wanted) : wanted;
 }
@@ -25,7 +33,8 @@ export function resolveModel(settings: ModelSettings, name: string | undefined, 
 /** A display name such as "Claude Sonnet 4" is no id, so it stands for its family. */
 export function aliasOf(name: string): string | undefined {
   const word = name.toLowerCase().replace(/\[1m\]$/, "");
-  return Object.hasOwn(MODEL_ALIASES, word) ? word : /\s/.test(word) ? familyOf(word) : undefined;
+  const alias = OTHER_NAMES.get(word) ?? word;
+  return Object.hasOwn(MODEL_ALIASES, alias) ? alias : /\s/.test(word) ? familyOf(word) : undefined;
 }
 
 export function familyOf(id: string): string | undefined {

@@ -13,6 +13,8 @@ export interface ModelSettings {
   maxTokens: number;
   /** Output tokens for one answer with its continuations. */
   budget: number;
+  /** The size of the context, where it is not the usual one. */
+  contextTokens?: number;
 }
 
 /** What a server offers. All are on over stdio, and off over HTTP until a flag says otherwise. */

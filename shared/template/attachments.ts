@@ -8,6 +8,7 @@ import { absolutePath, isRemotePath } from "../files/spelling.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead, readDenial } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
+import { withoutHidden } from "../text/hidden.ts";
 
 const MOST_NAMES = 1000;
 
@@ -72,7 +73,7 @@ export function attach(mention: Mention, policy: Policy): Attachment {
 
 function excerpt({ path, lines }: Mention): string {
   const { bytes, stats } = readBytes(path, lines ? LIMITS.skillBytes : LIMITS.attachment, "cut");
-  const whole = fileText(path, bytes);
+  const whole = withoutHidden(fileText(path, bytes));
   const text = lines
     ? whole
         .split("\n", lines[1])

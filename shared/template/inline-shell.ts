@@ -1,5 +1,6 @@
 import { KitbagError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
+import { environmentFor } from "../permissions/git-line.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { decideShell } from "../permissions/shell-check.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
@@ -25,7 +26,13 @@ export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: 
   const timeoutMs = shellTimeLimits(policy.env).usualMs;
   let size = 0;
   for (const { place, script } of scripts) {
-    const options = { cwd: policy.cwd, env: policy.env, timeoutMs, keep: LIMITS.attachment, signal };
+    const options = {
+      cwd: policy.cwd,
+      env: environmentFor(script, policy),
+      timeoutMs,
+      keep: LIMITS.attachment,
+      signal,
+    };
     const { code, stopped, stdout } = await runShellMerged(script, options);
     const failure = (cause: string): Error => new KitbagError(`${place}: \`${clip(script.trim(), 200)}\` ${cause}`);
     if (stopped === "timeout")

@@ -9,6 +9,19 @@ export function lineCounter(text: string, firstLine = 1): (offset: number) => nu
   };
 }
 
+/** Finds the lines of pieces that come in the order of the text, in one pass however many there are. */
+export function lineLocator(text: string): (piece: string) => number {
+  const lineAt = lineCounter(text);
+  let [at, misses] = [0, 0];
+  return (piece) => {
+    // Each piece that is spelt otherwise in the text costs a search to its end.
+    const found = misses < 100 ? text.indexOf(piece, at) : -1;
+    if (found === -1) misses++;
+    else at = found;
+    return lineAt(at);
+  };
+}
+
 /** The first line that holds text, without heading marks. */
 export function firstLine(text: string): string {
   for (const [line] of text.matchAll(/[^\r\n]+/g)) {

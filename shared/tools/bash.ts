@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { basePolicy } from "../library/entry-policy.ts";
+import { environmentFor } from "../permissions/git-line.ts";
 import { runShellMerged } from "../process/run.ts";
 import { shellTimeLimits } from "../process/time-limits.ts";
 import { defineTool } from "./tool.ts";
@@ -18,12 +19,12 @@ export const bash = defineTool({
     description: z.string().optional().describe("What the command does, in a few words"),
   }),
   access: ({ command }) => ({ runs: command }),
-  async run({ command, timeout }, { policy: { cwd, env }, signal }) {
-    const { usualMs, mostMs } = shellTimeLimits(env);
+  async run({ command, timeout }, { policy, signal }) {
+    const { usualMs, mostMs } = shellTimeLimits(policy.env);
     const timeoutMs = Math.min(timeout ?? usualMs, mostMs);
     const { code, stopped, stdout } = await runShellMerged(command, {
-      cwd,
-      env,
+      cwd: policy.cwd,
+      env: environmentFor(command, policy),
       signal,
       timeoutMs,
       keep: KEPT_AT_EACH_END,

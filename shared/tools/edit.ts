@@ -1,12 +1,14 @@
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
-import { encodeAs } from "../files/decode.ts";
+import { byteCounter, type Encoding, toLineFeeds } from "../files/decode.ts";
 import { realPath } from "../files/paths.ts";
 import { readBytes, storedText } from "../files/read.ts";
 import { absolutePath } from "../files/spelling.ts";
-import { withQueue, writeAtomically } from "../files/write.ts";
+import { withQueue } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
+import type { Span } from "../text/fences.ts";
 import { count } from "../text/lines.ts";
+import { digest, encodeFor, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 
 export const edit = defineTool({
@@ -20,29 +22,68 @@ export const edit = defineTool({
     replace_all: z.boolean().optional(),
   }),
   access: ({ file_path }) => ({ writes: file_path }),
-  run({ file_path, old_string, new_string, replace_all }, { policy }) {
+  run({ file_path, old_string, new_string, replace_all }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
+    const real = realPath(path);
     // Agents run side by side, and each must see the other's edit.
-    return withQueue(realPath(path), async () => {
-      const { text, encoding } = storedText(path, readBytes(path, LIMITS.toolFile).bytes);
-      // Read shows every line ending as `\n`, and the file keeps its own.
-      const usesCrlf = text.includes("\r\n") && text.includes(old_string.replace(/\r?\n/g, "\r\n"));
-      const asStored = (part: string): string => (usesCrlf ? part.replace(/\r?\n/g, "\r\n") : part);
-      const parts = text.split(asStored(old_string));
-      if (parts.length === 1)
+    return withQueue(real, async () => {
+      const earlier = readBytes(path, LIMITS.toolFile);
+      const { text, encoding } = storedText(path, earlier.bytes);
+      const places = findPlaces(text, old_string);
+      if (places.length === 0)
         throw new KitbagError(`${path}: old_string was not found. Read the file and copy the text exactly.`);
-      if (parts.length > 2 && !replace_all) {
+      if (places.length > 1 && !replace_all) {
         throw new KitbagError(
-          `${path}: old_string occurs ${parts.length - 1} times. Add the lines around it, or set replace_all.`,
+          `${path}: old_string occurs ${places.length} times. Add the lines around it, or set replace_all.`,
         );
       }
-      const edited = encodeAs(parts.join(asStored(new_string)), encoding);
-      if (!edited)
-        throw new KitbagError(
-          `${path}: The file is in Windows-1252, which lacks a character of new_string. Do without it.`,
-        );
-      await writeAtomically(realPath(path), edited);
-      return `Edited ${path}: ${count(parts.length - 1, "replacement")}.`;
+      const bytes = spliced(earlier.bytes, text, encoding, places, (ending) =>
+        encodeFor(path, earlier.bytes, new_string.replace(/\r?\n/g, ending), encoding, new_string),
+      );
+      await replaceContent(real, earlier, bytes);
+      // What somebody else changed meanwhile is still unseen.
+      if (history?.digestOf(real) === digest(earlier.bytes)) history.noteFile(real, digest(bytes));
+      return `Edited ${path}: ${count(places.length, "replacement")}.`;
     });
   },
 });
+
+/** Read shows every line ending as `\n`, so that stands for any. */
+function findPlaces(text: string, wanted: string): Span[] {
+  const [plain, sought] = [toLineFeeds(text), toLineFeeds(wanted)];
+  let [at, stored] = [0, 0];
+  const inStored = (offset: number): number => {
+    for (; at < offset; at++)
+      stored += text[stored] === "\r" ? (/^\r\r?\n/.exec(text.slice(stored, stored + 3))?.[0].length ?? 1) : 1;
+    return stored;
+  };
+  const places: Span[] = [];
+  for (let found = plain.indexOf(sought); found !== -1; found = plain.indexOf(sought, found + sought.length))
+    places.push({ start: inStored(found), end: inStored(found + sought.length) });
+  return places;
+}
+
+/** Every byte outside the places stays as it is, even one that is not valid in the file's encoding. */
+function spliced(
+  bytes: Buffer,
+  text: string,
+  encoding: Encoding,
+  places: Span[],
+  replacement: (ending: string) => Buffer,
+): Buffer {
+  const byteAt = byteCounter(bytes, text, encoding);
+  const ending = /\r\n|\r|\n/g;
+  const usual = ending.exec(text)?.[0] ?? "\n";
+  let [done, next] = [0, { index: -1, found: usual }];
+  const parts = places.flatMap(({ start, end }) => {
+    if (next.index < start) {
+      ending.lastIndex = start;
+      const match = ending.exec(text);
+      next = { index: match?.index ?? text.length, found: match?.[0] ?? usual };
+    }
+    const before = bytes.subarray(done, byteAt(start));
+    done = byteAt(end);
+    return [before, replacement(next.found)];
+  });
+  return Buffer.concat([...parts, bytes.subarray(done)]);
+}

@@ -2,13 +2,13 @@ import { isAbsolute, join, resolve } from "node:path";
 import picomatch from "picomatch";
 import { glob as findFiles } from "tinyglobby";
 import * as z from "zod";
+import { KitbagError } from "../errors.ts";
 import { displayPath, statOf, toPosix } from "../files/paths.ts";
 import { absolutePath } from "../files/spelling.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import { defineTool } from "./tool.ts";
 
 const MOST_FILES = 200;
-const MOST_CONSIDERED = 5000;
 
 export const glob = defineTool({
   name: "Glob",
@@ -22,15 +22,18 @@ export const glob = defineTool({
   // The fixed start of a pattern can lead out of the folder.
   access: ({ pattern, path = "." }) => ({ reads: joinPaths(path, picomatch.scan(pattern).base) }),
   async run({ pattern, path = "." }, { policy, signal }) {
-    const found = await listFiles(absolutePath(policy.cwd, path), pattern, signal);
-    const files = found
-      .slice(0, MOST_CONSIDERED)
-      .filter((file) => decideRead(policy, file, "Glob").verdict === "allow")
+    const folder = absolutePath(policy.cwd, path);
+    if (!statOf(folder)?.isDirectory()) throw new KitbagError(`${folder}: There is no such folder. Check the path.`);
+    const found = await listFiles(folder, pattern, signal);
+    const newestFirst = found
       .map((file) => ({ file, modified: statOf(file)?.mtimeMs ?? 0 }))
       .sort((a, b) => b.modified - a.modified || a.file.localeCompare(b.file));
-    const lines = files.slice(0, MOST_FILES).map(({ file }) => displayPath(file, policy.cwd));
-    if (files.length > MOST_FILES || found.length > MOST_CONSIDERED)
-      lines.push("[There are more. Narrow the pattern.]");
+    const lines: string[] = [];
+    for (const { file } of newestFirst) {
+      if (decideRead(policy, file, "Glob").verdict !== "allow") continue;
+      if (lines.length === MOST_FILES) return [...lines, "[There are more. Narrow the pattern.]"].join("\n");
+      lines.push(displayPath(file, policy.cwd));
+    }
     return lines.join("\n") || "No files match.";
   },
 });

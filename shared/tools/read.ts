@@ -1,15 +1,16 @@
-import { extname } from "node:path";
 import * as z from "zod";
+import { imageTypeOf } from "../files/images.ts";
+import { realPath } from "../files/paths.ts";
 import { fileText, readBytes } from "../files/read.ts";
 import { absolutePath } from "../files/spelling.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import { clip } from "../text/lines.ts";
-import { defineTool, IMAGE_TYPES } from "./tool.ts";
+import { digest } from "./stored-file.ts";
+import { defineTool } from "./tool.ts";
 
 const MOST_LINES = 2000;
 const LONGEST_LINE = 2000;
 const MOST_CHARACTERS = 100_000;
-const LARGEST_IMAGE = 3.5 * 1024 * 1024;
 
 export const read = defineTool({
   name: "Read",
@@ -21,15 +22,13 @@ export const read = defineTool({
   }),
   readOnly: true,
   access: ({ file_path }) => ({ reads: file_path }),
-  run({ file_path, offset, limit = MOST_LINES }, { policy }) {
+  run({ file_path, offset, limit = MOST_LINES }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
-    const mimeType = IMAGE_TYPES.find(
-      (type) => type === `image/${extname(path).slice(1).toLowerCase().replace("jpg", "jpeg")}`,
-    );
-    if (mimeType)
-      return { text: path, images: [{ mimeType, data: readBytes(path, LARGEST_IMAGE).bytes.toString("base64") }] };
     const { bytes, stats } = readBytes(path, LIMITS.toolFile, "cut");
+    const mimeType = imageTypeOf(bytes);
+    if (mimeType) return { text: path, images: [{ mimeType, data: bytes.toString("base64") }] };
     const text = fileText(path, bytes);
+    history?.noteFile(realPath(path), digest(bytes));
     const note =
       stats.size > LIMITS.toolFile
         ? `\n[Read sees only the first ${formatSize(LIMITS.toolFile)} of this file. Use Grep for the rest.]`

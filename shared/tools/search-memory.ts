@@ -11,13 +11,23 @@ export const searchMemoryTool = defineTool({
   description: "Search what was saved about the user, their feedback and the project. An empty query lists the newest.",
   input: z.object({ query: text.default(""), type: z.enum(MEMORY_TYPES).optional(), limit: z.int().min(1).default(5) }),
   output: z.object({
-    memories: z.array(z.object({ file: text, scope: text, name: text, type: text, description: text, content: text })),
+    memories: z.array(
+      z.object({
+        file: text,
+        scope: text,
+        name: text,
+        type: text,
+        description: text,
+        content: text,
+        from: text.optional(),
+      }),
+    ),
   }),
   readOnly: true,
   hints: { openWorldHint: false },
   access: () => ({ harmless: true }),
   run({ query, type, limit }, { kit }: KitContext) {
-    const memories = capped(kit.memory.search(query, limit, type));
+    const memories = capped(kit.memory.search(query, limit, type), query);
     return { text: formatFound(memories), data: { memories } };
   },
 });

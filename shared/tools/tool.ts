@@ -6,14 +6,13 @@ import type { Access, Policy } from "../permissions/policy.ts";
 import { namesTool, type Rule } from "../permissions/rule.ts";
 import type { Features } from "../settings/settings.ts";
 import { type ObjectSchema, parseInput, toJsonSchema } from "./schemas.ts";
-
-export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp"] as const;
+import type { KnownFiles } from "./stored-file.ts";
 
 export interface ToolOutput {
   text: string;
   /** The same answer for a program, in the shape of the tool's `output`. */
   data?: JsonObject;
-  images?: { mimeType: (typeof IMAGE_TYPES)[number]; data: string }[];
+  images?: { mimeType: string; data: string }[];
   resource?: EmbeddedResource["resource"];
   isError?: boolean;
   /** The call is not over: `text` asks the person for leave, and the host calls again with the token and the answer. */
@@ -24,6 +23,8 @@ export interface ToolContext {
   catalog: Catalog;
   policy: Policy;
   signal: AbortSignal;
+  /** Absent for a host's own call. */
+  history?: KnownFiles;
 }
 
 interface Traits {

@@ -1,20 +1,32 @@
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
 import { realPath, statOf } from "../files/paths.ts";
+import { readBytes } from "../files/read.ts";
 import { absolutePath } from "../files/spelling.ts";
-import { writeAtomically } from "../files/write.ts";
+import { withQueue, writeAtomically } from "../files/write.ts";
+import { LIMITS } from "../limits.ts";
+import { digest, inFormOf, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 
 export const write = defineTool({
   name: "Write",
-  description: "Create a file, or replace all of one. To change part of a file, use Edit.",
+  description: "Create a file, or replace all of one that you have read. To change part of a file, use Edit.",
   input: z.object({ file_path: z.string(), content: z.string() }),
   access: ({ file_path }) => ({ writes: file_path }),
-  async run({ file_path, content }, { policy }) {
+  run({ file_path, content }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
-    const before = statOf(path);
-    if (before && !before.isFile()) throw new KitbagError(`${path}: This is not a regular file. Name another path.`);
-    await writeAtomically(realPath(path), content);
-    return `${before ? "Replaced" : "Created"} ${path}.`;
+    const real = realPath(path);
+    return withQueue(real, async () => {
+      const earlier = statOf(real) && readBytes(real, LIMITS.toolFile);
+      const seen = history?.digestOf(real);
+      if (earlier && earlier.bytes.length > 0 && seen !== digest(earlier.bytes)) {
+        const cause = seen ? "The file has changed since you read it" : "You have not read this file";
+        throw new KitbagError(`${path}: ${cause}, and what it holds would be lost. Read it, then write again.`);
+      }
+      const bytes = earlier ? inFormOf(path, earlier.bytes, content) : Buffer.from(content);
+      await (earlier ? replaceContent(real, earlier, bytes) : writeAtomically(real, bytes));
+      history?.noteFile(real, digest(bytes));
+      return `${earlier ? "Replaced" : "Created"} ${path}.`;
+    });
   },
 });

@@ -28,8 +28,6 @@ say(`Node ${process.version} on ${process.platform}`);
 for (const [name, step] of steps) {
   const world = Object.assign(new World(), { script });
   if (isWindows) Object.assign(world.env, windowsVariables(world));
-  // Grep obeys .gitignore only in a repository.
-  world.write({ ".git/HEAD": "" });
   try {
     await step(world);
     say(`✓ ${name}`);

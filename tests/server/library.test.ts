@@ -178,7 +178,7 @@ describe("where files live", () => {
       "off@m": records[0],
     };
     world.write({ ".claude/plugins/installed_plugins.json": { plugins } }, world.home);
-    expect((await listed(world)).map(({ name }) => name)).toEqual(["p:mine", "r:user"]);
+    expect((await listed(world, "--trust")).map(({ name }) => name)).toEqual(["p:mine", "r:user"]);
   });
 
   test("a repository whose library lies deeper is found", async () => {

@@ -1,0 +1,37 @@
+import { join } from "node:path";
+import { isInside, realPath } from "../files/paths.ts";
+import { HOSTS } from "../hosts/hosts.ts";
+import { GUARDED_NAMES } from "../permissions/guarded.ts";
+import type { Settings } from "../settings/settings.ts";
+import type { Config } from "./config.ts";
+import type { Entry } from "./entry.ts";
+import type { Layout } from "./layout.ts";
+
+/** Where Kitbag or a host reads what to run or to allow, whether or not anything is there yet. */
+export function placesToGuard(settings: Settings, layouts: Layout[], config: Config, entries: Entry[]): string[] {
+  const hostFiles = HOSTS.flatMap(({ projectFile }) => projectFile ?? []);
+  const libraries = layouts.flatMap(({ skills = [], commands = [], agents = [] }) => [
+    ...skills,
+    ...commands,
+    ...agents,
+  ]);
+  const realLibraries = libraries.map((path) => realPath(path));
+  // A command or an agent that is a link to a file elsewhere can give itself rights from there.
+  const linked = entries.filter(
+    (entry) =>
+      "tools" in entry && entry.real !== entry.path && !realLibraries.some((place) => isInside(place, entry.real)),
+  );
+  return [
+    settings.kitbagHome,
+    settings.claudeHome,
+    ...HOSTS.map((host) => host.userFile(settings)),
+    ...settings.projectLevels.flatMap((level) => [...GUARDED_NAMES, ...hostFiles].map((name) => join(level, name))),
+    ...settings.sources.map((source) => join(source, "hooks")),
+    ...libraries,
+    ...layouts.flatMap(({ settings: files = [], hooks = [], hookModules = [] }) =>
+      [files, hooks.filter((item) => typeof item === "string"), hookModules].flat(),
+    ),
+    ...[...config.hooks, ...config.hookModules].map(({ path }) => path),
+    ...linked.map(({ real }) => real),
+  ];
+}

@@ -1,0 +1,29 @@
+import { type Environment, variableIn } from "./environment.ts";
+
+const fetchers = new Map<string, Promise<typeof fetch>>();
+
+/** A `fetch` that heeds the usual proxy variables, which Node's own does not. */
+export async function fetchFor(env: Environment): Promise<typeof fetch> {
+  const read = (name: string): string | undefined => env[name.toLowerCase()] || variableIn(env, name) || undefined;
+  const [secure, plain, any] = ["HTTPS_PROXY", "HTTP_PROXY", "ALL_PROXY"]
+    .map(read)
+    .map((url) => url && (url.includes("://") ? url : `http://${url}`));
+  const options = {
+    httpsProxy: secure ?? plain ?? any,
+    httpProxy: plain ?? secure ?? any,
+    noProxy: read("NO_PROXY") ?? "",
+  };
+  if (!options.httpProxy) return fetch;
+  const key = JSON.stringify(options);
+  const made =
+    fetchers.get(key) ??
+    import("undici").then((undici) => {
+      const dispatcher = new undici.EnvHttpProxyAgent(options);
+      // undici's types are a copy of those that Node has for the same function.
+      const own = undici.fetch as unknown as typeof fetch;
+      return (input: string | URL | Request, init?: RequestInit) =>
+        own(input, { ...init, dispatcher } as unknown as RequestInit);
+    });
+  fetchers.set(key, made);
+  return made;
+}

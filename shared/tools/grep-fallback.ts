@@ -1,0 +1,128 @@
+import { dirname, extname, join } from "node:path";
+import { createContext, Script } from "node:vm";
+import ignore, { type Ignore } from "ignore";
+import { codeOf, KitbagError, messageOf } from "../errors.ts";
+import { displayPath, isInside, statOf } from "../files/paths.ts";
+import { readText } from "../files/read.ts";
+import { LIMITS } from "../limits.ts";
+import { listFiles } from "./glob.ts";
+import { type Matches, SEARCH_MS, type Search } from "./grep-search.ts";
+import type { ToolContext } from "./tool.ts";
+
+const ONE_FILE_MS = 1000;
+const MOST_LINES = 20_000;
+
+const EACH_LINE = "(pattern) => lines.flatMap((line, at) => (pattern.test(line) ? at : []))";
+const ACROSS_LINES = `(pattern) => {
+  const text = lines.join("\\n");
+  let [at, line] = [0, 0];
+  return [...text.matchAll(pattern)].flatMap(({ 0: found, index }) => {
+    for (; at < index; at++) if (text[at] === "\\n") line++;
+    return found.replace(/\\n$/, "").split("\\n").map((_, more) => line + more);
+  });
+}`;
+
+/** The kinds of file whose names in ripgrep are not their one extension. */
+const TYPES: Record<string, string> = {
+  js: "js jsx mjs cjs vue",
+  ts: "ts tsx mts cts",
+  py: "py pyi",
+  python: "py pyi",
+  rust: "rs",
+  ruby: "rb",
+  c: "c h",
+  cpp: "cpp cc cxx hpp hh h",
+  csharp: "cs",
+  kotlin: "kt kts",
+  markdown: "md markdown",
+  yaml: "yaml yml",
+  html: "html htm",
+};
+
+export async function withoutRipgrep(search: Search, { policy, signal }: ToolContext): Promise<Matches> {
+  const { path, type, before, after } = search;
+  const isIgnored = ignoreTester(path, policy.workspace);
+  const extensions = type && (TYPES[type] ?? type).split(" ");
+  const isOfType = (file: string): boolean => !extensions || extensions.includes(extname(file).slice(1));
+  const found = statOf(path)?.isFile()
+    ? [path]
+    : (await listFiles(path, "**", signal)).filter(
+        (file) => isOfType(file) && search.isWanted(file) && !isIgnored(file),
+      );
+  const findLines = lineFinder(search);
+  const files = new Map<string, string[]>();
+  const deadline = Date.now() + SEARCH_MS;
+  let total = 0;
+  for (const file of found.sort()) {
+    if (total > MOST_LINES || Date.now() > deadline) return { files, isCut: true };
+    await new Promise(setImmediate);
+    signal.throwIfAborted();
+    const lines = linesOf(file);
+    const hits = new Set(findLines(lines));
+    const shown = new Set(
+      [...hits]
+        .slice(0, MOST_LINES)
+        .flatMap((hit) =>
+          lines.slice(Math.max(0, hit - before), hit + after + 1).map((_, at) => Math.max(0, hit - before) + at),
+        ),
+    );
+    const details =
+      search.mode === "content"
+        ? [...shown].map((at) => `${at + 1}${hits.has(at) ? ":" : "-"}${lines[at]}`)
+        : [String(hits.size)];
+    if (hits.size > 0) files.set(file, details);
+    total += hits.size > 0 ? details.length : 0;
+  }
+  return { files, isCut: false };
+}
+
+/** By each .gitignore from the top of the project down. As in ripgrep, a folder that is asked for by name is searched. */
+function ignoreTester(start: string, tops: string[]): (file: string) => boolean {
+  const lists = new Map<string, Ignore[]>();
+  const listIn = (folder: string): Ignore | undefined => {
+    const file = join(folder, ".gitignore");
+    if (!lists.has(folder))
+      lists.set(folder, statOf(file)?.isFile() ? [ignore({ ignorecase: false }).add(linesOf(file))] : []);
+    return lists.get(folder)?.[0];
+  };
+  const top = tops.find((folder) => isInside(folder, start)) ?? start;
+  return (file) => {
+    for (let folder = dirname(file); isInside(top, folder) && folder !== dirname(folder); folder = dirname(folder)) {
+      const test = (path: string, mark = ""): ReturnType<Ignore["test"]> | undefined =>
+        listIn(folder)?.test(displayPath(path, folder) + mark);
+      const { ignored, unignored } = test(file) ?? {};
+      if (unignored) return false;
+      if (ignored && (isInside(start, folder) || !test(start, "/")?.ignored)) return true;
+    }
+    return false;
+  };
+}
+
+/** JavaScript's patterns can backtrack without end, and only a script with a timeout can stop one. */
+function lineFinder({ pattern, ignoreCase, multiline }: Search): (lines: string[]) => number[] {
+  const sandbox = createContext({
+    lines: [],
+    source: pattern.replace(/^\(\?i\)/, ""),
+    flags: (ignoreCase || pattern.startsWith("(?i)") ? "i" : "") + (multiline ? "gms" : ""),
+  });
+  const script = new Script(`(${multiline ? ACROSS_LINES : EACH_LINE})(new RegExp(source, flags))`);
+  return (lines) => {
+    try {
+      return script.runInContext(Object.assign(sandbox, { lines }), { timeout: ONE_FILE_MS });
+    } catch (error) {
+      const isSlow = codeOf(error) === "ERR_SCRIPT_EXECUTION_TIMEOUT" || messageOf(error).includes("timed out");
+      throw new KitbagError(
+        isSlow ? "The pattern takes too long. Simplify it." : `${messageOf(error)}. Mend the pattern.`,
+      );
+    }
+  };
+}
+
+function linesOf(file: string): string[] {
+  try {
+    return readText(file, LIMITS.toolFile).replace(/\n$/, "").split("\n");
+  } catch {
+    // Like ripgrep, pass over what is binary or unreadable.
+    return [];
+  }
+}
