@@ -50,6 +50,14 @@ await build({
 writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 cpSync("builtin", "dist/builtin", { recursive: true });
+const sandboxLibrary = new URL("..", import.meta.resolve("@anthropic-ai/sandbox-runtime"));
+for (const path of [
+  "LICENSE",
+  "vendor/seccomp/x64",
+  "vendor/seccomp/arm64",
+  "vendor/java-proxy-agent/srt-proxy-agent.jar",
+])
+  cpSync(new URL(path, sandboxLibrary), `dist/vendor/${path.replace("vendor/", "")}`, { recursive: true });
 
 await build({ input: "index.ts", platform: "node", output: { dir: "dist/library" } });
 writeFileSync("dist/library/package.json", '{ "type": "module" }\n');

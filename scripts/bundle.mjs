@@ -61,6 +61,7 @@ const mcpb = (...args) =>
   execFileSync(process.execPath, [join(root, "node_modules/@anthropic-ai/mcpb/dist/cli/cli.js"), ...args]);
 try {
   for (const path of ["dist", "LICENSE"]) cpSync(join(root, path), join(stage, path), { recursive: true });
+  rmSync(join(stage, "dist/vendor/seccomp"), { recursive: true });
   writeFileSync(join(stage, "package.json"), JSON.stringify({ name, version, type: "module" }));
   writeFileSync(join(stage, "manifest.json"), JSON.stringify(manifest, null, 2));
   mcpb("validate", join(stage, "manifest.json"));

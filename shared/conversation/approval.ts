@@ -2,6 +2,7 @@ import { decide } from "../permissions/decide.ts";
 import type { Access } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
 import type { HookInput, HookOutcome } from "../pipeline/hook.ts";
+import { Sandbox } from "../sandbox/sandbox.ts";
 import { clip } from "../text/lines.ts";
 import { runHooks, type Turn } from "./turn.ts";
 
@@ -13,7 +14,9 @@ export async function authorise(
   byHook: HookOutcome["permission"],
 ): Promise<string | undefined> {
   const { policy } = turn;
-  const decision = await decide({ ...policy, allow: [...policy.allow, ...turn.approved] }, access);
+  const sandbox = await Sandbox.around(access, turn.catalog, policy);
+  const harmless = sandbox ? !sandbox.whyAsk() : access.harmless;
+  const decision = await decide({ ...policy, allow: [...policy.allow, ...turn.approved] }, { ...access, harmless });
   if (decision.verdict === "deny") return decision.reason;
   if (decision.verdict === "allow" && byHook !== "ask") return undefined;
   const { reason, rules } =
@@ -41,8 +44,8 @@ function howToAllow({ writes }: Access, rules: string[] | undefined): string {
   return `It is denied. To allow it, add ${rules.join(", ")} to permissions.allow in settings, or start Kitbag with --permission-mode ${flag}.`;
 }
 
-function detailOf({ runs, writes }: Access, { toolArgs = {} }: HookInput): string {
-  if (runs !== undefined) return runs;
+function detailOf({ runs, leavesSandbox, writes }: Access, { toolArgs = {} }: HookInput): string {
+  if (runs !== undefined) return leavesSandbox ? `${runs}\n(outside the sandbox)` : runs;
   if (writes === undefined) return clip(JSON.stringify(toolArgs), 2000);
   const marked = (mark: string, text: unknown): string[] =>
     typeof text === "string"

@@ -57,7 +57,7 @@ export function missingPart({ server, start: { env } }: Patient): string | undef
 }
 
 function* describe(
-  { project, trusted, hasKey, hasBash, memories, entries, errors }: Status,
+  { project, trusted, hasKey, hasBash, sandbox, memories, entries, errors }: Status,
   { keyAdvice, reinstall }: Patient,
 ): Generator<Finding> {
   if (!project)
@@ -93,6 +93,12 @@ function* describe(
   if (hasBash === false) {
     const effect = "inline shell and the Bash tool fail, and a hook that guards a call blocks it";
     yield { level: "warning", text: `Bash was not found, so ${effect}. Fix: ${BASH_FIX}` };
+  }
+  if (sandbox?.obstacle)
+    yield { level: "warning", text: `The sandbox cannot start, so commands need approval. ${sandbox.obstacle}` };
+  else if (sandbox) {
+    const approval = sandbox.whyAsk ? `They still need approval: ${sandbox.whyAsk}.` : "They need no approval.";
+    yield { level: "ok", text: `Bash calls run in the sandbox. ${approval}` };
   }
   yield hasKey
     ? { level: "ok", text: "Agents have an API key." }

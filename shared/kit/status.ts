@@ -14,6 +14,8 @@ export const Status = z.object({
   hasKey: z.boolean(),
   /** An entry may start an earlier Kitbag, which does not say. */
   hasBash: z.boolean().optional(),
+  /** Present when the settings turn it on. */
+  sandbox: z.object({ obstacle: z.string().optional(), whyAsk: z.string().optional() }).optional(),
   memories: z.number(),
   entries: z.array(
     z.object({ kind: z.string(), name: z.string(), from: z.string(), shadowedBy: z.string().optional() }),
@@ -22,14 +24,17 @@ export const Status = z.object({
 });
 export type Status = z.infer<typeof Status>;
 
-export function statusOf({ settings, library, memory }: Kit): Status {
+export async function statusOf({ settings, library, memory }: Kit): Promise<Status> {
+  const policy = basePolicy(library.current);
+  const sandbox = (await import("../sandbox/sandbox.ts")).Sandbox.of(library.current, policy);
   const { trusted, entries, diagnostics } = library.current;
   const { memories, diagnostics: unreadable } = memory.current;
   return {
     project: settings.project,
     trusted,
     hasKey: hasKey(settings.model),
-    hasBash: findBash(basePolicy(library.current).env) !== undefined,
+    hasBash: findBash(policy.env) !== undefined,
+    sandbox: sandbox && { obstacle: await sandbox.obstacle(), whyAsk: sandbox.whyAsk() },
     memories: memories.length,
     entries: entries.map(({ kind, name, source, shadowedBy }) => ({
       kind,

@@ -11,6 +11,7 @@ const SETTINGS: Allowed = {
   outputStyle: true,
   sandbox: {
     enabled: (value) => value === true,
+    failIfUnavailable: (value) => value === true,
     autoAllowBashIfSandboxed: (value) => value === false,
     allowUnsandboxedCommands: (value) => value === false,
     filesystem: { denyRead: true, denyWrite: true },

@@ -7,7 +7,8 @@ import { matchesWords, namesTool, type Rule } from "./rule.ts";
 
 /** The one permission check: deny rules, then ask rules, then allow rules and the mode. */
 export async function decide(policy: Policy, access: Access): Promise<Decision> {
-  if (access.runs !== undefined) return (await import("./shell-check.ts")).decideShell(policy, access.runs);
+  if (access.runs !== undefined)
+    return (await import("./shell-check.ts")).decideShell(policy, access.runs, access.harmless);
   if (access.writes !== undefined) return decideWrite(policy, access.writes, access.tool);
   if (access.reads !== undefined) return decideRead(policy, access.reads, access.tool);
   return decideNamed(policy, access);

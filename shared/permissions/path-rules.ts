@@ -51,29 +51,35 @@ export function withSlashes(specifier: string, platform = process.platform): str
   return slashed.replace(/^(?:\/\/[?.]\/|\/{0,2})([a-z]):(?=\/|$)/i, "//$1");
 }
 
-function compile(specifier: string, root: string, { cwd, home }: Places, platform: NodeJS.Platform): Pattern {
-  const from = (folder: string, pattern: string | undefined, ...otherNames: string[]): Pattern => {
-    const names = [folder, realPath(folder), ...otherNames].map((name) =>
-      rulePath(name, platform).replace(/\/?$/, "/"),
-    );
-    const literals = foldName(pattern ?? "")
-      .replace(/\[.*\]/, "*")
-      .split(/[*?\\/ []/);
-    return {
-      bases: [...new Set(names)],
-      matcher: pattern === undefined ? undefined : ignore({ allowRelativePaths: true }).add(foldName(pattern)),
-      needle: literals.reduce((longest, text) => (text.length > longest.length ? text : longest)),
-    };
+function compile(specifier: string, root: string, places: Places, platform: NodeJS.Platform): Pattern {
+  const { folder, pattern, written = [] } = splitPattern(specifier, root, places, platform);
+  const names = [folder, realPath(folder), written].flat().map((name) => rulePath(name, platform).replace(/\/?$/, "/"));
+  const literals = foldName(pattern ?? "")
+    .replace(/\[.*\]/, "*")
+    .split(/[*?\\/ []/);
+  return {
+    bases: [...new Set(names)],
+    matcher: pattern === undefined ? undefined : ignore({ allowRelativePaths: true }).add(foldName(pattern)),
+    needle: literals.reduce((longest, text) => (text.length > longest.length ? text : longest)),
   };
+}
+
+/** The folder that a rule starts from, and its gitignore pattern below that, unless it names the place itself. */
+export function splitPattern(
+  specifier: string,
+  root: string,
+  { cwd, home }: Places,
+  platform = process.platform,
+): { folder: string; pattern?: string; written?: string } {
   if (!/^(?:\/\/|~\/)/.test(specifier))
-    return from(specifier.startsWith("/") ? root : cwd, specifier.replace(/^\.\//, "/"));
+    return { folder: specifier.startsWith("/") ? root : cwd, pattern: specifier.replace(/^\.\//, "/") };
 
   // The fixed start may pass through a link, as /tmp does on macOS, and a file can be named by either way.
   const names = specifier.slice(2).split("/");
   const firstWild = names.findIndex((name) => /[*?[\\]/.test(name));
   const fixed = (firstWild === -1 ? names : names.slice(0, firstWild)).join("/");
-  const rest = firstWild === -1 ? undefined : `/${names.slice(firstWild).join("/")}`;
+  const pattern = firstWild === -1 ? undefined : `/${names.slice(firstWild).join("/")}`;
   return specifier.startsWith("~")
-    ? from(absolutePath(home, `./${fixed}`, platform), rest)
-    : from(absolutePath(cwd, `/${fixed}`, platform), rest, `/${fixed}`);
+    ? { folder: absolutePath(home, `./${fixed}`, platform), pattern }
+    : { folder: absolutePath(cwd, `/${fixed}`, platform), pattern, written: `/${fixed}` };
 }

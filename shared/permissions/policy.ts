@@ -28,9 +28,11 @@ export interface Access {
   reads?: string;
   writes?: string;
   runs?: string;
+  /** The command asks to run outside the sandbox. */
+  leavesSandbox?: boolean;
   /** The agent or skill that the call names, with any arguments. */
   subject?: string;
-  /** The call changes nothing that needs leave. Rules can still deny it. */
+  /** The call changes nothing that needs leave, or a sandbox holds it. Rules can still deny it. */
   harmless?: boolean;
 }
 

@@ -15,13 +15,14 @@ const STEERING =
 const CHANGES_FILES = /^(?:rm|mv|cp|tee|touch|ln|chmod|truncate|install|sed|dd|mkdir)$/;
 
 /** A line is allowed only if every part of it is, and denied if any part is. */
-export function decideShell(policy: Policy, source: string): Decision {
+export function decideShell(policy: Policy, source: string, isSandboxed = false): Decision {
   const line = analyseShell(source);
   const shown = quote(source);
   const scene: Scene = { line, policy, folders: possibleFolders(line, policy) };
   const isExact = ({ specifier }: Rule): boolean => specifier === source.trim();
   const coversLine = (rules: Rule[]): boolean => bashRules(rules).some((rule) => !rule.specifier || isExact(rule));
-  const hasLeave = policy.mode === "bypassPermissions" || (policy.mode !== "plan" && coversLine(policy.allow));
+  const hasLeave =
+    policy.mode === "bypassPermissions" || (policy.mode !== "plan" && (isSandboxed || coversLine(policy.allow)));
   const denial = bashRules(policy.deny).find((rule) => !rule.specifier || isExact(rule));
   const decisions = [
     denial ? deniedBy(denial, shown) : ALLOW,

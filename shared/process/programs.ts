@@ -17,6 +17,14 @@ export function findProgram(name: string, env: Environment, platform = process.p
     .find(isFile);
 }
 
+/** The ripgrep that comes with Kitbag. The Desktop bundle has none. */
+export function findRipgrep(): Promise<string | undefined> {
+  return import("@vscode/ripgrep").then(
+    ({ rgPath }) => [rgPath].find(isFile),
+    () => undefined,
+  );
+}
+
 /** Rules are checked against Bash's grammar, so no other shell may stand in. */
 export function findBash(env: Environment, platform = process.platform): string | undefined {
   if (platform !== "win32") return findProgram("bash", env, platform) ?? ["/bin/bash"].find(isFile);

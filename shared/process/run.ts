@@ -10,6 +10,9 @@ const ENDLESS_BYTES = 32 * 1024 * 1024;
 /** How long to wait for output from background jobs after the program itself has ended. */
 const LINGER_MS = 100;
 
+/** Runs the script that comes as input. Bash reads no further than a NUL, so what follows is the script's own. */
+export const READ_SCRIPT = `IFS= read -r -d '' KITBAG_SCRIPT; eval "$KITBAG_SCRIPT"`;
+
 /** The program never ran. */
 export class StartError extends KitbagError {}
 
@@ -81,9 +84,8 @@ export async function runShell(script: string, options: RunOptions): Promise<Run
   const bash = findBash(options.env);
   if (!bash) throw new StartError(`Bash was not found. ${BASH_FIX}`);
   if (fitsCommandLine(script)) return runProgram(bash, ["-c", script], options);
-  // Bash reads no further than the NUL, so the rest of the input is the script's own.
   const input = `${script}\0${options.input ?? ""}`;
-  return runProgram(bash, ["-c", "IFS= read -r -d '' KITBAG_SCRIPT; eval \"$KITBAG_SCRIPT\""], { ...options, input });
+  return runProgram(bash, ["-c", READ_SCRIPT], { ...options, input });
 }
 
 /** Runs a script with its two streams merged in the order written. */

@@ -3,6 +3,7 @@ import { KitbagError } from "../errors.ts";
 import { displayPath, statOf } from "../files/paths.ts";
 import { absolutePath } from "../files/spelling.ts";
 import { decideRead } from "../permissions/file-check.ts";
+import { findRipgrep } from "../process/programs.ts";
 import { clip } from "../text/lines.ts";
 import { fileFilter, globsIn } from "./file-filter.ts";
 import { withoutRipgrep } from "./grep-fallback.ts";
@@ -77,9 +78,6 @@ export const grep = defineTool({
 /** Searches with ripgrep, or where its binary is absent, as in the Desktop bundle, without. */
 async function searchFiles(search: Search, context: ToolContext): Promise<Matches> {
   if (!statOf(search.path)) throw new KitbagError(`${search.path}: There is no such file or folder. Check the path.`);
-  const binary = await import("@vscode/ripgrep").then(
-    ({ rgPath }) => rgPath,
-    () => undefined,
-  );
-  return binary && statOf(binary) ? withRipgrep(binary, search, context) : withoutRipgrep(search, context);
+  const binary = await findRipgrep();
+  return binary ? withRipgrep(binary, search, context) : withoutRipgrep(search, context);
 }

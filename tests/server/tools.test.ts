@@ -1,21 +1,13 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { BYPASS } from "../support/agents.ts";
-import { call, results } from "../support/fake-model.ts";
+import { bash, make } from "../support/calls.ts";
+import { call } from "../support/fake-model.ts";
 import { ERAS } from "../support/host.ts";
 import { connectWithModel, settingsHook } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
 
-const bash = (command, more = {}) => ["Bash", { command, ...more }];
 const write = (file_path) => ["Write", { file_path, content: "x" }];
-
-/** Has an agent make these calls in one reply, and returns what the model is told of each. */
-async function make(calls, options = {}, input = {}) {
-  const { spawn, model, world } = await connectWithModel([{ calls }, "Done."], options);
-  const { data } = await spawn(input);
-  const told = results(model.requests[1]);
-  return { world, run: data, texts: told.map(({ text }) => text), failed: told.map(({ isError }) => isError) };
-}
 
 describe("the workspace tools", () => {
   const files = { "a.txt": "one\ntwo\nthree\n", "src/b.ts": "const two = 2;\n", "big.txt": "line\n".repeat(3000) };

@@ -38,6 +38,7 @@ function standIns(names) {
     allow: parseRules(rules.allow, world.project),
     only: [],
     mode: "default",
+    trusted: true,
     cwd: world.project,
     home: world.home,
     env,
@@ -45,7 +46,7 @@ function standIns(names) {
     readable: [],
     guarded: [],
   });
-  return { run, policy };
+  return { run, policy, world };
 }
 
 const FORMS = [
@@ -150,6 +151,90 @@ test("in real bash, a denied program never runs, though its neighbours are allow
       programs.filter((ran) => /^(?:bad|tool write)/.test(ran)),
       text,
     ).toEqual([]);
+});
+
+const READERS = [
+  "cat",
+  "cat <",
+  "head -qn1",
+  "grep -h .",
+  "grep -rh .",
+  "grep -Rh .",
+  "sort -u",
+  "diff -N empty",
+  "diff -ruN empty",
+  "ls",
+  "ls -RL",
+  "echo",
+  "find",
+  "find -L",
+];
+const JOINED = [
+  "date -f",
+  "date -uf",
+  "date --file=",
+  "grep -e . -hf",
+  "diff -N empty --to-file=",
+  "sort --files0-from=",
+  "wc --files0-from=",
+];
+const STEPS = [
+  "..",
+  ".",
+  "*",
+  "?*",
+  ".*",
+  "ld",
+  "l[d]",
+  "docs",
+  "d*",
+  "src",
+  "conf",
+  "l.txt",
+  "*.txt",
+  "o*",
+  "k*",
+  "{src,..}",
+  "'..'",
+  "back",
+];
+const path = fc.array(fc.constantFrom(...STEPS), { minLength: 1, maxLength: 3 }).map((steps) => steps.join("/"));
+const reading = fc
+  .tuple(
+    fc.oneof(
+      { weight: 4, arbitrary: fc.constant("") },
+      path.map((folder) => `cd ${folder} && `),
+    ),
+    fc.constantFrom(...READERS.map((start) => `${start} `), ...JOINED),
+    path,
+  )
+  .map((parts) => parts.join(""));
+
+test("in real bash, a line that needs no rule shows nothing from outside, through links, globs or joined options", () => {
+  const { policy, world } = standIns([]);
+  world.write({
+    "../outside-SECRET.txt": "SECRET\n",
+    "../beside/SECRET.txt": "SECRET\n",
+    ld: { link: "../beside" },
+    "docs/l.txt": { link: "../../outside-SECRET.txt" },
+    "src/back": { link: ".." },
+    "src/a.txt": "open\n",
+    "conf/key.pem": "SECRET\n",
+    "empty/.keep": "",
+  });
+  const rules = policy({ deny: ["Read(*.pem)"] });
+  const lines = [...new Set(fc.sample(reading, { seed: SEED + 2, numRuns: 5000 }))];
+  const allowed = lines.filter((text) => decideShell(rules, text).verdict === "allow");
+  const leaking = (texts) => {
+    const input = texts.map((text) => `(${text}) </dev/null 2>&1; echo; echo NEXT LINE`).join("\n");
+    const options = { cwd: world.project, env: world.env, input, encoding: "utf8", maxBuffer: 2 ** 26 };
+    const shown = spawnSync(BASH, options).stdout.split("NEXT LINE");
+    expect(shown).toHaveLength(texts.length + 1);
+    return texts.filter((_, at) => shown[at].includes("SECRET"));
+  };
+  expect(allowed.length).toBeGreaterThan(500);
+  expect(leaking(allowed)).toEqual([]);
+  expect(leaking(["cat ld/../o*", "diff -N empty docs", "echo ../*"])).toHaveLength(3);
 });
 
 const HOSTILE = [
