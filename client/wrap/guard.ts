@@ -1,6 +1,7 @@
 import { runHooks } from "../../shared/conversation/turn.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
+import { formatDiagnostic } from "../../shared/library/diagnostic.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { log } from "../../shared/log.ts";
 import { decideNamed } from "../../shared/permissions/decide.ts";
@@ -19,7 +20,8 @@ export class Guard {
 
   static async load(catalog: Catalog): Promise<Guard> {
     const { hooks, problems } = await loadHooks(catalog);
-    for (const problem of problems) log.warn(problem);
+    const broken = catalog.diagnostics.filter(({ code }) => code === "bad-json").map((one) => formatDiagnostic(one));
+    for (const problem of [...broken, ...problems]) log.warn(problem);
     return new Guard(catalog, new HookManager(hooks), basePolicy(catalog));
   }
 

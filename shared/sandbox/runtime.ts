@@ -5,7 +5,7 @@ import { getDefaultWritePaths, SandboxManager, type SandboxRuntimeConfig } from 
 import { KitbagError } from "../errors.ts";
 import { isInside, realPath, statOf } from "../files/paths.ts";
 import { withQueue } from "../files/write.ts";
-import { asStringMap } from "../json.ts";
+import type { Environment } from "../process/environment.ts";
 import { findBash, findProgram, findRipgrep } from "../process/programs.ts";
 import { READ_SCRIPT, type RunOptions, type RunResult, runShell } from "../process/run.ts";
 import { shellWord } from "../text/shell-quote.ts";
@@ -37,7 +37,7 @@ export async function runWalled(
       !allowWrite.some((ours) => isInside(path, ours) || isInside(ours, path)),
   );
   const filesystem = { ...walls, allowWrite, denyWrite: [...walls.denyWrite, ...unwanted] };
-  const config = { ...(await helpers()), network, filesystem, enableWeakerNestedSandbox };
+  const config = { ...(await helpers(options.env)), network, filesystem, enableWeakerNestedSandbox };
   const wrap = async (): Promise<string> => {
     await SandboxManager.initialize(config);
     SandboxManager.updateConfig(config);
@@ -62,23 +62,22 @@ function scratchFolder(): string {
   return folder;
 }
 
-async function helpers(): Promise<Partial<SandboxRuntimeConfig>> {
+async function helpers(env: Environment): Promise<Partial<SandboxRuntimeConfig>> {
   const javaAgentJarPath = join(VENDOR, "java-proxy-agent", "srt-proxy-agent.jar");
   if (process.platform !== "linux") return { javaAgentJarPath };
-  const need = (path: string | undefined, name: string, fix = `Install ${name}`): string => {
-    if (path && statOf(path)) return path;
-    throw new KitbagError(`${name} was not found. Fix: ${fix}.`);
-  };
-  // The library searches the PATH that Kitbag was started with, so that is the one to explain.
-  const env = asStringMap(process.env);
   // Without the filter, a command could reach any Unix socket, such as Docker's.
-  const filter = join(VENDOR, "seccomp", process.arch, "apply-seccomp");
+  const applyPath = join(VENDOR, "seccomp", process.arch, "apply-seccomp");
+  if (!statOf(applyPath))
+    throw new KitbagError("The socket filter is missing. Fix: use Kitbag from a clone or npm, on x64 or arm64.");
+  const ripgrep = { command: (await findRipgrep()) ?? "rg" };
+  const { errors } = SandboxManager.checkDependencies(ripgrep);
+  if (errors.length > 0) throw new KitbagError(`${errors.join(", ")}. Fix: install bubblewrap and socat.`);
   return {
     javaAgentJarPath,
-    bwrapPath: need(findProgram("bwrap", env), "bubblewrap"),
-    socatPath: need(findProgram("socat", env), "socat"),
-    seccomp: { applyPath: need(filter, "The socket filter", "Install Kitbag with npm, on x64 or arm64") },
-    ripgrep: { command: need((await findRipgrep()) ?? findProgram("rg", env), "ripgrep") },
+    ripgrep,
+    seccomp: { applyPath },
+    bwrapPath: findProgram("bwrap", env),
+    socatPath: findProgram("socat", env),
     // It would search Kitbag's own working folder, which need not be the project.
     mandatoryDenySearchDepth: 1,
   };

@@ -1,14 +1,17 @@
 // `npm run bench [-- PART…]`
+
 import { cpus } from "node:os";
 import { benchAgents, benchWrap } from "./agents-and-wrap.ts";
 import { benchEndurance } from "./endurance.ts";
 import { benchLibrary, benchStart } from "./library.ts";
 import { benchMemory } from "./memory.ts";
+import { benchRules } from "./rules.ts";
 
 const PARTS = {
   start: benchStart,
   library: benchLibrary,
   memory: benchMemory,
+  rules: benchRules,
   agents: benchAgents,
   wrap: benchWrap,
   endurance: benchEndurance,

@@ -157,7 +157,7 @@ describe.runIf(process.platform === "linux")("without bubblewrap", () => {
     const options = { user: on({}, { permissions: { allow: ["Bash(touch b)"] } }), env: barePath() };
     const { world, ran } = await tryLines(["touch a", "touch b"], options);
     expect([ran, world.has("b")]).toEqual([["touch b"], true]);
-    expect((await world.kitbag(["doctor"])).stdout).toContain("commands need approval. bubblewrap was not found. Fix:");
+    expect((await world.kitbag(["doctor"])).stdout).toMatch(/commands need approval.*Fix: install bubblewrap/);
   });
 
   test("with failIfUnavailable, none runs", async () => {

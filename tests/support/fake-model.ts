@@ -59,6 +59,13 @@ export function results({ messages }) {
 export const toolNames = ({ tools = [] }) => tools.map(({ name }) => name);
 export const systemText = ({ system = [] }) => blocksText(system);
 
+const IMAGE_STARTS = { "image/png": "iVBORw0KGg", "image/jpeg": "/9j/", "image/gif": "R0lGOD", "image/webp": "UklGR" };
+
+export function imagesIn({ messages }) {
+  const blocks = messages.flatMap(({ content }) => content).flatMap((block) => block.content ?? block);
+  return blocks.filter(({ type }) => type === "image").map(({ source }) => source);
+}
+
 function blocksText(content) {
   return typeof content === "string"
     ? content
@@ -79,6 +86,17 @@ function violationIn(body, paused) {
   if ("thinking" in body || "temperature" in body) return "thinking or temperature was sent";
   if (toolNames(body).some((name) => !/^[a-zA-Z0-9_-]{1,64}$/.test(name))) return "bad tool name";
   if (new Set(toolNames(body)).size < toolNames(body).length) return "duplicate tool name";
+  const combining = body.tools?.find(({ input_schema }) =>
+    ["anyOf", "oneOf", "allOf"].some((key) => key in input_schema),
+  );
+  if (combining) return "input_schema does not support oneOf, allOf, or anyOf at the top level";
+  if (/(?<!\\)\\ud[89a-f]/.test(JSON.stringify(body))) return "no low surrogate in string";
+  if (
+    imagesIn(body).some(
+      ({ media_type, data }) => !data.startsWith(IMAGE_STARTS[media_type]) || data.length > 5 * 2 ** 20,
+    )
+  )
+    return "bad image";
   if (JSON.stringify(body).split('"cache_control"').length > 5) return "over four cache points";
   if (messages.at(-1).role !== "user" && !paused.has(lastText(body))) return "prefill";
   for (const [index, { content }] of messages.entries()) {
