@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import * as z from "zod";
 import type { Chat } from "../client/chat/chat.ts";
 import { answerOnce } from "../client/chat/one-shot.ts";
 import { type ChatRequest, closeChat } from "../client/chat/open.ts";
@@ -7,6 +6,7 @@ import { runRepl } from "../client/chat/repl.ts";
 import { UsageError } from "../shared/errors.ts";
 import { asStringMap } from "../shared/json.ts";
 import { paragraphs } from "../shared/text/lines.ts";
+import { ChatFlags, writeAgents } from "./chat-flags.ts";
 import { type Invocation, parseOptions } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readPiped } from "./piped.ts";
@@ -15,19 +15,11 @@ import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
 /** The chat does not time out as hosts do, so it can wait for an agent for this long. */
 const WAIT_SECONDS = "1500";
 
-const optionalText = z.union([z.string(), z.literal(true).transform(() => "")]).optional();
-const Flags = z.object({
-  print: optionalText,
-  resume: optionalText,
-  outputFormat: z.enum(["text", "json"]).optional(),
-  mcpConfig: z.array(z.string()).default([]),
-  style: z.string().optional(),
-  memorySelect: z.boolean().default(false),
-});
-
-export async function run(invocation: Invocation): Promise<never> {
-  const flags = parseOptions(Flags, invocation.flags);
-  if (flags.outputFormat && flags.print === undefined) throw new UsageError("--output-format needs -p. Add -p TEXT.");
+export async function run(typed: Invocation): Promise<never> {
+  const flags = parseOptions(ChatFlags, typed.flags);
+  const scripted = flags.outputFormat ? "--output-format" : flags.jsonSchema && "--json-schema";
+  if (scripted && flags.print === undefined) throw new UsageError(`${scripted} needs -p. Add -p TEXT.`);
+  const invocation = { ...typed, flags: { ...typed.flags, givenAgents: flags.agents && writeAgents(flags.agents) } };
   const settings = readSettings(invocation);
   const { env } = invocation;
   let open: Chat | undefined;
@@ -50,22 +42,23 @@ export async function run(invocation: Invocation): Promise<never> {
       },
     },
     serverFiles: flags.mcpConfig.map((file) => resolve(file)),
-    resume: flags.resume,
-    style: flags.style,
-    letsModelSelect: flags.memorySelect,
+    resume: flags.resume ?? (flags.continue ? "" : undefined),
+    folders: flags.addDir.map((folder) => resolve(folder)),
+    wishes: flags,
     hasColour: !env.NO_COLOR && env.TERM !== "dumb",
     onOpen(chat) {
       open = chat;
     },
   };
   const close = async (): Promise<void> => open && closeChat(open);
-  if (flags.print === undefined) return runToEnd(runRepl(request), close);
+  if (flags.print === undefined) return runToEnd(runRepl(request, typed.args[0]), close);
 
-  const message = paragraphs(flags.print, await readPiped(flags.print !== ""));
+  const given = paragraphs(flags.print, ...typed.args);
+  const message = paragraphs(given, await readPiped(given !== ""));
   if (message.trim() === "") throw new UsageError("-p needs a message. Give it as text, or pipe it in.");
   const output = claimStdout();
   return runToEnd(
-    answerOnce(request, message, flags.outputFormat ?? "text", (text) => output.write(text)),
+    answerOnce(request, message, flags, (text) => output.write(text)),
     close,
     output,
   );

@@ -31,7 +31,8 @@ export async function run(invocation: Invocation): Promise<never> {
   const flags = parseOptions(Flags, invocation.flags);
   const settings = settingsFor(invocation, flags);
   const followsRoots = !settings.project && flags.http === undefined;
-  const service = new Service(openKit(settings), { ...flags, followsRoots });
+  const servesChat = flags.hostRunsHooks && flags.http === undefined;
+  const service = new Service(openKit(settings), { ...flags, followsRoots, servesChat });
   const output = claimStdout();
   const { http: port, bind, allowedHost: allowedHosts } = flags;
   const serving =

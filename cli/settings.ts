@@ -22,11 +22,13 @@ const text = z.string().optional();
 const Flags = z.object({
   project: z.union([z.string(), z.literal(true)]).optional(),
   source: z.array(z.string()).default([]),
+  givenAgents: text,
   memoryDir: text,
   trust: z.boolean().default(false),
   shell: z.boolean().default(true),
   model: text,
   maxTokens: wholeNumber(1).optional(),
+  maxToken: wholeNumber(1).optional(),
   budget: wholeNumber(1).optional(),
   permissionMode: z.preprocess((mode) => parseMode(String(mode)), oneOf(PERMISSION_MODES)).optional(),
   maxDepth: wholeNumber(0, LIMITS.agentDepth).default(1),
@@ -90,6 +92,7 @@ export function readSettings(invocation: Invocation): Settings {
   const settings = {
     ...machine,
     sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
+    givenAgents: flags.givenAgents,
     claudeHome: absolute(env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
     kitbagHome,
     memoryDir: flags.memoryDir ? absolute(flags.memoryDir) : join(kitbagHome, "memory"),
@@ -115,7 +118,7 @@ export function readSettings(invocation: Invocation): Settings {
 }
 
 function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variables>): ModelSettings {
-  const maxTokens = flags.maxTokens ?? env.MAX_TOKEN ?? DEFAULT_MAX_TOKENS;
+  const maxTokens = flags.maxTokens ?? flags.maxToken ?? env.MAX_TOKEN ?? DEFAULT_MAX_TOKENS;
   return {
     apiKey: env.ANTHROPIC_API_KEY,
     authToken: env.ANTHROPIC_AUTH_TOKEN,
@@ -134,7 +137,8 @@ function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variabl
 
 /** The flags that give another Kitbag process these settings. */
 export function flagsFor({ flags }: Invocation, settings: Settings): string[] {
-  const plain = ["model", "max-tokens", "budget", "permission-mode", "max-depth"].flatMap((flag) => {
+  const passed = ["model", "max-tokens", "max-token", "budget", "permission-mode", "max-depth", "given-agents"];
+  const plain = passed.flatMap((flag) => {
     const value = flags[flag.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase())];
     return value === undefined ? [] : [`--${flag}`, String(value)];
   });

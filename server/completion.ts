@@ -6,7 +6,8 @@ import { basePolicy } from "../shared/library/entry-policy.ts";
 import { supportingFiles } from "../shared/library/skill-files.ts";
 import { findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
 import { decideRead } from "../shared/permissions/file-check.ts";
-import { hintParts } from "../shared/template/positions.ts";
+import { hintParts } from "../shared/template/hints.ts";
+import { formFields } from "./prompts.ts";
 import type { Service } from "./service.ts";
 
 const MOST_VALUES = 100;
@@ -15,7 +16,7 @@ export function complete(service: Service, params: CompleteRequestParams): Compl
   const { ref, argument } = params;
   const candidates =
     ref.type === "ref/prompt"
-      ? forPrompt(service.catalog, ref.name, argument.value)
+      ? forPrompt(service.catalog, ref.name, argument.name, argument.value)
       : forTemplate(service, ref.uri, params);
   const values = [...new Set(candidates)].filter((value) =>
     value.toLowerCase().startsWith(argument.value.toLowerCase()),
@@ -26,9 +27,11 @@ export function complete(service: Service, params: CompleteRequestParams): Compl
 }
 
 /** A completion replaces the whole argument, so each value repeats the words before the last. */
-function forPrompt(catalog: Catalog, name: string, typed: string): string[] {
+function forPrompt(catalog: Catalog, name: string, field: string, typed: string): string[] {
   const entry = catalog.invocables.find(name);
   if (!entry) return [];
+  const at = formFields(entry).indexOf(field);
+  if (at !== -1) return [...choices(entry.hint ?? "", at), ...projectPaths(catalog, typed)];
   const head = typed.slice(0, typed.lastIndexOf(" ") + 1);
   const position = head.split(" ").filter(Boolean).length;
   return [...choices(entry.hint ?? "", position), ...projectPaths(catalog, typed.slice(head.length))].map(

@@ -1,18 +1,19 @@
-import type { GetPromptResult } from "@modelcontextprotocol/server";
+import type { GetPromptResult, ServerContext } from "@modelcontextprotocol/server";
 import { KitbagError } from "../shared/errors.ts";
 import { SPARE_ARGUMENTS } from "../shared/hosts/claude-code.ts";
 import { render } from "../shared/kit/render.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
-import { parseArguments } from "../shared/template/arguments.ts";
-import { isListed } from "./prompts.ts";
+import { type Arguments, asTyped, fromFields } from "../shared/template/arguments.ts";
+import { formFields, isListed } from "./prompts.ts";
+import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
 
 export async function getPrompt(
   service: Service,
   name: string,
   given: Record<string, string>,
-  signal: AbortSignal,
+  { signal, _meta }: ServerContext["mcpReq"],
 ): Promise<GetPromptResult> {
   const { catalog, kit } = service;
   const entry = catalog.invocables.get(name, "List the prompts to see what there is.", isListed);
@@ -21,10 +22,14 @@ export async function getPrompt(
       `Only the model may invoke ${entry.name}, through use_skill. Remove "user-invocable: false" to change that.`,
     );
   }
-  const args = [given.args, ...SPARE_ARGUMENTS.map((spare) => given[spare.name])].filter(Boolean).join(" ");
+  const typed = [given.args, ...SPARE_ARGUMENTS.map((spare) => given[spare.name])].filter(Boolean).join(" ");
+  const fields = formFields(entry).map((field) => (Object.hasOwn(given, field) ? (given[field] ?? "") : ""));
+  const args = fromFields(fields, typed);
+  const caller = callerOf(service, _meta);
+  const policy = caller && requestPolicy(catalog, caller);
   if (!entry.modelInvocable) service.invited.add(entry.path);
   const forks = entry.fork && catalog.settings.features.agents;
-  const text = forks ? delegation(entry, args) : await render(kit, catalog, entry, args, { signal });
+  const text = forks ? delegation(entry, args) : await render(kit, catalog, entry, args, { signal, policy });
   const hasTurnSettings =
     !forks && (entry.model || entry.effort || entry.tools || entry.hooks || entry.disallowedTools.length > 0);
   return {
@@ -34,7 +39,7 @@ export async function getPrompt(
   };
 }
 
-function delegation(entry: Invocable, args: string): string {
-  const call = JSON.stringify({ name: entry.name, args: parseArguments(args).raw });
+function delegation(entry: Invocable, args: Arguments): string {
+  const call = JSON.stringify({ name: entry.name, args: asTyped(args) });
   return `Call the use_skill tool with ${call}. It runs this task in the ${entry.fork} agent. Then report its answer to me.`;
 }

@@ -92,7 +92,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     ({ params }, { mcpReq }) =>
       roots.askWithin(mcpReq) ??
       answer(async () =>
-        (await import("./get-prompt.ts")).getPrompt(service, params.name, params.arguments ?? {}, mcpReq.signal),
+        (await import("./get-prompt.ts")).getPrompt(service, params.name, params.arguments ?? {}, mcpReq),
       ),
   );
   server.setRequestHandler("completion/complete", ({ params }) =>

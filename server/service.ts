@@ -10,6 +10,8 @@ export interface ServeOptions {
   pageSize?: number;
   /** Whether the project comes from the host's roots, since nothing else names one. */
   followsRoots: boolean;
+  /** Whether the one client is `kitbag chat`, which is believed about its conversation and its rules. */
+  servesChat: boolean;
 }
 
 /** What all connections to one Kitbag process share. */

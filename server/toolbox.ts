@@ -1,7 +1,6 @@
 import type { CallToolRequestParams, Tool as McpTool } from "@modelcontextprotocol/server";
 import { KitbagError, messageOf } from "../shared/errors.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
-import { basePolicy } from "../shared/library/entry-policy.ts";
 import { log } from "../shared/log.ts";
 import { toMcpResult, toMcpTool } from "../shared/mcp/serve-tools.ts";
 import type { Policy } from "../shared/permissions/policy.ts";
@@ -15,6 +14,7 @@ import type { Tool } from "../shared/tools/tool.ts";
 import { useSkillTool } from "../shared/tools/use-skill.ts";
 import { manageAgentsTool } from "./agents/manage-agents.ts";
 import { type HostCall, startRun, takeAnswer } from "./agents/waiting.ts";
+import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
 
 const TOOLS: Tool<HostCall>[] = [
@@ -65,10 +65,11 @@ function hostCall(service: Service, from: Pick<HostCall, "server" | "request">):
     kit,
     catalog,
     invited,
+    caller: callerOf(service, from.request._meta),
     signal: from.request.signal,
-    // The mode governs Kitbag's agents, and not the host's own model. Few tools need this, and it reads the disk.
+    // Few tools need this, and it reads the disk.
     get policy(): Policy {
-      return { ...basePolicy(catalog), mode: "default" };
+      return requestPolicy(catalog, call.caller);
     },
     runs: () => service.runs(),
     mayDelegate: catalog.settings.features.agents,

@@ -17,6 +17,8 @@ export const LIMITS = {
   /** One message to or from another MCP server. */
   peerMessage: 64 * MIB,
   httpBody: 2 * MIB,
+  page: 5 * MIB,
+  fetchMs: 30_000,
   gitMs: 120_000,
   folderDepth: 12,
   importHops: 4,

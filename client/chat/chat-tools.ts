@@ -1,5 +1,6 @@
 import type { JsonObject } from "../../shared/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
+import { KITBAG } from "../../shared/mcp/configured.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { adaptTool, toolsOf } from "../../shared/mcp/remote-tools.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
@@ -8,7 +9,7 @@ import { spawnAgentTool } from "../../shared/tools/spawn-agent.ts";
 import { describeTool, type Tool } from "../../shared/tools/tool.ts";
 import { useSkillTool } from "../../shared/tools/use-skill.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
-import { KITBAG, type Servers } from "./servers.ts";
+import type { Servers } from "./servers.ts";
 
 /** The chat's tools as they are now. Those in `frozen` keep the description with which the conversation began. */
 export function chatTools(

@@ -1,40 +1,46 @@
 import { randomUUID } from "node:crypto";
-import { History } from "../../shared/conversation/history.ts";
-import type { Journal } from "../../shared/conversation/journal.ts";
+import type { History } from "../../shared/conversation/history.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
-import { declaredHooks } from "../../shared/hooks/declared.ts";
+import { type Declared, declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { guardingScripts } from "../../shared/hooks/scripts.ts";
+import { CALLER_META, type Caller, withCaller } from "../../shared/library/caller.ts";
 import type { Catalog, Library } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { type TurnSettings, withTurnSettings } from "../../shared/library/turn-settings.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
+import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
-import { addedText, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
+import { addedText, type Hook, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
-import { availableTools } from "../../shared/tools/tool.ts";
+import { oneLine, paragraphs } from "../../shared/text/lines.ts";
+import { availableTools, type Tool } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
 import { chatTools } from "./chat-tools.ts";
+import { Conversation } from "./conversation.ts";
 import { Meter } from "./meter.ts";
-import { type Ask, askPermission } from "./questions.ts";
+import type { PersonAtTerminal } from "./questions.ts";
 import { recall } from "./recall.ts";
-import { chatJournal, writeHeader } from "./saved-chats.ts";
+import { writeHeader } from "./saved-chats.ts";
 import type { Screen } from "./screen.ts";
 import type { Servers } from "./servers.ts";
-import { systemPrompt } from "./system-prompt.ts";
+import { systemParts } from "./system-prompt.ts";
+import { asAgent, chosenAgent, type Wishes } from "./wishes.ts";
 
 const MOST_STEPS = 200;
 
 export interface ChatOptions {
-  /** Rules, styles and settings only. The rest comes over MCP. */
+  /** Rules, styles, settings and `--agent`'s file only. The rest comes over MCP. */
   library: Library;
   servers: Servers;
   screen: Screen;
   /** Absent when no question may be asked. */
-  ask?: Ask;
-  style?: string;
-  letsModelSelect: boolean;
+  person?: PersonAtTerminal;
+  wishes: Wishes;
+  serverFiles: string[];
+  /** Real paths of more folders to work in. `/add-dir` adds to them. */
+  folders: string[];
   /** Whether answers go to the screen, rather than only to the caller. */
   showsAnswers: boolean;
 }
@@ -48,33 +54,29 @@ export interface Message {
   settings?: TurnSettings;
 }
 
-interface Conversation {
-  id: string;
-  journal: Journal;
-  history: History;
-  /** Context that waits for the next message. */
-  pending: string[];
-  toolDescriptions: Map<string, string>;
-}
-
 /** A conversation with the model, and what outlasts one: the chosen model, approvals and counts. */
 export class Chat {
   model: string;
   readonly meter = new Meter();
   readonly approved: Rule[] = [];
   readonly background: BackgroundRuns;
+  /** What a script adds to every turn. */
+  readonly extras: { tools: Tool[]; hooks: Hook[]; observe?(event: TurnEvent): void } = { tools: [], hooks: [] };
+  conversation: Conversation;
   readonly #hooks = new HookManager();
   readonly #reported = new Set<string>();
-  #conversation: Conversation;
   #work: AbortController | undefined;
+  #running: { turn: Turn; command?: TurnSettings } | undefined;
 
   constructor(
     readonly options: ChatOptions,
-    id: string = randomUUID(),
+    id?: string,
   ) {
-    this.model = resolveModel(this.catalog.settings.model, undefined);
+    const { settings } = this.catalog;
+    this.model = resolveModel(settings.model, options.wishes.model ?? chosenAgent(this.catalog, options.wishes)?.model);
     this.background = new BackgroundRuns(options.servers.kitbag, options.screen);
-    this.#conversation = this.#load(id);
+    this.conversation = new Conversation(settings, id);
+    options.servers.kitbag.meta = () => ({ [CALLER_META]: this.#caller() });
   }
 
   get catalog(): Catalog {
@@ -86,35 +88,52 @@ export class Chat {
   }
 
   get id(): string {
-    return this.#conversation.id;
+    return this.conversation.id;
   }
 
   get history(): History {
-    return this.#conversation.history;
+    return this.conversation.history;
   }
 
   /** The pipeline as the files are now. A hook that does not load is reported once. */
   async hooks(command?: TurnSettings): Promise<HookManager> {
-    const loaded = [
-      await loadHooks(this.catalog),
-      ...(command?.hooks ? [declaredHooks(this.catalog, { ...command, hooks: command.hooks })] : []),
-    ];
+    const own = this.#hookFiles(command).map((file) => declaredHooks(this.catalog, file));
+    const loaded = [await loadHooks(this.catalog), ...own];
     for (const problem of loaded.flatMap(({ problems }) => problems)) {
       if (!this.#reported.has(problem)) this.options.screen.line(problem, "red");
       this.#reported.add(problem);
     }
-    return this.#hooks.with(loaded.flatMap(({ hooks }) => hooks));
+    return this.#hooks.with([...loaded.flatMap(({ hooks }) => hooks), ...this.extras.hooks]);
+  }
+
+  policy(command?: TurnSettings): Policy {
+    const { catalog } = this;
+    const { allowedTools: allow, disallowedTools: deny } = this.options.wishes;
+    const given = withCaller(basePolicy(catalog), { ...this.#caller(), allow, deny });
+    const guarded = guardingScripts(given, catalog, this.#hookFiles(command));
+    return withTurnSettings(asAgent(guarded, catalog, chosenAgent(catalog, this.options.wishes)), command);
+  }
+
+  tools(policy = this.policy()): Tool[] {
+    const { toolDescriptions } = this.conversation;
+    const all = chatTools(this.catalog, this.options.servers, toolDescriptions, (result) =>
+      this.background.observe(result),
+    );
+    return [...availableTools(all, policy), ...this.extras.tools];
+  }
+
+  systemParts(): Record<string, string> {
+    return systemParts(this.catalog, this.policy(), this.connections, this.options.wishes);
   }
 
   /** Runs the hooks of an event outside a turn. What they add goes with the next message. */
   async fire(point: HookPoint, input: HookInput): Promise<HookOutcome> {
+    const { history, model } = this;
     const emit = (event: TurnEvent): void => this.options.screen.show(event);
-    const outcome = await runHooks(
-      { hooks: await this.hooks(), session: this.#session(), policy: basePolicy(this.catalog), emit },
-      point,
-      input,
-    );
-    this.#conversation.pending.push(...addedText(outcome));
+    const policy = withCaller(basePolicy(this.catalog), this.#caller());
+    const turn = { hooks: await this.hooks(), session: this.#session(), policy, emit, history, model };
+    const outcome = await runHooks(turn, point, input);
+    history.waiting.push(...addedText(outcome));
     return outcome;
   }
 
@@ -122,7 +141,8 @@ export class Chat {
   async switchTo(id?: string): Promise<void> {
     const trigger = id ? "resume" : "clear";
     await this.fire("session_end", { trigger });
-    this.#conversation = this.#load(id ?? randomUUID());
+    await this.conversation.close();
+    this.conversation = new Conversation(this.catalog.settings, id);
     await this.fire("session_start", { trigger });
   }
 
@@ -146,24 +166,22 @@ export class Chat {
   async send(message: Message, signal: AbortSignal): Promise<TurnResult> {
     const { screen, showsAnswers } = this.options;
     requireKey(this.catalog.settings.model, "Without one, a /command still shows what it expands to.");
-    const { history, journal, pending } = this.#conversation;
-    if (history.system === undefined) {
-      const system = systemPrompt(this.catalog, this.connections, this.options.style);
-      writeHeader(journal, this.catalog.settings, message.typed);
-      history.start(system);
-    }
+    const { history, backups } = this.conversation;
+    const promptId = this.#begin(message.typed.trim());
     const hooks = await this.hooks(message.settings);
     const streams = showsAnswers && hooks.at("post_response").every(({ observesOnly }) => observesOnly);
     const turn = this.#turn(message.settings, hooks, signal, (event) => {
-      this.meter.observe(event);
+      if (event.type === "change") backups.record(promptId, event.change);
       if (event.type !== "text" || streams) screen.show(event);
     });
-    const [before, context] = [history.messages.at(-1), [...pending.splice(0), ...this.background.news.splice(0)]];
+    history.waiting.push(...this.background.news.splice(0));
     this.meter.startTurn();
     // The model SDK is slow to import, and a chat without a key never needs it.
     const { runTurn } = await import("../../shared/conversation/loop.ts");
-    const result = await runTurn(turn, message.text, [...context, ...(message.attachments ?? [])]);
-    if (history.messages.at(-1) === before) pending.push(...context);
+    this.#running = { turn, command: message.settings };
+    const typed = message.typed === message.text ? undefined : message.typed.trim();
+    const result = await runTurn(turn, message.text, message.attachments, typed);
+    this.#running = undefined;
     if (result.diminished) this.meter.diminishedStops++;
     if (!message.settings?.model) this.model = turn.model;
     if (showsAnswers && !streams && result.isChecked) screen.text(result.text);
@@ -174,48 +192,77 @@ export class Chat {
     if (this.history.messages.length === 0) return "There is nothing to compact yet.";
     requireKey(this.catalog.settings.model);
     const { compact } = await import("../../shared/conversation/compact.ts");
-    const turn = this.#turn(undefined, await this.hooks(), signal, (event) => {
-      this.meter.observe(event);
-      this.options.screen.show(event);
-    });
+    const turn = this.#turn(undefined, await this.hooks(), signal, (event) => this.options.screen.show(event));
     return compact(turn, { trigger: "manual", focus });
   }
 
-  #turn(settings: TurnSettings | undefined, hooks: HookManager, signal: AbortSignal, emit: Turn["emit"]): Turn {
+  /** Marks the start of a message, and returns its id. A resumed chat keeps its system prompt, unless a flag sets one. */
+  #begin(typed: string): string {
+    const { conversation, history, catalog } = this;
+    const { wishes } = this.options;
+    const isNew = history.system === undefined;
+    const isSetByFlag =
+      !conversation.promptId && (wishes.systemPrompt ?? wishes.appendSystemPrompt ?? wishes.agent) !== undefined;
+    if (isNew) writeHeader(conversation.journal, catalog.settings, typed);
+    if (isNew) history.waiting.push(chosenAgent(catalog, wishes)?.initialPrompt ?? "");
+    if (isNew || isSetByFlag) history.start(paragraphs(...Object.values(this.systemParts())));
+    conversation.promptId = randomUUID();
+    history.mark({ promptId: conversation.promptId, typed: oneLine(typed.slice(0, 1000), 200) });
+    return conversation.promptId;
+  }
+
+  #turn(command: TurnSettings | undefined, hooks: HookManager, signal: AbortSignal, show: Turn["emit"]): Turn {
     const { catalog } = this;
-    const { servers, ask, letsModelSelect } = this.options;
-    const policy = withTurnSettings(
-      guardingScripts(basePolicy(catalog), catalog, settings ? [{ ...settings, hooks: settings.hooks }] : []),
-      settings,
-    );
-    const tools = chatTools(catalog, servers, this.#conversation.toolDescriptions, (result) =>
-      this.background.observe(result),
-    );
+    const { servers, person, wishes } = this.options;
+    const [policy, agent] = [this.policy(command), chosenAgent(catalog, wishes)];
     const turn: Turn = {
       catalog,
       history: this.history,
-      model: resolveModel(catalog.settings.model, settings?.model, this.model),
-      effort: parseEffort(settings?.effort),
-      tools: availableTools(tools, policy),
+      model: resolveModel(catalog.settings.model, command?.model, this.model),
+      effort: parseEffort(command?.effort ?? agent?.effort),
+      tools: this.tools(policy),
+      jobs: this.conversation.jobs,
       policy,
       approved: this.approved,
       hooks,
       session: this.#session(),
-      maxSteps: MOST_STEPS,
+      maxSteps: wishes.maxTurns ?? agent?.maxTurns ?? MOST_STEPS,
       signal,
-      emit,
-      ask: ask && ((question) => askPermission(ask, question)),
-      recall: (text) => recall(servers.kitbag, turn, text, letsModelSelect),
+      emit: (event) => {
+        this.meter.observe(event);
+        this.extras.observe?.(event);
+        show(event);
+      },
+      person,
+      recall: (text) => recall(servers.kitbag, turn, text, wishes.memorySelect),
     };
     return turn;
   }
 
-  #session(): Turn["session"] {
-    return { id: this.id, transcriptPath: this.#conversation.journal.path };
+  #hookFiles(command: TurnSettings | undefined): Declared[] {
+    const agent = chosenAgent(this.catalog, this.options.wishes);
+    return [agent && { ...agent, pluginRoot: agent.source.plugin?.root }, command].flatMap((file) =>
+      file?.hooks ? { hooks: file.hooks, path: file.path, pluginRoot: file.pluginRoot } : [],
+    );
   }
 
-  #load(id: string): Conversation {
-    const journal = chatJournal(this.catalog.settings, id);
-    return { id, journal, history: new History(journal), pending: [], toolDescriptions: new Map() };
+  #session(): Pick<Caller, "id" | "transcriptPath" | "promptId"> {
+    const { id, journal, promptId } = this.conversation;
+    return { id, transcriptPath: journal.path, promptId };
+  }
+
+  /** What the server's side of a call is told. What a plugin's command approves, it approves for its agents too. */
+  #caller(): Caller {
+    const { wishes, folders, serverFiles } = this.options;
+    const { turn, command } = this.#running ?? {};
+    const onAgents = turn?.policy.deny.filter(({ tool }) => tool === "Agent").map(({ text }) => text) ?? [];
+    return {
+      ...this.#session(),
+      envFolder: this.conversation.envFolder,
+      allow: [...wishes.allowedTools, ...((command?.pluginRoot && command.allowedTools) || [])],
+      deny: [...wishes.disallowedTools, ...onAgents],
+      folders,
+      serverFiles,
+    };
   }
 }

@@ -1,10 +1,21 @@
 import { resolveModel } from "../../shared/settings/models.ts";
 import { table } from "../../shared/text/table.ts";
 import type { Chat, Message } from "./chat.ts";
+import { contextReport } from "./context-report.ts";
 import { memoryCommand } from "./memory-command.ts";
 import { type PromptCommand, promptCommands } from "./prompts.ts";
-import { budgetReport, costReport, entriesReport, hooksReport, permissionsReport, serversReport } from "./reports.ts";
+import {
+  budgetReport,
+  costReport,
+  entriesReport,
+  hooksReport,
+  permissionsReport,
+  serversReport,
+  statusReport,
+} from "./reports.ts";
+import { rewind } from "./rewind.ts";
 import { findChat, savedChats } from "./saved-chats.ts";
+import { findFolder } from "./wishes.ts";
 
 const INIT = `Study this project, then write CLAUDE.md at its root, or improve the one that is there. Keep it short.
 Give the commands to build, test and lint, the shape of the code, and the conventions that a newcomer would miss.
@@ -37,6 +48,10 @@ export const BUILT_INS: BuiltIn[] = [
   define("hooks", "[on|off NAME]", "Show the hooks, or switch one", hooksReport),
   define("budget", "", "Show the token budget and continuations", budgetReport),
   define("cost", "", "Show the tokens used", costReport),
+  define("context", "", "Show what fills the model's context", contextReport),
+  define("status", "", "Show the project, the model and what is connected", statusReport),
+  define("add-dir", "<folder>", "Work in another folder too", addFolder),
+  define("rewind", "[number]", "Go back to an earlier message, and undo the edits since", rewind),
   define("model", "[opus|sonnet|haiku|ID]", "Show or change the model", (chat, name) => {
     chat.model = resolveModel(chat.catalog.settings.model, name, chat.model);
     return `Model: ${chat.model}`;
@@ -70,6 +85,14 @@ export function commandTable(chat: Chat, commands: Pick<BuiltIn, "name" | "hint"
 function help(chat: Chat): string {
   const keys = "Tab completes. @file and @server:uri attach. End a line with \\ to go on. Ctrl-C stops a turn.";
   return `${commandTable(chat, BUILT_INS)}\n\n${commandTable(chat, userCommands(chat))}\n\n${keys}`;
+}
+
+function addFolder({ catalog, options, history }: Chat, typed: string): string {
+  if (typed === "") return "Type /add-dir FOLDER. /status shows the folders in use.";
+  const folder = findFolder(catalog.settings, typed.replace(/^(["'])(.*)\1$/, "$2"));
+  options.folders.push(folder);
+  history.waiting.push(`The user has added the working folder ${folder}.`);
+  return `Added ${folder} for this chat.`;
 }
 
 async function resume(chat: Chat, id: string): Promise<string> {

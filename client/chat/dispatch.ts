@@ -1,5 +1,4 @@
 import type { TurnResult } from "../../shared/conversation/turn.ts";
-import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { hasKey } from "../../shared/settings/models.ts";
 import { nearNames } from "../../shared/text/near-names.ts";
 import type { Chat } from "./chat.ts";
@@ -27,7 +26,7 @@ async function interpret(chat: Chat, line: string, signal: AbortSignal): Promise
     return {
       typed: line,
       text: line,
-      attachments: await attachMentions(line, chat.connections, basePolicy(chat.catalog)),
+      attachments: await attachMentions(line, chat.connections, chat.policy()),
     };
   const command = findCommand(userCommands(chat), name);
   const builtIn = BUILT_INS.find((known) => known.name === (name === "quit" && !command ? "exit" : name));

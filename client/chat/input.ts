@@ -87,12 +87,17 @@ export class Input {
     return this.#queue.length > 0 ? Promise.resolve(this.#queue.shift()) : this.#wait(prompt, false);
   }
 
+  /** In a terminal, what was typed before the question was shown cannot be its answer. */
+  answer(prompt: string): Promise<string | undefined> {
+    if (this.isTerminal) return this.#wait(prompt, true);
+    this.options.screen.line(prompt);
+    return this.read(prompt);
+  }
+
   /** The choice whose pattern the answer matches, or undefined when no answer comes. */
   async choose<T>(prompt: string, choices: [RegExp, T][]): Promise<T | undefined> {
     for (;;) {
-      if (!this.isTerminal) this.options.screen.line(prompt);
-      // In a terminal, what was typed before the question was shown cannot be its answer.
-      const line = await (this.isTerminal ? this.#wait(prompt, true) : this.read(prompt));
+      const line = await this.answer(prompt);
       const choice = choices.find(([pattern]) => pattern.test(line?.trim() ?? "\0"));
       if (line !== undefined && !choice && !this.isTerminal) this.#queue.unshift(line);
       if (choice || line === undefined || !this.isTerminal) return choice?.[1];

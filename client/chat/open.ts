@@ -1,3 +1,4 @@
+import { backupsFolder } from "../../shared/conversation/backups.ts";
 import { removeExpired } from "../../shared/conversation/journal.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
@@ -6,13 +7,13 @@ import { Chat, type ChatOptions } from "./chat.ts";
 import { chatsFolder, findChat } from "./saved-chats.ts";
 import { connectServers } from "./servers.ts";
 import { findStyle } from "./system-prompt.ts";
+import { chosenAgent, findFolder } from "./wishes.ts";
 
 /** What the command line asks of a chat. */
-export interface ChatRequest extends Pick<ChatOptions, "style" | "letsModelSelect"> {
+export interface ChatRequest extends Pick<ChatOptions, "wishes" | "serverFiles" | "folders"> {
   settings: Settings;
   /** How to start Kitbag's own server. */
   server: ServerConfig;
-  serverFiles: string[];
   /** The start of a saved chat's id, or an empty string for the latest. */
   resume?: string;
   hasColour: boolean;
@@ -22,19 +23,21 @@ export interface ChatRequest extends Pick<ChatOptions, "style" | "letsModelSelec
 
 export async function openChat(
   request: ChatRequest,
-  surface: Pick<ChatOptions, "screen" | "ask" | "showsAnswers">,
+  surface: Pick<ChatOptions, "screen" | "person" | "showsAnswers">,
 ): Promise<Chat> {
-  const { settings, style, letsModelSelect, resume } = request;
-  const library = openLibrary(settings, ["rule", "style"]);
-  findStyle(library.current, style);
-  removeExpired(chatsFolder(settings), settings.retentionDays);
+  const { settings, wishes, serverFiles, resume } = request;
+  const library = openLibrary(settings, wishes.agent ? ["rule", "style", "agent"] : ["rule", "style"]);
+  findStyle(library.current, wishes.style);
+  chosenAgent(library.current, wishes);
+  const folders = request.folders.map((folder) => findFolder(settings, folder));
+  for (const folder of [chatsFolder(settings), backupsFolder(settings)]) removeExpired(folder, settings.retentionDays);
   const saved = resume === undefined ? undefined : findChat(settings, resume);
   const servers = await connectServers(library.current, {
     kitbag: request.server,
-    files: request.serverFiles,
+    files: serverFiles,
     ...surface,
   });
-  const chat = new Chat({ library, servers, style, letsModelSelect, ...surface }, saved?.id);
+  const chat = new Chat({ library, servers, wishes, serverFiles, folders, ...surface }, saved?.id);
   request.onOpen(chat);
   await library.watch();
   if (saved && surface.showsAnswers) surface.screen.line(`Resumed: ${saved.title}`, "dim");
@@ -50,4 +53,5 @@ export async function closeChat(chat: Chat): Promise<void> {
     chat.fire("session_end", { trigger: "other" }),
     ...chat.connections.map((connection) => connection.close()),
   ]);
+  await chat.conversation.close();
 }

@@ -1,5 +1,8 @@
-import type { Approval, Question } from "../../shared/conversation/turn.ts";
+import type { Approval, Person } from "../../shared/conversation/turn.ts";
 import { withQueue } from "../../shared/files/write.ts";
+import { asObject, asString, asStrings } from "../../shared/json.ts";
+import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
+import type { Answers } from "../../shared/tools/form.ts";
 import type { Input } from "./input.ts";
 import type { Screen } from "./screen.ts";
 
@@ -7,21 +10,56 @@ const ONCE: [RegExp, Approval] = [/^(?:o|once|y|yes)$/i, "once"];
 const ALWAYS: [RegExp, Approval] = [/^(?:a|always)$/i, "always"];
 const NO: [RegExp, Approval] = [/^(?:n|no|)$/i, "no"];
 
-/** Puts a yes-or-no question to the person. With `always`, that is an answer too, and the text says what it means. */
-export type Ask = (text: string, always?: string) => Promise<Approval>;
+export interface PersonAtTerminal extends Person {
+  /** For an agent's questions, which come from the server as forms. */
+  onElicit: ConnectOptions["onElicit"];
+}
 
-export function askingWith(screen: Screen, input: Input): Ask {
+export function personAt(screen: Screen, input: Input): PersonAtTerminal {
   // Calls that run side by side ask one at a time.
-  return (text, always) =>
-    withQueue("the person", async () => {
-      screen.line(text, "yellow");
+  const inTurn = <T>(ask: () => Promise<T>): Promise<T> => withQueue("the person", ask);
+  const confirm = (text: string, always: string | undefined): Promise<Approval> =>
+    inTurn(async () => {
+      for (const line of text.split("\n"))
+        screen.line(line, /^ *\+ /.test(line) ? "green" : /^ *- /.test(line) ? "red" : "yellow");
       if (always) screen.line(`Always: ${always}`, "dim");
       const prompt = always ? "[o]nce, [a]lways or [n]o? " : "[o]nce or [n]o? ";
       return (await input.choose(prompt, always ? [ONCE, ALWAYS, NO] : [ONCE, NO])) ?? "no";
     });
+  const fill = (message: string, fields: Record<string, unknown>): Promise<Answers> =>
+    inTurn(async () => {
+      screen.line(message, "yellow");
+      const line = await input.answer(`${"option1" in fields ? "Numbers" : "A number"}, or your own answer: `);
+      return line?.trim() ? answersIn(line.trim(), fields) : undefined;
+    });
+
+  return {
+    approve: ({ tool, detail, rules }) =>
+      confirm(
+        `Allow ${tool}?\n${detail.replace(/^/gm, "  ")}`,
+        rules && `Allow ${rules.join(", ")} for the rest of this chat`,
+      ),
+    fill: ({ message, fields }) => fill(message, fields),
+    async onElicit(request) {
+      const fields = "requestedSchema" in request ? request.requestedSchema.properties : {};
+      if ("other" in fields) {
+        const content = await fill(request.message, fields);
+        return content ? { action: "accept", content } : { action: "decline" };
+      }
+      const approval = await confirm(request.message, asString(asObject(fields.always).description));
+      const content: Record<string, boolean> = approval === "always" ? { always: true } : {};
+      return approval === "no" ? { action: "decline" } : { action: "accept", content };
+    },
+  };
 }
 
-export function askPermission(ask: Ask, { tool, detail, reason, rules }: Question): Promise<Approval> {
-  const text = `Allow ${tool}?\n${detail.replace(/^/gm, "  ")}${rules ? "" : `\n${reason}`}`;
-  return ask(text, rules && `Allow ${rules.join(", ")} for the rest of this chat`);
+/** Numbers choose among the options of AskUserQuestion's form. Anything else is the person's own answer. */
+function answersIn(line: string, fields: Record<string, unknown>): Answers {
+  const numbers = line.split(/[\s,]+/);
+  const answer = asStrings(asObject(fields.answer).enum)[Number(line) - 1];
+  if (answer) return { answer };
+  const ticked = numbers.map((number) => `option${number}`);
+  return ticked.every((name) => name in fields)
+    ? Object.fromEntries(ticked.map((name) => [name, true]))
+    : { other: line };
 }

@@ -11,13 +11,15 @@ import { completeLine } from "./completer.ts";
 import { dispatch } from "./dispatch.ts";
 import { Input } from "./input.ts";
 import { type ChatRequest, openChat } from "./open.ts";
-import { askingWith } from "./questions.ts";
+import { personAt } from "./questions.ts";
 import { entriesOf } from "./reports.ts";
 import { Screen } from "./screen.ts";
 
 /** Reads messages and answers them until the input ends. */
-export async function runRepl(request: ChatRequest): Promise<number> {
-  const screen = new Screen(process.stdout, request.hasColour && process.stdout.isTTY === true);
+export async function runRepl(request: ChatRequest, first?: string): Promise<number> {
+  const hasColour = request.hasColour && process.stdout.isTTY === true;
+  const screen = new Screen(process.stdout, { hasColour, showsEdits: true });
+  if (hasColour) screen.markdown = new (await import("./markdown.ts")).MarkdownStream(() => screen.width);
   let chat: Chat | undefined;
   const input = new Input({
     screen,
@@ -27,20 +29,20 @@ export async function runRepl(request: ChatRequest): Promise<number> {
   });
   process.on("SIGINT", () => chat?.interrupt() || input.close());
   try {
-    chat = await openChat(request, { screen, ask: askingWith(screen, input), showsAnswers: true });
+    chat = await openChat(request, { screen, person: personAt(screen, input), showsAnswers: true });
     await greet(chat);
-    await converse(chat, input);
+    await converse(chat, input, first ? [first] : []);
     return 0;
   } finally {
     input.close();
   }
 }
 
-async function converse(chat: Chat, input: Input): Promise<void> {
+async function converse(chat: Chat, input: Input, given: string[]): Promise<void> {
   const { screen } = chat.options;
   for (;;) {
     const background = chat.background.watch();
-    const line = await input.read("> ");
+    const line = given.shift() ?? (await input.read("> "));
     if (line === undefined) return input.isTerminal ? undefined : background;
     if (line.trim() === "") continue;
     chat.background.pause();

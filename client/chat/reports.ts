@@ -1,12 +1,13 @@
 import { MOST_CONTINUATIONS } from "../../shared/conversation/auto-continue.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { asList, asObject } from "../../shared/json.ts";
-import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
+import { hasKey } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { count } from "../../shared/text/lines.ts";
 import { table } from "../../shared/text/table.ts";
+import { VERSION } from "../../shared/version.ts";
 import type { Chat } from "./chat.ts";
 
 const number = (value: number): string => value.toLocaleString("en-US");
@@ -83,8 +84,9 @@ export function serversReport({ connections, options }: Chat): string {
   return table([...rows, ...[...failures].map(([name, why]) => [name, "failed", why])], options.screen.width);
 }
 
-export function permissionsReport({ catalog, approved }: Chat): string {
-  const { mode, deny, ask, allow } = basePolicy(catalog);
+export function permissionsReport(chat: Chat): string {
+  const { catalog, approved } = chat;
+  const { mode, deny, ask, allow } = chat.policy();
   const line = (label: string, rules: Rule[]): string =>
     `${label}: ${rules.map(({ text }) => text).join(", ") || "none"}`;
   const trust = catalog.trusted ? "trusted" : `not trusted. To trust it, run: ${trustCommand(catalog.settings)}`;
@@ -96,4 +98,27 @@ export function permissionsReport({ catalog, approved }: Chat): string {
     line("Allow", allow),
     line("Allowed in this chat", approved),
   ].join("\n");
+}
+
+export async function statusReport(chat: Chat): Promise<string> {
+  const { catalog, conversation, options } = chat;
+  const { project, model } = catalog.settings;
+  const { mode, workspace } = chat.policy();
+  // An address can hold a password.
+  const api = model.baseUrl && URL.canParse(model.baseUrl) ? new URL(model.baseUrl).origin : "the Anthropic API";
+  const failed = [...options.servers.failures.keys()].map((name) => `${name} (failed)`);
+  const rows = [
+    ["Version", VERSION],
+    ["Chat", conversation.id],
+    ["Project", project ? `${project} (${catalog.trusted ? "trusted" : "not trusted"})` : "none"],
+    ...workspace.map((folder, at) => [at === 0 ? "Works in" : "", folder]),
+    ["Model", `${chat.model}, ${hasKey(model) ? `at ${api}` : "with no key"}`],
+    ...(options.wishes.agent ? [["Agent", options.wishes.agent]] : []),
+    ["Mode", mode],
+    ["Servers", [...chat.connections.map(({ name }) => name), ...failed].join(", ")],
+    ["Plugins", catalog.config.plugins.map(({ name }) => name).join(", ") || "none"],
+    ["Hooks", String((await chat.hooks()).stats().length)],
+    ["Background", count(conversation.jobs.running, "command")],
+  ];
+  return table(rows, Number.POSITIVE_INFINITY);
 }

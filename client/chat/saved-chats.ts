@@ -25,7 +25,7 @@ export function chatJournal(settings: Settings, id: string): Journal {
 
 /** The first line of a saved chat. Its history follows. */
 export function writeHeader(journal: Journal, { project }: Settings, firstMessage: string): void {
-  journal.append({ type: "chat", version: 1, project, title: oneLine(firstMessage.slice(0, 1000), 80) });
+  journal.append({ type: "chat", version: 2, project, title: oneLine(firstMessage.slice(0, 1000), 80) });
 }
 
 /** This project's chats, newest first. */

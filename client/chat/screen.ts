@@ -1,15 +1,18 @@
 import type { TurnEvent } from "../../shared/conversation/turn.ts";
-import { firstLine, oneLine } from "../../shared/text/lines.ts";
+import { oneLine } from "../../shared/text/lines.ts";
 import { printable } from "../../shared/text/printable.ts";
+import { callLines, diffLines } from "./call-lines.ts";
+import type { MarkdownStream } from "./markdown.ts";
+import { paint, type Style } from "./paint.ts";
 
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
-const STYLES = { plain: "", bold: "1", dim: "2", red: "31", yellow: "33" };
-export type Style = keyof typeof STYLES;
 
 /** All that the chat shows. Text from a model, a tool or a file never reaches the terminal as a command. */
 export class Screen {
   /** Set by the input while its prompt is up, to clear the prompt before a line and draw it again after. */
   around: ((write: () => void) => void) | undefined;
+  /** Absent where answers are shown as they are written. */
+  markdown: MarkdownStream | undefined;
   #isMidLine = false;
   /** Status lines that wait for the end of the answer, so that they never land inside it. */
   #asides: string[] = [];
@@ -17,7 +20,7 @@ export class Screen {
 
   constructor(
     private readonly stream: NodeJS.WriteStream,
-    private readonly hasColour: boolean,
+    private readonly options: { hasColour: boolean; showsEdits: boolean },
   ) {}
 
   get width(): number {
@@ -25,16 +28,20 @@ export class Screen {
   }
 
   paint(text: string, style: Style): string {
-    return this.hasColour && style !== "plain" ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+    return this.options.hasColour ? paint(text, style) : text;
   }
 
   /** Part of an answer, as it arrives. */
   text(text: string): void {
     const safe = printable(text);
-    if (safe === "") return;
+    this.#write(this.markdown?.push(safe) ?? safe);
+  }
+
+  #write(text: string): void {
+    if (text === "") return;
     this.stopSpinner();
-    this.stream.write(safe);
-    this.#isMidLine = !safe.endsWith("\n");
+    this.stream.write(text);
+    this.#isMidLine = !text.endsWith("\n");
   }
 
   line(text: string, style: Style = "plain"): void {
@@ -47,6 +54,7 @@ export class Screen {
   }
 
   endLine(): void {
+    this.#write(this.markdown?.end() ?? "");
     this.stopSpinner();
     if (this.#isMidLine) this.stream.write("\n");
     this.#isMidLine = false;
@@ -93,13 +101,8 @@ export class Screen {
         this.spin(`${event.name} ${event.summary}`);
         return;
       case "tool_end": {
-        const call = oneLine(`${event.name} ${event.summary}`, this.width - 3);
-        if (event.result === "done") this.line(`✓ ${call}`, "dim");
-        else
-          this.line(
-            `✗ ${call}: ${event.result === "denied" ? oneLine(event.text, 400) : oneLine(firstLine(event.text), 200)}`,
-            "red",
-          );
+        const diff = event.change && this.options.showsEdits ? diffLines(event.change, this.width) : [];
+        for (const [text, style] of [...callLines(event, this.width), ...diff]) this.line(text, style);
       }
     }
   }

@@ -1,9 +1,12 @@
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
+import { isInside, realPath } from "../../shared/files/paths.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Guidance } from "../../shared/library/entry.ts";
-import { basePolicy } from "../../shared/library/entry-policy.ts";
+import { agentText } from "../../shared/library/entry-policy.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
+import type { Policy } from "../../shared/permissions/policy.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
+import { chosenAgent, type Wishes } from "./wishes.ts";
 
 const ROLE =
   "You are an assistant in a terminal, working in the user's project. " +
@@ -14,13 +17,25 @@ export function findStyle({ styles, config }: Catalog, named: string | undefined
   return named ? styles.get(named, "Run `kitbag list` to see the styles.") : styles.find(config.style ?? "");
 }
 
-export function systemPrompt(catalog: Catalog, connections: Connection[], style: string | undefined): string {
+/** Its parts, by what `/context` calls them. */
+export function systemParts(
+  catalog: Catalog,
+  policy: Policy,
+  connections: Connection[],
+  wishes: Wishes,
+): Record<string, string> {
+  const agent = chosenAgent(catalog, wishes);
   const guides = connections.map(({ instructions }) => instructions);
-  return paragraphs(
-    ROLE,
-    environmentNote(basePolicy(catalog)),
+  const others = policy.workspace.filter((folder) => !isInside(folder, realPath(policy.cwd)));
+  const usual = [
+    agent ? agentText(catalog, agent, policy) : ROLE,
+    environmentNote(policy),
+    others.length > 0 && `Other working folders: ${others.join(", ")}`,
     ...guides,
-    standingInstructions(catalog),
-    findStyle(catalog, style)?.body.trim(),
-  );
+  ];
+  return {
+    "System prompt": wishes.systemPrompt ?? paragraphs(...usual),
+    "CLAUDE.md and rules": standingInstructions(catalog),
+    "Style and additions": paragraphs(findStyle(catalog, wishes.style)?.body.trim(), wishes.appendSystemPrompt),
+  };
 }

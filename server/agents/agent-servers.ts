@@ -1,37 +1,39 @@
-import { join } from "node:path";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
-import { statOf } from "../../shared/files/paths.ts";
 import { asList, asObject } from "../../shared/json.ts";
-import type { Catalog } from "../../shared/library/catalog.ts";
-import { variablesOf } from "../../shared/library/entry-policy.ts";
+import { rulesOf, variablesOf } from "../../shared/library/entry-policy.ts";
+import {
+  type ConfiguredServer,
+  configuredServers,
+  personalServer,
+  pluginServerName,
+} from "../../shared/mcp/configured.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
-import { parseServerConfig, projectServerFile, readServerFile } from "../../shared/mcp/server-config.ts";
+import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
+import { namesTool, type Rule } from "../../shared/permissions/rule.ts";
 import type { Job } from "./job.ts";
 import type { Run } from "./run.ts";
 
-/** Starts the servers in an agent's `mcpServers`. One that fails is a note on the run, and the rest go on. */
-export async function connectServers(
-  { catalog, agent, parent }: Job,
-  run: Run,
-  { cwd, env }: Policy,
-): Promise<Connection[]> {
-  const wanted = asList(agent.mcpServers).flatMap((item): [string, unknown][] =>
-    typeof item === "string" ? item.split(",").map((name) => [name.trim(), undefined]) : Object.entries(asObject(item)),
-  );
-  const opened = wanted.map(async ([name, inline]) => {
+/** Starts an agent's servers. One that fails is a note on the run, and the rest go on. */
+export async function connectServers(job: Job, run: Run, policy: Policy): Promise<Connection[]> {
+  const { catalog, agent, parent } = job;
+  const env = { ...policy.env, ...variablesOf(catalog, agent, policy) };
+  const options = {
+    cwd: policy.cwd,
+    env,
+    fixedEnv: { KITBAG_AGENT_DEPTH: policy.env.KITBAG_AGENT_DEPTH ?? "" },
+    signal: run.signal,
+  };
+  const opened = [...wantedServers(job, run, policy)].map(async ([name, server]) => {
     try {
       if (parent) throw new KitbagError("An agent that works for another has only its parent's tools.");
-      const config = parseServerConfig(
-        inline ?? namedEntry(catalog, name),
-        { ...env, ...variablesOf(catalog, agent) },
-        (text) => run.note(`The MCP server ${name} may not work. ${text}`),
-      );
-      const { Connection } = await import("../../shared/mcp/connection.ts");
-      const fixedEnv = { KITBAG_AGENT_DEPTH: env.KITBAG_AGENT_DEPTH ?? "" };
-      const connection = await Connection.open(name, config, { cwd, env, fixedEnv, signal: run.signal });
-      for (const problem of connection.problems) run.note(problem);
-      return [connection];
+      if (!server) {
+        throw new KitbagError(
+          "It is turned off, or in neither a plugin, a trusted project's .mcp.json nor ~/.claude.json. Add it there, or define it in the agent.",
+        );
+      }
+      const { startServer } = await import("../../shared/mcp/start-server.ts");
+      return [await startServer(server, options, (text) => run.note(text))];
     } catch (error) {
       run.note(`The MCP server ${name} did not start. ${messageOf(error)}`);
       return [];
@@ -40,13 +42,35 @@ export async function connectServers(
   return (await Promise.all(opened)).flat();
 }
 
-function namedEntry(catalog: Catalog, name: string): unknown {
-  const files = [catalog.trusted && projectServerFile(catalog), join(catalog.settings.home, ".claude.json")];
-  for (const file of files) {
-    const entry = file && statOf(file) ? readServerFile(file)[name] : undefined;
-    if (entry) return entry;
-  }
-  throw new KitbagError(
-    "It is in neither a trusted project's .mcp.json nor ~/.claude.json. Add it there, or define it in the agent.",
+/** Those in its `mcpServers` and those whose tools it names. In a chat, one with no tool list has all of the chat's. */
+function wantedServers(
+  { catalog, agent, skill, parent, caller }: Job,
+  run: Run,
+  { deny }: Policy,
+): Map<string, ConfiguredServer | undefined> {
+  const named = [agent, ...(skill ? [skill] : [])].flatMap((entry) => rulesOf(catalog, entry, entry.tools));
+  const needsAny = !parent && (caller || agent.mcpServers || named.some(({ tool }) => tool.startsWith("mcp__")));
+  const known = needsAny
+    ? configuredServers(catalog, caller?.serverFiles ?? [], (text) => caller || run.note(text))
+    : [];
+  const isWanted = ({ name }: ConfiguredServer): boolean => {
+    const prefix = mcpToolName(name, "");
+    const namesAll = (rule: Rule): boolean => namesTool(rule, prefix);
+    if (deny.some(namesAll)) return false;
+    return (
+      (caller !== undefined && !agent.tools) || named.some((rule) => namesAll(rule) || rule.tool.startsWith(prefix))
+    );
+  };
+  const find = (name: string): ConfiguredServer | undefined =>
+    known.find((server) => server.name === pluginServerName(name)) ?? personalServer(catalog.settings, name);
+  const own = asList(agent.mcpServers).flatMap((item): [string, unknown][] =>
+    typeof item === "string" ? item.split(",").map((name) => [name.trim(), undefined]) : Object.entries(asObject(item)),
   );
+  return new Map([
+    ...known.filter(isWanted).map((server) => [server.name, server] as const),
+    ...own.map(
+      ([name, entry]) =>
+        [pluginServerName(name), entry ? { name, entry, plugin: agent.source.plugin } : find(name)] as const,
+    ),
+  ]);
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { KitbagError } from "../../shared/errors.ts";
 import { rulesOf } from "../../shared/library/entry-policy.ts";
-import { namesTool } from "../../shared/permissions/rule.ts";
+import { namesTool, type Rule, TOOL_NAMES } from "../../shared/permissions/rule.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import { searchLibraryTool } from "../../shared/tools/search-library.ts";
 import { searchMemoryTool } from "../../shared/tools/search-memory.ts";
@@ -28,13 +28,21 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
   const named = [agent, ...(skill ? [skill] : [])].flatMap((entry) => rulesOf(catalog, entry, entry.tools));
   const missing = named.filter((rule) => !all.some((tool) => namesTool(rule, tool.name)));
   if (missing.length > 0) metadata.missing_tools = [...new Set(missing.map(({ text }) => text))];
+  const isUnknown = (rule: Rule): boolean => missing.includes(rule) && rule.tool !== "Agent";
+  const listed = named.slice(0, rulesOf(catalog, agent, agent.tools).length);
+  if (listed.length > 0 && listed.every(isUnknown)) {
+    const names = listed.map(({ text }) => text).join(", ");
+    throw new KitbagError(
+      `${agent.path}: The agent has none of its tools here: ${names}. Name some of ${TOOL_NAMES.join(", ")}, or give it the MCP server that has them.`,
+    );
+  }
   return availableTools(all, self.turn.policy);
 }
 
-async function delegate({ runs, kit, catalog }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
+async function delegate({ runs, kit, catalog, caller }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
   if (request.background)
     throw new KitbagError("An agent cannot start another in the background. Call again without it.");
-  const child = await runs.start({ ...request, kit, catalog, parent, canAsk: false });
+  const child = await runs.start({ ...request, kit, catalog, caller, parent, canAsk: false });
   const stop = (): void => child.stop();
   if (parent.run.signal.aborted) stop();
   parent.run.signal.addEventListener("abort", stop);

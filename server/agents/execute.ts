@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { Backups } from "../../shared/conversation/backups.ts";
 import { runTurn } from "../../shared/conversation/loop.ts";
 import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/turn.ts";
 import { fieldsOf } from "../../shared/frontmatter/fields.ts";
@@ -9,6 +10,7 @@ import { LIMITS } from "../../shared/limits.ts";
 import { toolsOf } from "../../shared/mcp/remote-tools.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
+import { Jobs } from "../../shared/process/jobs.ts";
 import { sessionId } from "../../shared/process/session-id.ts";
 import { parseEffort } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
@@ -43,7 +45,7 @@ export async function execute(job: Job, run: Run): Promise<TurnResult> {
 }
 
 async function converse(job: Job, run: Run): Promise<TurnResult> {
-  const { catalog, agent, skill, parent, store } = job;
+  const { catalog, agent, skill, parent, store, caller } = job;
   const { record } = run;
   const { id, metadata } = record.report;
   const memory = agentMemory(catalog, agent);
@@ -53,24 +55,31 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   const ended = new AbortController();
   const signal = AbortSignal.any([run.signal, ended.signal]);
   setMaxListeners(0, signal);
+  const session = {
+    id: caller?.id ?? sessionId(),
+    promptId: caller?.promptId,
+    transcriptPath: store.transcriptPath(id),
+    agent: { id, type: agent.name, parentTranscriptPath: caller?.transcriptPath },
+  };
+  const backups = caller && new Backups(catalog.settings, caller.id);
   const turn: Turn = {
     catalog,
-    history: store.history(id),
+    history: store.history(id, { sessionId: session.id, cwd: policy.cwd }),
     model: metadata.model,
     effort: parseEffort(skill?.effort ?? agent.effort),
     tools: [],
+    jobs: new Jobs(),
     policy,
     approved: run.approved,
     hooks: await hooksOf(job, run),
-    session: {
-      id: sessionId(),
-      transcriptPath: store.transcriptPath(id),
-      agent: { id, type: agent.name },
-    },
+    session,
     maxSteps: agent.maxTurns ?? LIMITS.agentTurns,
     signal,
-    emit: (event) => run.observe(event, policy.cwd),
-    ask: parent ? parent.turn.ask : run.canAsk ? (question) => run.ask(question) : undefined,
+    emit(event) {
+      if (event.type === "change" && session.promptId) backups?.record(session.promptId, event.change);
+      run.observe(event, policy.cwd);
+    },
+    person: parent ? parent.turn.person : run.person,
     takeMessages: () => run.inbox.splice(0),
   };
   const connections = await connectServers(job, run, policy);
@@ -90,7 +99,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     return result.ending === "done" ? { ...result, ending: "blocked", reason: approve } : result;
   } finally {
     ended.abort();
-    await Promise.all(connections.map((connection) => connection.close()));
+    await Promise.all([turn.jobs, ...connections].map((open) => open.close()));
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Turn } from "../../shared/conversation/turn.ts";
 import type { Kit } from "../../shared/kit/kit.ts";
+import type { Caller } from "../../shared/library/caller.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import type { Delegation } from "../../shared/tools/kit-context.ts";
@@ -16,10 +17,11 @@ export interface StartRequest extends Delegation {
   catalog: Catalog;
   canAsk: boolean;
   parent?: Parent;
+  caller?: Caller;
 }
 
 /** One message for one agent. */
-export interface Job extends Pick<StartRequest, "kit" | "catalog" | "skill" | "parent"> {
+export interface Job extends Pick<StartRequest, "kit" | "catalog" | "skill" | "parent" | "caller"> {
   agent: Agent;
   message: string;
   store: RunStore;

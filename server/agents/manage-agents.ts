@@ -35,7 +35,7 @@ export const manageAgentsTool = defineTool({
     const text = message?.trim() || (approve ? "Go ahead." : undefined);
     if (!text) throw new KitbagError("send needs a message, or approve.");
     const resumed = ids.filter((id) => !runs.running(id));
-    for (const id of ids) runs.send(call.kit, id, text, approve, canAsk(call));
+    for (const id of ids) runs.send({ kit: call.kit, caller: call.caller, canAsk: canAsk(call) }, id, text, approve);
     return waitForRuns(call, { ids, awaited: resumed, present: inFull });
   },
 });

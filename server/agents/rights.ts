@@ -1,7 +1,8 @@
 import { join, relative } from "node:path";
 import { isInside, realPath } from "../../shared/files/paths.ts";
 import { guardingScripts } from "../../shared/hooks/scripts.ts";
-import { basePolicy, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
+import { withCaller } from "../../shared/library/caller.ts";
+import { basePolicy, limitsTools, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
 import { type PermissionMode, stricterMode } from "../../shared/permissions/modes.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { parseRules, type Rule } from "../../shared/permissions/rule.ts";
@@ -11,8 +12,8 @@ import type { Worktree } from "./worktree.ts";
 
 /** What an agent may do: the settings, narrowed by its file and its skill, and never more than its parent. */
 export function agentPolicy(job: Job, record: RunRecord, memoryFolder?: string): Policy {
-  const { catalog, agent, skill, parent } = job;
-  const start = parent?.turn.policy ?? guardingScripts(basePolicy(catalog), catalog);
+  const { catalog, agent, skill, parent, caller } = job;
+  const start = parent?.turn.policy ?? guardingScripts(withCaller(basePolicy(catalog), caller), catalog);
   const entries = skill ? [agent, skill] : [agent];
   const granted = entries.reduce((policy, entry) => withEntry(policy, catalog, entry), start);
   const memory = memoryFolder && !parent ? [realPath(memoryFolder)] : [];
@@ -23,7 +24,7 @@ export function agentPolicy(job: Job, record: RunRecord, memoryFolder?: string):
     ),
   );
   const lists = entries.flatMap((entry) =>
-    entry.tools ? [[...rulesOf(catalog, entry, entry.tools), ...memoryRules]] : [],
+    limitsTools(entry) ? [[...rulesOf(catalog, entry, entry.tools), ...memoryRules]] : [],
   );
   const policy: Policy = {
     ...granted,

@@ -15,7 +15,8 @@ import type { Worktree } from "./worktree.ts";
 
 /** All that is needed to report on a run, and with its journal to resume it. */
 export interface RunRecord {
-  version: 1;
+  /** 1 and 2 differ only in the lines of the journal, where both kinds are read. */
+  version: 1 | 2;
   report: RunReport;
   /** The process that is running it, or last did. */
   pid: number;
@@ -40,8 +41,8 @@ export class RunStore {
     return join(this.#folder, `${id}.jsonl`);
   }
 
-  history(id: string): History {
-    return new History(new Journal(this.transcriptPath(id)));
+  history(id: string, place: { sessionId: string; cwd: string }): History {
+    return new History(new Journal(this.transcriptPath(id)), place);
   }
 
   /** Resolves to whether it was saved. A run goes on without its record. */

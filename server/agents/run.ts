@@ -1,15 +1,12 @@
 import { EventEmitter } from "node:events";
-import {
-  type Approval,
-  addUsage,
-  type Question,
-  type TurnEvent,
-  type TurnResult,
-} from "../../shared/conversation/turn.ts";
+import { addUsage, type Person, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
 import { absolutePath } from "../../shared/files/spelling.ts";
 import { log } from "../../shared/log.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
+import type { Answers, Form } from "../../shared/tools/form.ts";
+import { progressOf } from "../../shared/tools/todo-write.ts";
 import type { RunReport } from "./report.ts";
+import { ownVerdict } from "./report.ts";
 import type { RunRecord } from "./run-store.ts";
 
 /** A question that nobody answers in this time is a no. */
@@ -27,8 +24,9 @@ const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
   cancelled: "partial",
 };
 
-export interface OpenQuestion extends Question {
-  answer(approval: Approval): void;
+export interface OpenQuestion {
+  form: Form;
+  answer(answers: Answers): void;
 }
 
 /** One agent at work, from a message to its answer. It emits `change` with a line of progress. */
@@ -47,8 +45,8 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   ) {
     super();
     this.setMaxListeners(0);
-    record.pid = process.pid;
-    Object.assign(record.report, { status: "running", summary: "", errors: [] });
+    Object.assign(record, { version: 2, pid: process.pid });
+    Object.assign(record.report, { status: "running", summary: "", errors: [], next_steps: undefined });
   }
 
   get signal(): AbortSignal {
@@ -63,29 +61,52 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     const report = structuredClone(this.record.report);
     if (this.isRunning) report.metadata.duration_ms += Math.round(performance.now() - this.#since);
     if (this.questions.size > 0)
-      report.summary = "The agent is waiting for the user's approval, which a wait asks for.";
+      report.summary = "The agent is waiting for the user's approval or answer, which a wait asks for.";
     return report;
   }
 
   stop(): void {
     this.#controller.abort();
-    for (const question of this.questions) question.answer("no");
+    for (const question of this.questions) question.answer(undefined);
   }
 
-  ask(question: Question): Promise<Approval> {
+  /** The person, as reached through the host's forms. */
+  get person(): Person | undefined {
+    if (!this.canAsk) return undefined;
+    const { agent } = this.record.report.metadata;
+    return {
+      fill: (form) => this.#put({ ...form, message: `The agent ${agent} asks: ${form.message}` }, "an answer"),
+      approve: async ({ tool, detail, rules }) => {
+        const description = `Allow ${rules?.join(", ")} for the rest of this run`;
+        const fields: Form["fields"] = rules
+          ? { always: { type: "boolean", title: "Always", description, default: false } }
+          : {};
+        const message = `Allow the agent ${agent} to use ${tool}?\n\n${detail}`;
+        const answers = await this.#put({ message, fields }, `approval of ${tool}`);
+        return !answers ? "no" : answers.always === true ? "always" : "once";
+      },
+    };
+  }
+
+  #put(form: Form, awaited: string): Promise<Answers> {
     return new Promise((settle) => {
-      const timer = setTimeout(() => open.answer("no"), this.signal.aborted ? 0 : ANSWER_MS);
+      const timer = setTimeout(() => open.answer(undefined), this.signal.aborted ? 0 : ANSWER_MS);
       const open: OpenQuestion = {
-        ...question,
-        answer: (approval) => {
+        form,
+        answer: (answers) => {
           clearTimeout(timer);
           this.questions.delete(open);
-          settle(approval);
+          settle(answers);
         },
       };
       this.questions.add(open);
-      this.emit("change", `waiting for approval of ${question.tool}`);
+      this.#tell(`waiting for ${awaited}`);
     });
+  }
+
+  #tell(news: string): void {
+    const { todos } = this.record.report.metadata;
+    this.emit("change", todos?.length ? `${news} (${progressOf(todos)})` : news);
   }
 
   note(text: string): void {
@@ -99,8 +120,8 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     const { metadata } = report;
     if (event.type === "notice") this.note(event.text);
     if (event.type === "continuation") metadata.continuations++;
-    if (event.type === "request") this.emit("change", `turn ${metadata.turns + 1}`);
-    if (event.type === "tool_start") this.emit("change", `${event.name} ${event.summary}`);
+    if (event.type === "request") this.#tell(`turn ${metadata.turns + 1}`);
+    if (event.type === "tool_start") this.#tell(`${event.name} ${event.summary}`);
     if (event.type === "usage")
       Object.assign(metadata, {
         model: event.model,
@@ -108,7 +129,12 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
         tokens: addUsage(metadata.tokens, event.usage),
       });
     if (event.type !== "tool_end") return;
-    if (event.result === "denied") report.errors = [...new Set([...report.errors, event.text])].slice(0, MOST_REMARKS);
+    if (event.todos) {
+      metadata.todos = event.todos;
+      this.#tell(event.name);
+    }
+    if (event.result === "denied" || event.result === "declined")
+      report.errors = [...new Set([...report.errors, event.text])].slice(0, MOST_REMARKS);
     if (event.result === "done" && event.access?.writes) this.addArtifacts([absolutePath(cwd, event.access.writes)]);
   }
 
@@ -119,8 +145,9 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   /** The record as it will be once the run ends like this. It is saved before anyone hears of the end. */
   ended({ ending, text, reason }: TurnResult): RunRecord {
     const report = this.report();
-    const errors = reason ? [reason, ...report.errors] : report.errors;
-    return { ...this.record, report: { ...report, status: STATUSES[ending], summary: text, errors } };
+    const own = ending === "done" ? ownVerdict(text) : undefined;
+    const errors = [...(reason ? [reason] : []), ...(own?.errors ?? []), ...report.errors];
+    return { ...this.record, report: { ...report, status: STATUSES[ending], ...own, summary: text, errors } };
   }
 
   finish(record: RunRecord): void {

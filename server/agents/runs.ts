@@ -4,7 +4,7 @@ import pLimit from "p-limit";
 import { NO_USAGE, type TurnResult } from "../../shared/conversation/turn.ts";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
 import { isSamePath } from "../../shared/files/spelling.ts";
-import type { Kit } from "../../shared/kit/kit.ts";
+import { withCaller } from "../../shared/library/caller.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { LIMITS } from "../../shared/limits.ts";
@@ -30,12 +30,12 @@ export class Runs {
     this.#store = new RunStore(settings);
   }
 
-  async start({ kit, catalog, agentName, task, skill, model, canAsk, parent }: StartRequest): Promise<Run> {
+  async start({ kit, catalog, agentName, task, skill, model, canAsk, parent, caller }: StartRequest): Promise<Run> {
     const { settings } = catalog;
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
       throw new KitbagError(`The agent ${agent.name} is closed to the model (disable-model-invocation).`);
-    refuseIfDenied(parent?.turn.policy ?? basePolicy(catalog), agentAccess(agent.name));
+    refuseIfDenied(parent?.turn.policy ?? withCaller(basePolicy(catalog), caller), agentAccess(agent.name));
     const above = parent?.run.record.report.metadata;
     const depth = (above?.delegation_depth ?? settings.inheritedDepth) + 1;
     if (depth > settings.maxDepth) {
@@ -67,18 +67,23 @@ export class Runs {
       },
     };
     const record: RunRecord = {
-      version: 1,
+      version: 2,
       report,
       pid: process.pid,
       project: settings.project,
       skill: skill?.name,
       isChild: parent !== undefined,
     };
-    return this.#launch({ kit, catalog, agent, skill, message, parent }, new Run(record, canAsk));
+    return this.#launch({ kit, catalog, agent, skill, message, parent, caller }, new Run(record, canAsk));
   }
 
   /** Steers a run that is working, or resumes one that has ended. */
-  send(kit: Kit, id: string, message: string, approve: boolean, canAsk: boolean): void {
+  send(
+    { kit, canAsk, caller }: Pick<StartRequest, "kit" | "canAsk" | "caller">,
+    id: string,
+    message: string,
+    approve: boolean,
+  ): void {
     const run = this.running(id);
     if (run) return void run.inbox.push(message);
     const record = this.#record(id);
@@ -93,11 +98,11 @@ export class Runs {
       throw new KitbagError(`${id} belongs to ${record.project ?? "no project"}. Resume it from there.`);
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
-    refuseIfDenied(basePolicy(catalog), agentAccess(agent.name));
+    refuseIfDenied(withCaller(basePolicy(catalog), caller), agentAccess(agent.name));
     requireKey(catalog.settings.model);
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;
-    this.#launch({ kit, catalog, agent, skill, message }, new Run(record, canAsk));
+    this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, canAsk));
   }
 
   running(id: string): Run | undefined {

@@ -1,6 +1,6 @@
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
 import { messageOf } from "../../shared/errors.ts";
-import { fillVariables, ownFolders, variablesOf } from "../../shared/library/entry-policy.ts";
+import { agentText, ownFolders } from "../../shared/library/entry-policy.ts";
 import { findForModel } from "../../shared/library/search.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { expand } from "../../shared/template/expand.ts";
@@ -31,6 +31,12 @@ export async function systemPrompt(
       run.note(`The skill ${name} was not preloaded. ${messageOf(error)}`);
     }
   }
-  const body = fillVariables(agent.body, variablesOf(catalog, agent)).trim();
-  return paragraphs(body, ROLE, environmentNote(policy), standingInstructions(catalog), ...skills, memory);
+  return paragraphs(
+    agentText(catalog, agent, policy),
+    ROLE,
+    environmentNote(policy),
+    standingInstructions(catalog),
+    ...skills,
+    memory,
+  );
 }

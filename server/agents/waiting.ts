@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
-import type { Approval } from "../../shared/conversation/turn.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { asObject } from "../../shared/json.ts";
+import type { Caller } from "../../shared/library/caller.ts";
 import { printable } from "../../shared/text/printable.ts";
+import type { Answers } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
 import { formatRun, type RunReport } from "./report.ts";
@@ -17,6 +18,7 @@ const FORGET_MS = 3_600_000;
 /** A tool call from a host. */
 export interface HostCall extends KitContext {
   runs(): Promise<Runs>;
+  caller?: Caller;
   server: Server;
   request: ServerContext["mcpReq"];
 }
@@ -42,8 +44,8 @@ export function canAsk({ server, request }: HostCall): boolean {
 }
 
 export async function startRun(call: HostCall, delegation: Delegation): Promise<ToolOutput> {
-  const { kit, catalog } = call;
-  const run = await (await call.runs()).start({ ...delegation, kit, catalog, canAsk: canAsk(call) });
+  const { kit, catalog, caller } = call;
+  const run = await (await call.runs()).start({ ...delegation, kit, catalog, caller, canAsk: canAsk(call) });
   const present = ([report = run.report()]: RunReport[]): ToolOutput => ({
     text: formatRun(report),
     data: report,
@@ -61,7 +63,7 @@ export function takeAnswer(call: HostCall): Promise<ToolOutput> | undefined {
   const open = asked.get(token);
   if (!open) throw new KitbagError('That question is no longer open. Call manage_agents with action "wait".');
   asked.delete(token);
-  open.question.answer(approvalIn(inputResponses?.approval));
+  open.question.answer(answersIn(inputResponses?.approval));
   return waitForRuns(call, open.wait);
 }
 
@@ -85,9 +87,8 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
         method: "notifications/progress",
         params: { progressToken, progress: wait.progress, message: news },
       }).catch(() => {});
-    const asking = canAsk(call) ? running().find(({ questions }) => questions.size > 0) : undefined;
-    const [question] = asking?.questions ?? [];
-    if (asking && question) return putQuestion(asking, question, wait);
+    const [question] = canAsk(call) ? running().flatMap(({ questions }) => [...questions]) : [];
+    if (question) return putQuestion(question, wait);
     news = (await nextChange(running(), signal, Math.min(HEARTBEAT_MS, deadline - Date.now()))) ?? news;
   }
   signal.removeEventListener("abort", stop);
@@ -108,20 +109,15 @@ function nextChange(runs: Run[], signal: AbortSignal, timeoutMs: number): Promis
   });
 }
 
-function putQuestion(run: Run, question: OpenQuestion, wait: Wait): ToolOutput {
+function putQuestion(question: OpenQuestion, wait: Wait): ToolOutput {
   const token = randomUUID();
   asked.set(token, { wait, question });
   setTimeout(() => asked.delete(token), FORGET_MS).unref();
-  const { tool, detail, reason, rules } = question;
-  const text = `Allow the agent ${run.record.report.metadata.agent} to use ${tool}?\n\n${detail}${rules ? "" : `\n\n${reason}`}`;
-  return {
-    text: printable(text),
-    question: { token, always: rules && `Allow ${rules.join(", ")} for the rest of this run` },
-  };
+  const message = printable(question.form.message);
+  return { text: message, question: { token, form: { ...question.form, message } } };
 }
 
-function approvalIn(response: unknown): Approval {
+function answersIn(response: unknown): Answers {
   const { action, content } = asObject(response);
-  if (action !== "accept") return "no";
-  return asObject(content).always === true ? "always" : "once";
+  return action === "accept" ? (asObject(content) as Answers) : undefined;
 }

@@ -19,9 +19,9 @@ const MOST_SHELL_LINES = 200;
 /** Syntax from other guides that does nothing here, as in Claude Code. */
 const INERT: [pattern: RegExp, code: string, cause: string, fix: string][] = [
   [
-    /^![a-z.][\w./-]*(?=\s|$)/gm,
+    /(?<!\S)!(?!important\b)[a-z.][\w./-]*(?=\s|$)/gm,
     "bare-shell",
-    "A bare !command line is not run.",
+    "A bare !command is not run.",
     "Put the command in backticks: !`command`.",
   ],
   [/\$IF\(/g, "if", "$IF(…) is not expanded.", "Use ${1:+text} or ${1:-default}."],

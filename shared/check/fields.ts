@@ -6,17 +6,16 @@ import type { Agent, Entry, Invocable } from "../library/entry.ts";
 import { SKILL_NAME, SKILL_NAME_LENGTH } from "../library/skill-uris.ts";
 import { LIMITS } from "../limits.ts";
 import { PERMISSION_MODES } from "../permissions/modes.ts";
-import { parseRule } from "../permissions/rule.ts";
+import { parseRule, TOOL_NAMES } from "../permissions/rule.ts";
 import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../settings/models.ts";
 import { didYouMean } from "../text/near-names.ts";
 import { atKey, warning } from "./findings.ts";
 
 const LONGEST_DESCRIPTION = 1024;
-const OWN_TOOLS = "Read Glob Grep Write Edit Bash Agent Skill search_library search_memory".split(" ");
+const OWN_TOOLS = [...TOOL_NAMES, "search_library", "search_memory"];
 /** Tools that Claude Code has or had, and Kitbag's agents do not. */
 const HOST_TOOLS =
-  `WebFetch WebSearch TodoWrite TodoRead NotebookEdit NotebookRead LS LSP BashOutput KillShell KillBash AskUserQuestion
-   EnterPlanMode ExitPlanMode EnterWorktree ExitWorktree TaskCreate TaskGet TaskList TaskOutput TaskStop TaskUpdate ToolSearch
+  `TodoRead NotebookEdit LSP EnterPlanMode ExitPlanMode EnterWorktree ExitWorktree TaskCreate TaskGet TaskList TaskUpdate ToolSearch
    SendMessage Monitor PowerShell Workflow CronCreate CronDelete CronList ListMcpResourcesTool ReadMcpResourceTool
    save_memory delete_memory manage_agents`.split(/\s+/);
 

@@ -4,7 +4,7 @@ import { clip } from "../text/lines.ts";
 import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
 import { imageFitter } from "./fit-images.ts";
 import { fitSchema } from "./fit-schema.ts";
-import { textBlocks } from "./history.ts";
+import { textBlocks } from "./messages.ts";
 
 const LONGEST_RESULT = 300_000;
 

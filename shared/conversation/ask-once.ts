@@ -3,6 +3,7 @@ import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { LIMITS } from "../limits.ts";
 import { HookManager } from "../pipeline/manager.ts";
+import { Jobs } from "../process/jobs.ts";
 import { sessionId } from "../process/session-id.ts";
 import { requireKey, resolveModel } from "../settings/models.ts";
 import type { Tool } from "../tools/tool.ts";
@@ -31,6 +32,7 @@ export async function askOnce(
     history,
     model: resolveModel(settings.model, model),
     tools,
+    jobs: new Jobs(),
     policy: basePolicy(catalog),
     approved: [],
     hooks: new HookManager(),

@@ -1,18 +1,17 @@
 import { KitbagError } from "../errors.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { clip, count, paragraphs } from "../text/lines.ts";
-import { History, type Message, textBlocks, textOf } from "./history.ts";
+import { askAside } from "./aside.ts";
+import { type Message, textOf, tokensIn } from "./messages.ts";
 import { limitsOf } from "./model-limits.ts";
-import { ContextFullError, requestReply } from "./request.ts";
-import { runHooks, type Turn, type TurnEvent } from "./turn.ts";
+import { ContextFullError } from "./request.ts";
+import { runHooks, type Turn } from "./turn.ts";
 
 const SYSTEM =
   "Summarise the conversation so that the work can go on from the summary alone: " +
   "the goal, the user's instructions word for word, decisions, files changed, and what is left to do.";
 /** The share of the context at which compacting starts, where the room for a reply does not come first. */
 const FULL = 0.85;
-const BYTES_PER_TOKEN = 4;
-const IMAGE_TOKENS = 1600;
 const SMALLEST_PIECE = 2000;
 
 export interface Compaction {
@@ -41,49 +40,23 @@ export async function compact(turn: Turn, { trigger, focus = "", keep = 0 }: Com
 export function isNearlyFull(turn: Turn, maxTokens: number): boolean {
   const { messages, system = "", measured } = turn.history;
   const { contextTokens } = limitsOf(turn);
-  const known = measured ?? { tokens: system.length / BYTES_PER_TOKEN, messages: 0 };
+  const known = measured ?? { tokens: tokensIn(system), messages: 0 };
   const tokens = known.tokens + tokensIn(messages.slice(known.messages));
   return tokens > Math.min(contextTokens * FULL, Math.max(contextTokens / 2, contextTokens - maxTokens));
 }
 
-export function tokensIn(messages: Message[]): number {
-  const json = JSON.stringify(messages, (_, value) =>
-    value?.type === "image" ? "x".repeat(IMAGE_TOKENS * BYTES_PER_TOKEN) : value,
-  );
-  return Buffer.byteLength(json) / BYTES_PER_TOKEN;
-}
-
 /** The conversation may be too long to be read at once. Then it is read in halves, each with the summary so far. */
 async function summarise(turn: Turn, text: string, request: string, soFar = ""): Promise<string> {
-  const isLong = Buffer.byteLength(text) / BYTES_PER_TOKEN > limitsOf(turn).contextTokens * FULL;
+  const isLong = tokensIn(text) > limitsOf(turn).contextTokens * FULL;
   try {
-    if (!isLong)
-      return await ask(
-        turn,
-        paragraphs(
-          soFar && `<summary_so_far>\n${soFar}\n</summary_so_far>`,
-          `<conversation>\n${text}\n</conversation>`,
-          request,
-        ),
-      );
+    const earlier = soFar && `<summary_so_far>\n${soFar}\n</summary_so_far>`;
+    const question = paragraphs(earlier, `<conversation>\n${text}\n</conversation>`, request);
+    if (!isLong) return textOf(await askAside(turn, { system: SYSTEM, text: question }));
   } catch (error) {
     if (!(error instanceof ContextFullError) || text.length < SMALLEST_PIECE) throw error;
   }
   const half = text.length >> 1;
   return summarise(turn, text.slice(half), request, await summarise(turn, text.slice(0, half), request, soFar));
-}
-
-async function ask(turn: Turn, question: string): Promise<string> {
-  const history = new History();
-  history.start(SYSTEM);
-  history.addUser(textBlocks([question]));
-  const emit = (event: TurnEvent): void => turn.emit(event.type === "usage" ? { ...event, isAside: true } : event);
-  const reply = await requestReply(
-    { ...turn, history, tools: [], emit },
-    turn.catalog.settings.model.maxTokens,
-    () => () => {},
-  );
-  return textOf(reply.content);
 }
 
 function transcript(messages: Message[]): string {

@@ -2,7 +2,7 @@ import type { ContentBlockParam, MessageStreamParams } from "@anthropic-ai/sdk/r
 import { asObject, isObject } from "../json.ts";
 import { toApiTool } from "./api-tools.ts";
 import { imageFitter } from "./fit-images.ts";
-import { type Message, textBlocks } from "./history.ts";
+import { type Message, textBlocks } from "./messages.ts";
 import { limitsOf } from "./model-limits.ts";
 import type { Turn } from "./turn.ts";
 
@@ -15,9 +15,11 @@ export function fitRequest(turn: Turn, maxTokens: number): MessageStreamParams {
   // `[1m]` is how Claude Code asks for a long context, and no part of an id.
   const model = turn.model.trim().replace(/\[1m\]$/i, "");
   const named = new Map(turn.tools.toReversed().map((tool) => [tool.name, tool]));
-  const tools = turn.tools
-    .filter((tool) => named.get(tool.name) === tool && !limits.refusedTools.has(tool.name))
-    .map((tool) => toApiTool(tool, catalog));
+  const offered = turn.tools.filter(
+    (tool) =>
+      named.get(tool.name) === tool && !limits.refusedTools.has(tool.name) && !(tool.waitsForJob && turn.jobs.isEmpty),
+  );
+  const tools = [...offered.map((tool) => toApiTool(tool, catalog)), ...(turn.serverTools ?? [])];
   history.bind([model, history.system, tools]);
   const fitImage = imageFitter();
   const messages = history.messages.map(({ role, content }) => ({

@@ -1,20 +1,24 @@
-import type { ContentBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
+import type { ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { KitbagError, messageOf } from "../errors.ts";
-import { asObject } from "../json.ts";
+import { asObject, type JsonObject } from "../json.ts";
 import type { Access } from "../permissions/policy.ts";
-import { canonicalTool } from "../permissions/rule.ts";
-import { addedText, type HookInput, type HookOutcome, WITHHELD } from "../pipeline/hook.ts";
+import { canonicalTool, parseRules } from "../permissions/rule.ts";
+import { addedText, type HookInput, type HookOutcome, type HookPoint, WITHHELD } from "../pipeline/hook.ts";
 import { oneLine } from "../text/lines.ts";
+import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
-import { toApiResult } from "./api-tools.ts";
-import { authorise } from "./approval.ts";
-import { textBlocks } from "./history.ts";
+import { availableTools, type LoopContext } from "../tools/tool.ts";
+import { authorise, Refusal } from "./approval.ts";
+import { askAside } from "./aside.ts";
 import { rulesForFile } from "./instructions.ts";
 import { runHooks, type Turn } from "./turn.ts";
 
-interface Passage {
+type Call = Pick<ToolUseBlock, "id" | "name" | "input">;
+
+/** How one call came through. */
+export interface Passage {
   output: ToolOutput;
-  isDenied?: boolean;
+  refusal?: Refusal["result"];
   access?: Access;
   /** Text for the model from hooks and rules. */
   context: string[];
@@ -22,60 +26,32 @@ interface Passage {
   endReason?: string;
 }
 
-/** Answers every call of one reply. Neighbouring read-only calls run together, and all others in order. */
-export async function runCalls(
-  turn: Turn,
-  calls: ToolUseBlock[],
-): Promise<{ blocks: ContentBlockParam[]; endReason?: string }> {
-  const batches: ToolUseBlock[][] = [];
-  const isReadOnly = (call: ToolUseBlock | undefined): boolean =>
-    call !== undefined && findTool(turn, call.name)?.readOnly === true;
-  for (const [index, call] of calls.entries()) {
-    if (isReadOnly(call) && isReadOnly(calls[index - 1])) batches.at(-1)?.push(call);
-    else batches.push([call]);
-  }
-  const passages: Passage[] = [];
-  for (const batch of batches) {
-    const isOver = turn.signal.aborted || passages.some(({ endReason }) => endReason);
-    const skipped: Passage = {
-      output: { text: "The call was not run, because the turn ended.", isError: true },
-      context: [],
-    };
-    passages.push(...(await Promise.all(batch.map((call) => (isOver ? skipped : pass(turn, call))))));
-  }
-  return {
-    blocks: [
-      ...passages.map(({ output }, index) => toApiResult(calls[index]?.id ?? "", output)),
-      ...textBlocks(passages.flatMap(({ context }) => context)),
-    ],
-    endReason: passages.find(({ endReason }) => endReason)?.endReason,
-  };
-}
-
-function findTool({ tools }: Turn, name: string): Tool | undefined {
+export function findTool({ tools }: Turn, name: string): Tool | undefined {
   return (
     tools.find((tool) => tool.name === name) ?? tools.find((tool) => canonicalTool(tool.name) === canonicalTool(name))
   );
 }
 
 /** A blocked, invalid or failing call is an ordinary error result. */
-async function pass(turn: Turn, call: ToolUseBlock): Promise<Passage> {
+export async function pass(turn: Turn, call: Call): Promise<Passage> {
   const { name } = call;
   const summary = summarise(call);
   turn.emit({ type: "tool_start", name, summary });
-  const passage = await throughGate(turn, call).catch(
-    (error): Passage => ({
-      output: { text: turn.signal.aborted ? "The call was interrupted." : messageOf(error), isError: true },
-      context: [],
-    }),
-  );
-  const result = passage.isDenied ? "denied" : passage.output.isError ? "failed" : "done";
-  turn.emit({ type: "tool_end", name, summary, result, text: passage.output.text, access: passage.access });
+  const passage: Passage = { output: { text: "" }, context: [] };
+  try {
+    await throughGate(turn, call, passage);
+  } catch (error) {
+    passage.output = { text: turn.signal.aborted ? "The call was interrupted." : messageOf(error), isError: true };
+    if (error instanceof Refusal) passage.refusal = error.result;
+  }
+  const { text, isError, change, todos } = passage.output;
+  const result = passage.refusal ?? (isError ? "failed" : "done");
+  turn.emit({ type: "tool_end", name, summary, result, text, call, access: passage.access, change, todos });
   return passage;
 }
 
 /** The one gate: hooks, permissions, run, hooks. */
-async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
+async function throughGate(turn: Turn, call: Call, passage: Passage): Promise<void> {
   const tool = findTool(turn, call.name);
   if (!tool)
     throw new KitbagError(
@@ -85,54 +61,76 @@ async function throughGate(turn: Turn, call: ToolUseBlock): Promise<Passage> {
   tool.access(asObject(call.input), turn.catalog);
 
   const identity: HookInput = { toolName: tool.name, toolAliases: tool.aliases, toolUseId: call.id };
-  const before = await runHooks(turn, "pre_tool", { ...identity, toolArgs: asObject(call.input) });
-  const denied = (text: string): Passage => ({ output: { text, isError: true }, isDenied: true, ...additions(before) });
-  if (before.blocked) return denied(`A hook blocked ${tool.name}: ${before.blockReason}`);
+  const hooksAt = async (point: HookPoint, input: HookInput): Promise<HookOutcome> => {
+    const outcome = await runHooks(turn, point, { ...identity, ...input });
+    passage.context.push(...addedText(outcome));
+    if (outcome.endTurn) passage.endReason = outcome.blockReason;
+    return outcome;
+  };
+  const admit = async (input: JsonObject, more?: Partial<Access>): Promise<JsonObject> => {
+    const before = await hooksAt("pre_tool", { toolArgs: ownForm(tool.name, input) });
+    if (before.blocked) throw new Refusal(`A hook blocked ${tool.name}: ${before.blockReason}`);
+    // Permissions are checked on the input as the hooks left it. A call under way can no longer be changed.
+    const toolArgs = more ? input : ownForm(tool.name, before.toolArgs ?? {});
+    const access = { ...tool.access(toolArgs, turn.catalog), ...more };
+    await authorise(turn, access, { ...identity, toolArgs }, before.permission);
+    passage.access = access;
+    return toolArgs;
+  };
 
-  // Permissions are checked on the input as the hooks left it.
-  const toolArgs = before.toolArgs ?? {};
-  const access = tool.access(toolArgs, turn.catalog);
-  const refusal = await authorise(turn, access, { ...identity, toolArgs }, before.permission);
-  if (refusal) return denied(refusal);
-
-  const output = await tool.run(toolArgs, turn).catch((error): ToolOutput => {
-    turn.signal.throwIfAborted();
-    return { text: messageOf(error), isError: true };
-  });
-  const after = await runHooks(turn, "post_tool", {
-    ...identity,
+  const toolArgs = await admit(asObject(call.input));
+  const started = performance.now();
+  const output = await runTool(turn, tool, toolArgs, async (input, more = {}) => void (await admit(input, more)));
+  const after = await hooksAt("post_tool", {
     toolArgs,
     toolResult: output.text,
+    toolResponse: CALL_FORMS.get(tool.name)?.response(toolArgs, output) ?? output.response,
     toolFailed: output.isError,
+    durationMs: Math.round(performance.now() - started),
   });
-  const { context, endReason } = additions(after);
-  const feedback = after.blocked ? [`A hook says of this ${tool.name} call: ${after.blockReason}`] : [];
-  const rules = output.isError ? [] : rulesForFile(turn, access.writes ?? access.reads);
-  return {
-    output:
-      after.toolResult === WITHHELD
-        ? { text: WITHHELD, isError: true }
-        : { ...output, text: after.toolResult ?? output.text },
-    access,
-    context: [...additions(before).context, ...feedback, ...context, ...rules],
-    endReason,
-  };
+  if (after.blocked) passage.context.push(`A hook says of this ${tool.name} call: ${after.blockReason}`);
+  if (!output.isError) passage.context.push(...rulesForFile(turn, passage.access?.writes ?? passage.access?.reads));
+  const text = after.toolResult ?? output.text;
+  passage.output = text === WITHHELD ? { text, isError: true } : { ...output, text };
 }
 
-function additions(outcome: HookOutcome): Pick<Passage, "context" | "endReason"> {
-  return {
-    context: addedText(outcome),
-    endReason: outcome.endTurn ? outcome.blockReason : undefined,
+async function runTool(turn: Turn, tool: Tool, input: JsonObject, permit: LoopContext["permit"]): Promise<ToolOutput> {
+  const { catalog, policy, signal, history, jobs, person } = turn;
+  const ask = policy.mode === "dontAsk" ? undefined : person?.fill;
+  const context: LoopContext = {
+    catalog,
+    policy,
+    signal,
+    history,
+    jobs,
+    permit,
+    ask,
+    aside: (question) => askAside(turn, question),
   };
+  try {
+    const output = await tool.run(input, context);
+    if (output.change) turn.emit({ type: "change", change: output.change });
+    if (output.forbids?.length) {
+      turn.policy = { ...policy, deny: [...policy.deny, ...parseRules(output.forbids, policy.cwd)] };
+      turn.tools = availableTools(turn.tools, { ...turn.policy, only: [] });
+    }
+    return output;
+  } catch (error) {
+    signal.throwIfAborted();
+    if (error instanceof Refusal) throw error;
+    return { text: messageOf(error), isError: true };
+  }
 }
 
-function summarise({ input }: ToolUseBlock): string {
+function summarise({ input }: Call): string {
   const fields = asObject(input);
   const main =
     fields.command ??
     fields.file_path ??
     fields.pattern ??
+    fields.url ??
     fields.agent_name ??
+    fields.subagent_type ??
     Object.values(fields).find((value) => typeof value === "string");
   return typeof main === "string" ? oneLine(main.slice(0, 1000), 200) : "";
 }

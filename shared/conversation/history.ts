@@ -1,16 +1,15 @@
-import { createHash } from "node:crypto";
-import type { ContentBlockParam, TextBlockParam, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
+import { createHash, randomUUID } from "node:crypto";
+import type { ContentBlockParam, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
 import type { JsonObject } from "../json.ts";
 import type { Journal } from "./journal.ts";
-
-export interface Message {
-  role: "user" | "assistant";
-  content: ContentBlockParam[];
-}
+import { type Message, NO_ANSWER, textBlocks, withdraw, withoutThinking } from "./messages.ts";
 
 type Entry =
   | { type: "system"; text: string }
-  | { type: "message"; message: Message }
+  /** Hooks read these lines, so they have Claude Code's shape. In version 1 their type was `message`. */
+  | { type: Message["role"] | "message"; message: Message; uuid?: string }
+  | { type: "checkpoint"; promptId: string; typed: string }
+  | { type: "rewind"; promptId: string }
   | { type: "binding"; digest: string }
   /** The last `keep` messages stay, after the summary. */
   | { type: "summary"; text: string; keep?: number }
@@ -18,15 +17,10 @@ type Entry =
   | { type: "withdrawal"; from: number; to: number; onlyImages?: boolean }
   | { type: "file"; path: string; digest: string };
 
-export const NO_ANSWER = "[No answer was given.]";
-export const WITHDRAWN = "[This was withdrawn, because the API refused it.]";
-
-export function textBlocks(texts: (string | undefined | false)[]): TextBlockParam[] {
-  return texts.flatMap((text) => (text && text.trim() !== "" ? { type: "text", text } : []));
-}
-
-export function textOf(content: readonly { type: string; text?: string }[]): string {
-  return content.map((block) => (block.type === "text" ? block.text : "")).join("");
+/** The moment before a message of the person. */
+export interface Checkpoint {
+  promptId: string;
+  typed: string;
 }
 
 /** A conversation that only grows, and that the API accepts wherever it was interrupted. */
@@ -37,16 +31,23 @@ export class History {
   readonly seen = new Set<string>();
   /** The tokens of the last request, as the API counted them, and the number of messages in it. */
   measured: { tokens: number; messages: number } | undefined;
+  /** Context that goes with the next request. */
+  readonly waiting: string[] = [];
+  readonly checkpoints: (Checkpoint & { restore(): void })[] = [];
+  onMessage: ((message: Message) => void) | undefined;
   #binding: string | undefined;
   #files = new Map<string, string>();
+  #lastUuid: string | null = null;
 
-  constructor(private readonly journal?: Journal) {
+  constructor(
+    private readonly journal?: Journal,
+    private readonly place?: { sessionId: string; cwd: string },
+  ) {
     for (const record of journal?.read() ?? []) this.#apply(record as JsonObject & Entry);
   }
 
-  /** The system prompt is set once. */
   start(text: string): void {
-    if (this.system === undefined) this.#add({ type: "system", text });
+    if (this.system !== text) this.#add({ type: "system", text });
   }
 
   addUser(blocks: ContentBlockParam[]): void {
@@ -64,12 +65,21 @@ export class History {
         },
       ];
     });
-    this.#add({ type: "message", message: { role: "user", content: [...unanswered, ...blocks] } });
+    this.#addMessage({ role: "user", content: [...unanswered, ...blocks] });
   }
 
   addAssistant(blocks: ContentBlockParam[]): void {
     const content = blocks.filter((block) => block.type !== "text" || block.text.trim() !== "");
-    if (content.length > 0) this.#add({ type: "message", message: { role: "assistant", content } });
+    if (content.length > 0) this.#addMessage({ role: "assistant", content });
+  }
+
+  mark(checkpoint: Checkpoint): void {
+    this.#add({ type: "checkpoint", ...checkpoint });
+  }
+
+  /** Goes back to a checkpoint. The journal keeps what came after. */
+  rewind(promptId: string): void {
+    this.#add({ type: "rewind", promptId });
   }
 
   /** Thinking is bound to the model, the system prompt and the tools. When those change, it has to go. */
@@ -99,6 +109,28 @@ export class History {
     if (this.#files.get(path) !== digest) this.#add({ type: "file", path, digest });
   }
 
+  #addMessage(message: Message): void {
+    const stamp = {
+      uuid: randomUUID(),
+      parentUuid: this.#lastUuid,
+      timestamp: new Date().toISOString(),
+      ...this.place,
+    };
+    this.#add({ type: message.role, message, ...stamp });
+    this.onMessage?.(message);
+  }
+
+  #restorer(): () => void {
+    const kept = [[...this.messages], new Map(this.#files), this.#binding, this.#lastUuid] as const;
+    const { length } = this.checkpoints;
+    return () => {
+      [this.messages, this.#files, this.#binding, this.#lastUuid] = [[...kept[0]], kept[1], kept[2], kept[3]];
+      this.checkpoints.length = length;
+      this.seen.clear();
+      this.measured = undefined;
+    };
+  }
+
   #add(entry: Entry): void {
     this.journal?.append(entry);
     this.#apply(entry);
@@ -109,8 +141,17 @@ export class History {
       case "system":
         this.system = entry.text;
         return;
+      case "user":
+      case "assistant":
       case "message":
         this.messages.push(entry.message);
+        this.#lastUuid = entry.uuid ?? null;
+        return;
+      case "checkpoint":
+        this.checkpoints.push({ promptId: entry.promptId, typed: entry.typed, restore: this.#restorer() });
+        return;
+      case "rewind":
+        this.checkpoints.find(({ promptId }) => promptId === entry.promptId)?.restore();
         return;
       case "binding":
         this.#binding = entry.digest;
@@ -140,27 +181,4 @@ export class History {
       }
     }
   }
-}
-
-/** Calls and their results keep their ids, so that each still has its other half. */
-function withdraw({ role, content }: Message, onlyImages = false): Message {
-  const note = { type: "text", text: WITHDRAWN } as const;
-  const replace = (block: ContentBlockParam): ContentBlockParam => {
-    if (block.type === "tool_result" && onlyImages && Array.isArray(block.content))
-      return {
-        ...block,
-        content: block.content.map((part) =>
-          part.type === "image" ? { ...note, text: "[The API refused an image here.]" } : part,
-        ),
-      };
-    if (onlyImages || (block.type === "text" && block.text === NO_ANSWER)) return block;
-    if (block.type === "tool_result") return { ...block, content: WITHDRAWN, is_error: true };
-    return block.type === "tool_use" ? { ...block, input: {} } : note;
-  };
-  return { role, content: content.map(replace) };
-}
-
-function withoutThinking({ role, content }: Message): Message {
-  const kept = content.filter(({ type }) => type !== "thinking" && type !== "redacted_thinking");
-  return { role, content: kept.length > 0 ? kept : textBlocks([NO_ANSWER]) };
 }

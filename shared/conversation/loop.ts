@@ -1,26 +1,33 @@
 import { messageOf } from "../errors.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { paragraphs } from "../text/lines.ts";
-import { runCalls } from "./gate.ts";
-import { textBlocks } from "./history.ts";
+import { runCalls } from "./calls.ts";
+import { textBlocks } from "./messages.ts";
 import { ContextFullError } from "./request.ts";
 import { type Step, takeStep } from "./step.ts";
 import { runHooks, type Turn, type TurnResult } from "./turn.ts";
 
-/** How often in one turn hooks may send the model back to work. */
-const MOST_SEND_BACKS = 5;
+/** How often in a row hooks may send the model back to work, with no tool call in between. */
+const MOST_SEND_BACKS = 8;
 const CONTEXT_FULL = "The conversation no longer fits in the model's context.";
 
 /** The one loop: a message goes in, and the model works with its tools until it has an answer. It never rejects. */
-export async function runTurn(turn: Turn, message: string, context: string[] = []): Promise<TurnResult> {
+export async function runTurn(
+  turn: Turn,
+  message: string,
+  context: string[] = [],
+  typed?: string,
+): Promise<TurnResult> {
   const work: Work = { texts: [], streamed: "" };
   try {
-    const query = await runHooks(turn, "pre_query", { message });
+    const query = await runHooks(turn, "pre_query", { message, typed });
     const text = query.message ?? message;
     if (query.blocked || text.trim() === "")
       return { ending: "blocked", text: "", reason: query.blockReason ?? "The message is empty." };
     const recalled = (await turn.recall?.(text)) ?? [];
-    turn.history.addUser(textBlocks([...context, ...recalled, text, ...addedText(query)]));
+    turn.history.addUser(
+      textBlocks([...turn.history.waiting.splice(0), ...context, ...recalled, text, ...addedText(query)]),
+    );
     return await workUntilAnswered(turn, work);
   } catch (error) {
     const text = paragraphs(...work.texts, work.streamed);
@@ -51,7 +58,7 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     text: paragraphs(...work.texts),
     reason,
   });
-  let [sendBacks, paused] = [0, ""];
+  let [sendBacks, sentBack, paused] = [0, false, ""];
   for (let steps = 0; steps < turn.maxSteps; steps++) {
     const step = await takeStep(turn, (text) => {
       work.streamed += text;
@@ -65,7 +72,8 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     }
     if (step.calls.length > 0) {
       const { blocks, endReason } = await runCalls(turn, step.calls);
-      history.addUser([...blocks, ...textBlocks(turn.takeMessages?.() ?? [])]);
+      history.addUser([...blocks, ...textBlocks([...history.waiting.splice(0), ...(turn.takeMessages?.() ?? [])])]);
+      sendBacks = 0;
       turn.signal.throwIfAborted();
       if (endReason) return unfinished("blocked", endReason);
       continue;
@@ -74,14 +82,14 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     // The next message then starts by making room.
     if (step.stopReason === "model_context_window_exceeded") history.measure(Number.POSITIVE_INFINITY);
     const trouble = troubleOf(step);
-    const hooks = await runHooks(turn, "post_response", { response: paused + step.text, sentBack: sendBacks > 0 });
+    const hooks = await runHooks(turn, "post_response", { response: paused + step.text, sentBack });
     const text = hooks.response ?? step.text;
     if (trouble) return text ? { ...trouble, text, isChecked: true } : { ...trouble, text: paragraphs(...work.texts) };
     let feedback = hooks.endTurn ? [] : [...(hooks.blocked ? [hooks.blockReason ?? ""] : []), ...hooks.extraMessages];
     if (feedback.length > 0 && sendBacks++ >= MOST_SEND_BACKS) {
       turn.emit({
         type: "notice",
-        text: `A hook sent the model back to work ${MOST_SEND_BACKS} times, so the turn ends here. It said: ${feedback[0]}`,
+        text: `A hook sent the model back to work ${MOST_SEND_BACKS} times in a row, so the turn ends here. It said: ${feedback[0]}`,
       });
       feedback = [];
     }
@@ -92,7 +100,8 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     ];
     if (hooks.endTurn) turn.emit({ type: "notice", text: hooks.blockReason ?? "" });
     if (next.length === 0) return { ending: "done", text, isChecked: true };
-    history.addUser(textBlocks(next));
+    history.addUser(textBlocks([...history.waiting.splice(0), ...next]));
+    sentBack ||= feedback.length > 0;
     paused = "";
   }
   return unfinished("out of turns", `It reached its limit of ${turn.maxSteps} turns.`);

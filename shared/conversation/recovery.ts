@@ -1,7 +1,8 @@
 import type { Message as Reply } from "@anthropic-ai/sdk/resources/messages";
 import { messageOf } from "../errors.ts";
-import { compact, isNearlyFull, tokensIn } from "./compact.ts";
-import { type History, type Message, NO_ANSWER, textBlocks, textOf, WITHDRAWN } from "./history.ts";
+import { compact, isNearlyFull } from "./compact.ts";
+import type { History } from "./history.ts";
+import { type Message, NO_ANSWER, textBlocks, textOf, tokensIn, WITHDRAWN } from "./messages.ts";
 import { ContentRefusedError, ContextFullError, requestReply } from "./request.ts";
 import type { Turn } from "./turn.ts";
 

@@ -1,7 +1,7 @@
 import type { Message as Reply, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { type Answer, autoContinue, CONTINUE_PROMPT, MOST_CONTINUATIONS, type PieceRequest } from "./auto-continue.ts";
-import { type Message, textBlocks, textOf } from "./history.ts";
 import { newText } from "./join.ts";
+import { type Message, textBlocks, textOf } from "./messages.ts";
 import { requestWithRecovery } from "./recovery.ts";
 import type { Turn } from "./turn.ts";
 

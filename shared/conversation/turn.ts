@@ -1,10 +1,14 @@
+import type { ToolUnion } from "@anthropic-ai/sdk/resources/messages";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import type { Rule } from "../permissions/rule.ts";
 import type { HookInput, HookOutcome, HookPoint, HookSession } from "../pipeline/hook.ts";
 import type { HookManager } from "../pipeline/manager.ts";
+import type { Jobs } from "../process/jobs.ts";
 import type { Effort } from "../settings/models.ts";
-import type { Tool } from "../tools/tool.ts";
+import type { FileChange } from "../tools/file-change.ts";
+import type { Answers, Form } from "../tools/form.ts";
+import type { Todo, Tool } from "../tools/tool.ts";
 import type { History } from "./history.ts";
 
 export interface Usage {
@@ -36,26 +40,39 @@ export type TurnEvent =
   /** A request on the side, such as for a summary, costs tokens and is no turn. */
   | { type: "usage"; model: string; usage: Usage; isAside?: boolean }
   | { type: "tool_start"; name: string; summary: string }
-  | {
-      type: "tool_end";
-      name: string;
-      summary: string;
-      result: "done" | "failed" | "denied";
-      text: string;
-      access?: Access;
-    }
+  | ToolEnd
+  /** As soon as the file is written, since a turn can be stopped before the call's end is told. */
+  | { type: "change"; change: FileChange }
   | { type: "notice"; text: string };
+
+export interface ToolEnd {
+  type: "tool_end";
+  name: string;
+  summary: string;
+  /** A call is declined by the person, and denied by a rule or a hook. */
+  result: "done" | "failed" | "denied" | "declined";
+  /** What the model is told. */
+  text: string;
+  call: { id: string; input: unknown };
+  access?: Access;
+  change?: FileChange;
+  todos?: Todo[];
+}
 
 export interface Question {
   tool: string;
-  /** What would run or change, in full. */
+  /** What would run or change, in full, and why it is asked if that is unusual. */
   detail: string;
-  reason: string;
   /** The rules that "always" would add. Without them, it is not on offer. */
   rules?: string[];
 }
 
 export type Approval = "once" | "always" | "no";
+
+export interface Person {
+  approve(question: Question): Promise<Approval>;
+  fill(form: Form): Promise<Answers>;
+}
 
 /** Everything that one message and its answer run with. */
 export interface Turn {
@@ -64,17 +81,20 @@ export interface Turn {
   model: string;
   effort?: Effort;
   tools: Tool[];
+  /** Tools that the API runs by itself. */
+  serverTools?: ToolUnion[];
+  jobs: Jobs;
   policy: Policy;
   /** Rules for what the person has allowed for good. The list outlives the turn, and the gate adds to it. */
   approved: Rule[];
   hooks: HookManager;
-  session: Omit<HookSession, "cwd" | "permissionMode">;
+  session: Pick<HookSession, "id" | "transcriptPath" | "promptId" | "agent">;
   /** The most replies of the model, not counting continuations. */
   maxSteps: number;
   signal: AbortSignal;
   emit(event: TurnEvent): void;
-  /** Absent when there is no person to ask. */
-  ask?(question: Question): Promise<Approval>;
+  /** Absent when there is nobody to ask. */
+  person?: Person;
   /** Context for the message as the hooks left it, such as recalled memories. */
   recall?(message: string): Promise<string[]>;
   /** Messages that arrived while the model was working. */
@@ -93,11 +113,17 @@ export interface TurnResult {
   diminished?: boolean;
 }
 
-type Hooked = Pick<Turn, "hooks" | "session" | "policy" | "emit"> & { signal?: AbortSignal };
+type Hooked = Pick<Turn, "hooks" | "session" | "policy" | "emit"> & Partial<Pick<Turn, "signal" | "history" | "model">>;
 
 export async function runHooks(turn: Hooked, point: HookPoint, input: HookInput): Promise<HookOutcome> {
-  const session = { ...turn.session, cwd: turn.policy.cwd, permissionMode: turn.policy.mode };
-  const outcome = await turn.hooks.run(point, { session, signal: turn.signal, ...input });
+  const { policy, model, signal, history } = turn;
+  const session = { ...turn.session, model, cwd: policy.cwd, permissionMode: policy.mode, envFolder: policy.envFolder };
+  const outcome = await turn.hooks.run(point, {
+    session,
+    signal,
+    addLater: (text) => history?.waiting.push(text),
+    ...input,
+  });
   for (const text of outcome.notices) turn.emit({ type: "notice", text });
   return outcome;
 }

@@ -26,6 +26,7 @@ const OWN_KEYS = [
   "aliases",
   "allowedTools",
   "disallowedTools",
+  "restrictSubagents",
   "model",
   "effort",
   "disableModelInvocation",

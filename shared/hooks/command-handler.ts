@@ -1,12 +1,15 @@
 import { asObject, asString, type JsonObject } from "../json.ts";
+import type { Plugin } from "../library/entry.ts";
 import { fillVariables } from "../library/entry-policy.ts";
+import { makeDataFolder, optionVariables } from "../library/plugin-values.ts";
 import { LIMITS } from "../limits.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
+import { newEnvFile } from "../process/env-files.ts";
 import type { Environment } from "../process/environment.ts";
 import { type RunOptions, runProgram, runShell, StartError } from "../process/run.ts";
 import { clip } from "../text/lines.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
-import { readOutput } from "./protocol.ts";
+import { readOutput } from "./output.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;
 
@@ -17,11 +20,19 @@ export async function runCommandHandler(
   handler: CommandHandler,
   event: HookEvent,
   payload: JsonObject,
-  { signal }: HookContext,
+  { signal, session }: HookContext,
   base: Environment,
+  plugin: Plugin | undefined,
 ): Promise<HookResult> {
   const file = asString(asObject(payload.tool_input).file_path) ?? "";
-  const env = { ...base, CLAUDE_FILE_PATH: file, CLAUDE_FILE_PATHS: file };
+  const env: Environment = { ...base, CLAUDE_FILE_PATH: file, CLAUDE_FILE_PATHS: file };
+  if (session) env.CLAUDE_CODE_SESSION_ID = session.id;
+  if (session?.envFolder && event === "SessionStart") env.CLAUDE_ENV_FILE = newEnvFile(session.envFolder);
+  const [option] = handler.args ? [] : (/\$\{user_config\.[\w-]+\}/.exec(handler.command) ?? []);
+  if (option)
+    throw new Error(`A shell would read ${option} as code. Use $CLAUDE_PLUGIN_OPTION_NAME, or give it in args.`);
+  const filled = (text: string): string => fillVariables(text, { ...env, ...optionVariables(plugin) });
+  makeDataFolder(plugin);
   const options: RunOptions = {
     cwd: asString(payload.cwd) ?? base.CLAUDE_PROJECT_DIR ?? "",
     env,
@@ -32,11 +43,7 @@ export async function runCommandHandler(
     signal,
   };
   const running = handler.args
-    ? runProgram(
-        fillVariables(handler.command, env),
-        handler.args.map((arg) => fillVariables(arg, env)),
-        options,
-      )
+    ? runProgram(filled(handler.command), handler.args.map(filled), options)
     : runShell(await quoteFolders(handler.command, env), options);
   const ran = await running.catch((error) =>
     error instanceof StartError && GUARDS.includes(event) ? error : Promise.reject(error),
@@ -55,7 +62,16 @@ export async function runCommandHandler(
 /** Many published hooks leave `$CLAUDE_PROJECT_DIR` unquoted, which breaks in a folder whose name holds a space. */
 async function quoteFolders(command: string, env: Environment): Promise<string> {
   const isPlain = (name: string): boolean => !/[\s*?[]/.test(env[name] ?? "");
-  if (["CLAUDE_PROJECT_DIR", "CLAUDE_PLUGIN_ROOT", "CLAUDE_SKILL_DIR", "CLAUDE_FILE_PATH"].every(isPlain))
+  if (
+    [
+      "CLAUDE_PROJECT_DIR",
+      "CLAUDE_PLUGIN_ROOT",
+      "CLAUDE_PLUGIN_DATA",
+      "CLAUDE_ENV_FILE",
+      "CLAUDE_SKILL_DIR",
+      "CLAUDE_FILE_PATH",
+    ].every(isPlain)
+  )
     return command;
   const { forEachChild, parse } = await import("unbash");
   const spans: { pos: number; end: number }[] = [];

@@ -3,6 +3,7 @@ import { messageOf } from "../errors.ts";
 import { asString } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
+import { pluginEnvironment } from "../library/plugin-values.ts";
 import { log } from "../log.ts";
 import { ruleApplies } from "../permissions/decide.ts";
 import type { Access } from "../permissions/policy.ts";
@@ -12,7 +13,7 @@ import { oneLine } from "../text/lines.ts";
 import { runCommandHandler } from "./command-handler.ts";
 import { type Declaration, EVENT_POINTS, type Handler, type HookEvent, readDeclarations } from "./declarations.ts";
 import { runHttpHandler } from "./http-handler.ts";
-import { hookPayload } from "./protocol.ts";
+import { hookPayload } from "./payload.ts";
 
 /** A file's hooks, as it wrote them. */
 export interface Declared {
@@ -58,22 +59,15 @@ export function inPlaceOfGuard(path: string): Hook {
 
 function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: Declaration): Hook {
   const policy = basePolicy(catalog);
-  const env = {
-    ...policy.env,
-    CLAUDE_SKILL_DIR: dirname(file.path),
-    ...(file.pluginRoot && { CLAUDE_PLUGIN_ROOT: file.pluginRoot }),
-  };
+  const plugin = catalog.config.plugins.find(({ root }) => root === file.pluginRoot);
+  const env = { ...policy.env, CLAUDE_SKILL_DIR: dirname(file.path), ...pluginEnvironment(plugin) };
   const condition = handler.if ? parseRule(handler.if, policy.cwd) : undefined;
   const name = `${basename(file.path)} ${event}: ${oneLine(labelOf(handler), 60)}`;
   let hasRun = false;
 
   const run = async (context: HookContext): Promise<HookResult> => {
-    const payload = hookPayload(
-      event,
-      context,
-      context.toolName && subjectsOf(context)?.find((subject) => matcher?.test(subject)),
-    );
-    if (handler.type === "command") return runCommandHandler(handler, event, payload, context, env);
+    const payload = hookPayload(event, context, matcher);
+    if (handler.type === "command") return runCommandHandler(handler, event, payload, context, env, plugin);
     if (handler.type === "http") return runHttpHandler(handler, event, payload, context, env);
     return (await import("./model-handler.ts")).runModelHandler(handler, payload, context, catalog);
   };
@@ -84,6 +78,7 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
     timeoutMs: handler.timeout && handler.timeout * 1000,
     blockOnFailure: handler.onFailure === "block",
     observesOnly: true,
+    identity: identityOf(handler, file),
     matches(context) {
       if ((handler.once && hasRun) || !isEvent(event, context, catalog)) return false;
       if (matcher && subjectsOf(context)?.some((subject) => matcher.test(subject)) === false) return false;
@@ -97,13 +92,22 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
       hasRun = true;
       if (!handler.async) return run(context);
       run({ ...context, signal: undefined }).then(
-        ({ blockReason }) =>
-          blockReason && log.warn(`The hook ${name} runs in the background, and says: ${blockReason}`),
+        ({ blockReason, additionalContext, notice }) => {
+          if (additionalContext) context.addLater?.(additionalContext);
+          if (blockReason || notice)
+            log.warn(`The hook ${name} runs in the background, and says: ${blockReason || notice}`);
+        },
         (error) => log.warn(`The hook ${name} failed: ${messageOf(error)}`),
       );
       return {};
     },
   };
+}
+
+/** Equal text runs equal code, unless it is read in another plugin's or skill's folder. */
+function identityOf({ if: _, timeout: __, ...handler }: Handler, { path, pluginRoot }: Declared): string {
+  const text = JSON.stringify(handler);
+  return [text, pluginRoot, text.includes("CLAUDE_SKILL_DIR") && dirname(path)].join("\0");
 }
 
 function labelOf(handler: Handler): string {
@@ -131,6 +135,7 @@ function subjectsOf({ point, toolName, toolAliases = [], trigger, session }: Hoo
 
 function accessOf({ toolName: tool = "", toolArgs = {} }: HookContext): Access {
   if (tool === "Bash") return { tool, runs: asString(toolArgs.command) };
+  if (tool === "WebFetch") return { tool, fetches: asString(toolArgs.url) };
   if (tool === "Write" || tool === "Edit") return { tool, writes: asString(toolArgs.file_path) };
   if (tool === "Read" || tool === "Glob" || tool === "Grep")
     return { tool, reads: asString(toolArgs.file_path ?? toolArgs.path) ?? "." };

@@ -6,7 +6,7 @@ import type { Environment } from "../process/environment.ts";
 import { variableIn } from "../process/environment.ts";
 import { fetchFor } from "../process/proxy.ts";
 import type { Handler, HookEvent } from "./declarations.ts";
-import { readOutput } from "./protocol.ts";
+import { readOutput } from "./output.ts";
 
 type HttpHandler = Extract<Handler, { type: "http" }>;
 

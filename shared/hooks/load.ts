@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../errors.ts";
+import { asObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Config } from "../library/config.ts";
 import { memoise } from "../memoise.ts";
@@ -52,8 +53,15 @@ async function importModule(path: string, modified: number): Promise<unknown[] |
     // Node caches a module by its URL, so the time of its last edit goes into the URL.
     const loading: Promise<{ default?: unknown }> = import(`${pathToFileURL(path)}?modified=${modified}`);
     const module = await Promise.race([loading, sleep(IMPORT_MS, undefined, { ref: false })]);
-    return module ? [module.default].flat() : new Error(`It took over ${IMPORT_MS / 1000} s`);
+    return module ? [module.default].flat().map(inCamelCase) : new Error(`It took over ${IMPORT_MS / 1000} s`);
   } catch (error) {
     return new Error(messageOf(error));
   }
+}
+
+/** `block_on_failure` means `blockOnFailure`, as in a hook's answer. */
+function inCamelCase(hook: unknown): unknown {
+  const snakes = Object.entries(asObject(hook)).filter(([key]) => /^[a-z]+(?:_[a-z]+)+$/.test(key));
+  const camels = snakes.map(([key, value]) => [key.replace(/_(.)/g, (_, letter) => letter.toUpperCase()), value]);
+  return snakes.length === 0 ? hook : { ...Object.fromEntries(camels), ...asObject(hook) };
 }

@@ -4,8 +4,9 @@ import { readText } from "../files/read.ts";
 import { absolutePath } from "../files/spelling.ts";
 import { asObject, asString, asStrings } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
+import { pluginEnvironment } from "../library/plugin-values.ts";
 import { LIMITS } from "../limits.ts";
-import { projectServerFile, readServerFile } from "../mcp/server-config.ts";
+import { configuredServers } from "../mcp/configured.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
 import { programName } from "../permissions/shell-rules.ts";
@@ -24,7 +25,7 @@ const RECIPES: [program: RegExp, files: string[]][] = [
   [/^just$/, ["justfile", "Justfile"]],
 ];
 
-/** Adds, to the files that need a person, those that hooks and the project's servers run. What those load in turn is not followed. */
+/** Adds, to the files that need a person, those that hooks and servers run. What those load in turn is not followed. */
 export function guardingScripts(policy: Policy, catalog: Catalog, more: Declared[] = []): Policy {
   const { config, invocables, agents } = catalog;
   const blocks = [...config.hooks, ...[...invocables.entries, ...agents.entries].filter(({ hooks }) => hooks)];
@@ -32,13 +33,19 @@ export function guardingScripts(policy: Policy, catalog: Catalog, more: Declared
     ...blocks.map(({ hooks, path, source }) => ({ hooks, path, pluginRoot: source.plugin?.root })),
     ...more,
   ];
-  const ofHooks = declared.flatMap(({ hooks, path, pluginRoot = "" }) =>
+  const ofHooks = declared.flatMap(({ hooks, path, pluginRoot }) =>
     readDeclarations(hooks).declarations.flatMap(({ handler }) => {
-      const env = { ...policy.env, CLAUDE_SKILL_DIR: dirname(path), CLAUDE_PLUGIN_ROOT: pluginRoot };
+      const plugin = config.plugins.find(({ root }) => root === pluginRoot);
+      const env = { ...policy.env, CLAUDE_SKILL_DIR: dirname(path), ...pluginEnvironment(plugin) };
       return handler.type === "command" ? scriptsIn(lineOf(handler.command, handler.args), policy, env) : [];
     }),
   );
-  const ofServers = serverLines(catalog).flatMap((line) => scriptsIn(line, policy, policy.env));
+  // A broken file starts nothing, and whoever starts servers says so.
+  const ofServers = configuredServers(catalog, [], () => {}).flatMap(({ entry, plugin }) => {
+    const { command, args } = asObject(entry);
+    const env = { ...policy.env, ...pluginEnvironment(plugin) };
+    return scriptsIn(lineOf(asString(command) ?? "", asStrings(args)), policy, env);
+  });
   return {
     ...policy,
     guarded: [...policy.guarded, ...ofHooks, ...ofServers, ...config.hookModules.flatMap(importsOf)],
@@ -47,17 +54,6 @@ export function guardingScripts(policy: Policy, catalog: Catalog, more: Declared
 
 function lineOf(command: string, args: string[] | undefined): string {
   return args ? [command, ...args].map(shellWord).join(" ") : command;
-}
-
-function serverLines(catalog: Catalog): string[] {
-  const file = projectServerFile(catalog);
-  try {
-    const servers = file && catalog.trusted ? Object.values(readServerFile(file)).map(asObject) : [];
-    return servers.map(({ command, args }) => lineOf(asString(command) ?? "", asStrings(args)));
-  } catch {
-    // It starts nothing while it is broken, and whoever starts servers says so.
-    return [];
-  }
 }
 
 function importsOf({ path }: { path: string }): string[] {

@@ -14,6 +14,7 @@ export const claudeDesktop: Host = {
   key: "mcpServers",
   keyAdvice: keyInEntry("YOUR KEY"),
   startsIn: "anywhere",
+  showsForm: true,
 };
 
 /** From the Store or today's installer it is a packaged app, and Windows gives such an app an AppData of its own. */

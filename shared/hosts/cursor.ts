@@ -12,6 +12,7 @@ export const cursor: Host = {
   key: "mcpServers",
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
+  showsForm: true,
   offersRoots: true,
   projectIn({ env, home }) {
     // The folders are joined by commas, and a name can hold one too. So a cut counts only where a whole path starts.

@@ -31,6 +31,8 @@ export interface Host {
   offersRoots?: boolean;
   /** The project, if its variables name one. */
   projectIn?(machine: Machine): string | undefined;
+  /** Whether it asks for a prompt's arguments in a form, with a field for each. */
+  showsForm?: boolean;
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
   /** Whether it runs Claude Code's hooks on its own prompts. */

@@ -11,5 +11,6 @@ export const vscode: Host = {
   fields: { type: "stdio" },
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
+  showsForm: true,
   offersRoots: true,
 };

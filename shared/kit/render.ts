@@ -1,6 +1,7 @@
 import type { Catalog } from "../library/catalog.ts";
 import type { Invocable } from "../library/entry.ts";
 import { capped, formatFound } from "../memory/presentation.ts";
+import type { Arguments } from "../template/arguments.ts";
 import { type ExpandOptions, expand } from "../template/expand.ts";
 import { paragraphs } from "../text/lines.ts";
 import type { Kit } from "./kit.ts";
@@ -12,10 +13,11 @@ export async function render(
   kit: Kit,
   catalog: Catalog,
   entry: Invocable,
-  args: string,
+  args: string | Arguments,
   options?: ExpandOptions,
 ): Promise<string> {
   const text = await expand(catalog, entry, args, options);
   if (entry.source.scope !== "builtin" || entry.ownName !== "recall") return text;
-  return paragraphs(text, formatFound(capped(kit.memory.search(args, RECALLED), args)));
+  const query = typeof args === "string" ? args : args.raw;
+  return paragraphs(text, formatFound(capped(kit.memory.search(query, RECALLED), query)));
 }

@@ -7,7 +7,7 @@ import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import { parseRule, type Rule } from "../permissions/rule.ts";
 import type { Environment } from "../process/environment.ts";
 import { lineLocator } from "../text/lines.ts";
-import type { Source } from "./entry.ts";
+import type { Plugin, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
 import { untrustedSettings } from "./untrusted.ts";
@@ -29,6 +29,9 @@ export interface Config {
   env: Environment;
   memoryFolder?: string;
   style?: string;
+  plugins: Plugin[];
+  /** Servers of the project's `.mcp.json` that are turned off. */
+  disabledServers: string[];
   hooks: HookBlock[];
   hookModules: { path: string; modified: number }[];
   /** The `sandbox` settings, highest first, each with the folder that its paths start from. */
@@ -46,11 +49,12 @@ function sayOf({ source }: SourceReader, { value, lastGood }: JsonFile): JsonObj
   return source.trusted ? (lastGood ?? value) : untrustedSettings(lastGood ?? value);
 }
 
-export function enabledPlugins(layouts: Layout[]): JsonObject {
+/** One key of these layouts' settings, where it holds a map. Of each of its keys, the highest layout's value wins. */
+export function mergedSetting(layouts: Layout[], key: string): JsonObject {
   const said = layouts.flatMap(({ reader, settings = [] }) =>
     settings.flatMap((path) => reader.json(path) ?? []).map((file) => sayOf(reader, file)),
   );
-  return Object.assign({}, ...said.reverse().map((value) => asObject(value.enabledPlugins)));
+  return Object.assign({}, ...said.reverse().map((value) => asObject(value[key])));
 }
 
 /** `layouts` come highest first: lists merge, and of single values the first wins. */
@@ -61,6 +65,8 @@ export function readConfig(layouts: Layout[], home: string): Config {
     allow: [],
     additionalFolders: [],
     env: {},
+    plugins: layouts.flatMap(({ reader }) => reader.source.plugin ?? []),
+    disabledServers: [],
     hooks: [],
     hookModules: [],
     sandbox: [],
@@ -102,6 +108,7 @@ function addSettings(config: Config, reader: SourceReader, file: JsonFile, home:
 
   // What can be made out of a file that has never parsed still restricts, but grants nothing.
   [config.deny, config.ask] = [rules("deny"), rules("ask")];
+  config.disabledServers.push(...asStrings(value.disabledMcpjsonServers));
   const isWhole = !file.isBroken || file.lastGood !== undefined;
   const sandbox = isWhole ? value.sandbox : untrustedSettings(value).sandbox;
   if (isObject(sandbox)) config.sandbox.push({ value: sandbox, root, trusted: source.trusted && isWhole });

@@ -17,7 +17,7 @@ import { count, firstLine, lineCounter } from "../text/lines.ts";
 import type { AgentDefinition, Definition, Described, InvocableDefinition, Kind } from "./entry.ts";
 import { untrustedFields } from "./untrusted.ts";
 
-const DEFAULT_AGENT = "general-purpose";
+export const DEFAULT_AGENT = "general-purpose";
 const NONE: string[] = [];
 
 /** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */
@@ -60,7 +60,7 @@ function readInvocable(
     body,
     document,
     tools: unlessAll(listIn(fields.allowedTools)),
-    disallowedTools: listIn(fields.disallowedTools) ?? NONE,
+    disallowedTools: deniedTools(fields),
     model: textIn(fields.model),
     effort: wordIn(fields.effort),
     hooks: fields.hooks,
@@ -83,7 +83,7 @@ function readAgent(fields: Fields, described: Described): AgentDefinition {
     kind: "agent",
     declaredName: textIn(fields.name),
     tools: unlessAll(listIn(fields.tools ?? fields.allowedTools)),
-    disallowedTools: listIn(fields.disallowedTools) ?? NONE,
+    disallowedTools: deniedTools(fields),
     model: textIn(fields.model),
     effort: wordIn(fields.effort),
     hooks: fields.hooks,
@@ -98,6 +98,11 @@ function readAgent(fields: Fields, described: Described): AgentDefinition {
     initialPrompt: textIn(fields.initialPrompt),
     ...described,
   };
+}
+
+function deniedTools(fields: Fields): string[] {
+  const listed = listIn(fields.disallowedTools) ?? NONE;
+  return flagIn(fields.restrictSubagents) ? [...listed, "Agent"] : listed;
 }
 
 function unlessAll(tools: string[] | undefined): string[] | undefined {

@@ -1,28 +1,40 @@
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { parseRules, type Rule } from "../permissions/rule.ts";
-import type { Environment } from "../process/environment.ts";
-import { withoutCredentials, withVariables } from "../process/environment.ts";
+import { type Environment, pathFolders, withoutCredentials, withVariables } from "../process/environment.ts";
 import { sessionId } from "../process/session-id.ts";
 import { projectRoot, workingFolder } from "../settings/settings.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Agent, Entry, Invocable } from "./entry.ts";
+import { makeDataFolder, optionVariables } from "./plugin-values.ts";
 
-/** What `${CLAUDE_…}` stands for in an entry's text and rules. */
-export function variablesOf({ settings }: Catalog, entry: Pick<Entry, "path" | "source">): Environment {
+/** What `${CLAUDE_…}` and `${user_config.…}` stand for in an entry's text and rules. */
+export function variablesOf(
+  { settings }: Catalog,
+  { path, source }: Pick<Entry, "path" | "source">,
+  asker?: Policy,
+): Environment {
+  const { plugin } = source;
   return {
     CLAUDE_PROJECT_DIR: workingFolder(settings),
-    CLAUDE_SKILL_DIR: dirname(entry.path),
-    CLAUDE_PLUGIN_ROOT: entry.source.plugin?.root ?? entry.source.root,
-    CLAUDE_SESSION_ID: sessionId(),
+    CLAUDE_SKILL_DIR: dirname(path),
+    CLAUDE_PLUGIN_ROOT: plugin?.root ?? source.root,
+    CLAUDE_SESSION_ID: asker?.env.CLAUDE_CODE_SESSION_ID ?? sessionId(),
     CLAUDE_USER_HOME: settings.home,
+    ...(plugin && { CLAUDE_PLUGIN_DATA: plugin.data, ...optionVariables(plugin, plugin.secrets) }),
   };
 }
 
 export function fillVariables(text: string, variables: Environment): string {
-  return text.replace(/\$\{(CLAUDE_\w+)\}|\$(CLAUDE_\w+)/g, (written, a, b) => variables[a ?? b] ?? written);
+  const variable = /\$\{(CLAUDE_\w+|user_config\.[\w-]+)\}|\$(CLAUDE_\w+)/g;
+  return text.replace(variable, (written, a, b) => variables[a ?? b] ?? written);
+}
+
+export function agentText(catalog: Catalog, agent: Agent, asker: Policy): string {
+  if (agent.body.includes("CLAUDE_PLUGIN_DATA")) makeDataFolder(agent.source.plugin);
+  return fillVariables(agent.body, variablesOf(catalog, agent, asker)).trim();
 }
 
 /** A file cannot switch permissions off: only the flag that started Kitbag can. */
@@ -43,13 +55,24 @@ export function basePolicy(catalog: Catalog): Policy {
     trusted: catalog.trusted,
     cwd: workingFolder(settings),
     home: settings.home,
-    env: withoutCredentials(
-      withVariables(settings.env, { ...config.env, CLAUDE_PROJECT_DIR: workingFolder(settings) }),
-    ),
+    env: shellEnvironment(catalog),
     workspace: [...(root ? [root] : []), ...config.additionalFolders].map((folder) => realPath(folder)),
     readable: [],
     guarded: config.guarded,
   };
+}
+
+function shellEnvironment({ settings, config }: Catalog): Environment {
+  const own = { CLAUDE_PROJECT_DIR: workingFolder(settings), CLAUDECODE: "1", CLAUDE_CODE_SESSION_ID: sessionId() };
+  const env = withoutCredentials(withVariables(settings.env, { ...config.env, ...own }));
+  // Last, so that no plugin's program takes the place of one that a rule allows.
+  const bins = config.plugins.flatMap(({ bin }) => bin ?? []);
+  return bins.length > 0 ? withVariables(env, { PATH: [...pathFolders(env), ...bins].join(delimiter) }) : env;
+}
+
+/** A person's own tool list is all the tools that there are. Plugins' commands list only what needs no question. */
+export function limitsTools({ kind, tools, source }: Invocable | Agent): boolean {
+  return tools !== undefined && (kind === "agent" || !source.plugin);
 }
 
 export function rulesOf(catalog: Catalog, entry: Entry, texts: string[] | undefined): Rule[] {
@@ -65,7 +88,11 @@ export function ownFolders({ source, path, folder }: Entry): string[] {
   if (!source.trusted) return [];
   const shared = ["commands", "skills", "agents", "rules"].map((name) => join(source.root, name));
   const roots = source.scope === "user" ? [...shared, dirname(realPath(path))] : [source.root];
-  return [...roots.filter((root) => source.scope !== "user" || root !== source.root), ...(folder ? [folder.real] : [])];
+  return [
+    ...roots.filter((root) => source.scope !== "user" || root !== source.root),
+    ...(folder ? [folder.real] : []),
+    ...(source.plugin ? [realPath(source.plugin.data)] : []),
+  ];
 }
 
 /** Adds what an entry grants and forbids. An agent's bare tool names only say which tools exist. */

@@ -1,4 +1,5 @@
 import type { Document } from "../frontmatter/document.ts";
+import type { JsonObject } from "../json.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Place } from "../watch/places.ts";
 
@@ -12,7 +13,21 @@ export interface Source {
   /** The real folder that this source's `@file`s stay inside. */
   root: string;
   trusted: boolean;
-  plugin?: { name: string; root: string };
+  plugin?: Plugin;
+}
+
+export interface Plugin {
+  name: string;
+  root: string;
+  /** A folder of its own that outlasts updates. It is made when first used. */
+  data: string;
+  /** The person's settings for it, over its defaults. Those named in `secrets` never reach a model. */
+  options: Record<string, string>;
+  secrets: string[];
+  /** Its MCP servers' entries, by name. */
+  servers: JsonObject;
+  /** Its folder of programs, if it has one. */
+  bin?: string;
 }
 
 export interface Described {

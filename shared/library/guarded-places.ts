@@ -32,6 +32,7 @@ export function placesToGuard(settings: Settings, layouts: Layout[], config: Con
       [files, hooks.filter((item) => typeof item === "string"), hookModules].flat(),
     ),
     ...[...config.hooks, ...config.hookModules].map(({ path }) => path),
+    ...config.plugins.flatMap(({ root }) => ["bin", ".mcp.json", ".claude-plugin"].map((name) => join(root, name))),
     ...linked.map(({ real }) => real),
   ];
 }

@@ -1,8 +1,7 @@
 import { join } from "node:path";
-import type { JsonObject } from "../json.ts";
 import type { Place } from "../watch/places.ts";
 import { claudeLayout, type Layout, otherSkillFolders } from "./layout.ts";
-import { MANIFEST, MARKETPLACE, marketplaceLayouts, pluginLayout } from "./plugins.ts";
+import { MANIFEST, MARKETPLACE, marketplaceLayouts, type PluginSettings, pluginLayout } from "./plugins.ts";
 import type { SourceReader } from "./source-reader.ts";
 import { isSkillFile } from "./walk.ts";
 
@@ -11,21 +10,21 @@ const LIBRARY_FOLDERS = ["commands", "skills", "agents", "rules", "output-styles
 const SEARCH_DEPTH = 3;
 
 /** Works out what a `--source` is: a marketplace, a plugin, a folder like `.claude`, or a repository holding those. */
-export function namedSourceLayouts(reader: SourceReader, root: string, enabled: JsonObject): Layout[] {
+export function namedSourceLayouts(reader: SourceReader, root: string, chosen: PluginSettings): Layout[] {
   const folder = reader.find(root);
-  if (folder?.kind === "folder") return layoutsIn(reader, folder, enabled, []);
+  if (folder?.kind === "folder") return layoutsIn(reader, folder, chosen, []);
   const [cause, fix] = ["The source folder is gone.", "Put it back, and it loads again."];
   reader.report({ severity: "error", code: "source-missing", path: root, line: 1, cause, fix });
   return [];
 }
 
-function layoutsIn(reader: SourceReader, folder: Place, enabled: JsonObject, above: string[]): Layout[] {
+function layoutsIn(reader: SourceReader, folder: Place, chosen: PluginSettings, above: string[]): Layout[] {
   const root = folder.path;
   const has = (name: string): boolean => reader.find(join(root, name)) !== undefined;
   const index = reader.json(join(root, MARKETPLACE));
-  const plugins = index ? marketplaceLayouts(reader, root, index, enabled) : [];
+  const plugins = index ? marketplaceLayouts(reader, root, index, chosen) : [];
   if (has(MANIFEST) && !plugins.some((layout) => layout.reader.source.plugin?.root === root)) {
-    plugins.push(pluginLayout(reader, root));
+    plugins.push(pluginLayout(reader, root, chosen, "inline"));
   }
   if (plugins.length > 0) return plugins;
 
@@ -35,6 +34,6 @@ function layoutsIn(reader: SourceReader, folder: Place, enabled: JsonObject, abo
   const children = reader.children(folder, above);
   if (children.some(isSkillFile)) return [{ reader, skills: [root] }];
   const below = above.length < SEARCH_DEPTH ? children.filter(({ kind }) => kind === "folder") : [];
-  const found = below.flatMap((child) => layoutsIn(reader, child, enabled, [...above, folder.real]));
+  const found = below.flatMap((child) => layoutsIn(reader, child, chosen, [...above, folder.real]));
   return above.length === 0 ? [...own, ...found] : found;
 }

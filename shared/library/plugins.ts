@@ -3,19 +3,49 @@ import { isInside, realPath } from "../files/paths.ts";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
 import type { Settings } from "../settings/settings.ts";
 import { lineLocator } from "../text/lines.ts";
+import type { Plugin } from "./entry.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
 
 export const MANIFEST = join(".claude-plugin", "plugin.json");
 export const MARKETPLACE = join(".claude-plugin", "marketplace.json");
 
+/** What the person's settings say of plugins, each by its id: `NAME@MARKETPLACE`. */
+export interface PluginSettings {
+  enabled: JsonObject;
+  configs: JsonObject;
+  dataFolder: string;
+}
+
 /** `listing` is a marketplace's entry, whose fields stand in for those that the manifest lacks. */
-export function pluginLayout(parent: SourceReader, root: string, listing: JsonObject = {}): Layout {
+export function pluginLayout(
+  parent: SourceReader,
+  root: string,
+  { configs, dataFolder }: PluginSettings,
+  market: string,
+  listing: JsonObject = {},
+): Layout {
   const manifestPath = join(root, MANIFEST);
-  const file = parent.json(manifestPath);
-  const manifest = { ...listing, ...(file?.lastGood ?? file?.value) };
+  const manifest = { ...listing, ...goodValue(parent.json(manifestPath)) };
   const name = asString(listing.name) ?? asString(manifest.name) ?? basename(root);
-  const reader = parent.as({ scope: "plugin", root: realPath(root), trusted: true, plugin: { name, root } });
+  const id = `${name}@${market}`;
+  const declared = Object.entries(asObject(manifest.userConfig));
+  const defaults = declared
+    .map(([key, option]) => [key, asObject(option).default])
+    .filter(([, value]) => value !== undefined);
+  const plugin: Plugin = {
+    name,
+    root,
+    data: join(dataFolder, id.replace(/[^\w-]/g, "-")),
+    options: optionsIn({
+      ...Object.fromEntries(defaults),
+      ...asObject(asObject(configs[id] ?? configs[name]).options),
+    }),
+    secrets: declared.filter(([, option]) => asObject(option).sensitive).map(([key]) => key),
+    servers: {},
+    bin: parent.find(join(root, "bin"))?.path,
+  };
+  const reader = parent.as({ scope: "plugin", root: realPath(root), trusted: true, plugin });
   const paths = (key: string): string[] | undefined => {
     const written = asStrings(manifest[key]).map((path) => resolve(root, path.replace("${CLAUDE_PLUGIN_ROOT}", ".")));
     const inside = written.filter((path) => {
@@ -33,6 +63,11 @@ export function pluginLayout(parent: SourceReader, root: string, listing: JsonOb
     });
     return written.length > 0 ? inside : undefined;
   };
+  const serverFiles = [join(root, ".mcp.json"), ...(paths("mcpServers") ?? [])].filter((path) =>
+    path.endsWith(".json"),
+  );
+  for (const block of [...serverFiles.map((path) => goodValue(reader.json(path))), ...asList(manifest.mcpServers)])
+    Object.assign(plugin.servers, asObject(asObject(block).mcpServers ?? block));
   const usual = claudeLayout(reader, root);
   // Several plugins of a marketplace can share its root, each listing the skills that are its own.
   const ownsFolder = !(listing.skills && /^\.\/?$/.test(asString(listing.source) ?? ""));
@@ -52,18 +87,24 @@ export function pluginLayout(parent: SourceReader, root: string, listing: JsonOb
   };
 }
 
-export function marketplaceLayouts(reader: SourceReader, root: string, index: JsonFile, enabled: JsonObject): Layout[] {
+export function marketplaceLayouts(
+  reader: SourceReader,
+  root: string,
+  index: JsonFile,
+  chosen: PluginSettings,
+): Layout[] {
   const base = resolve(root, asString(asObject(index.value.metadata).pluginRoot) ?? ".");
   const lineOf = lineLocator(index.text);
   return asList(index.value.plugins).flatMap((item) => {
     const listing = asObject(item);
     const source = asString(listing.source);
     const isRemote = source === undefined || /^(?:[a-z+]+:\/\/|git@)/.test(source);
-    if (isRemote || enabled[`${listing.name}@${index.value.name}`] === false) return [];
+    if (isRemote || chosen.enabled[`${listing.name}@${index.value.name}`] === false) return [];
     const folder = [base, root]
       .map((from) => resolve(from, source))
       .find((path) => reader.find(path)?.kind === "folder");
-    if (folder && isInside(realPath(root), realPath(folder))) return [pluginLayout(reader, folder, listing)];
+    if (folder && isInside(realPath(root), realPath(folder)))
+      return [pluginLayout(reader, folder, chosen, String(index.value.name), listing)];
     reader.report({
       severity: "warning",
       code: "plugin-missing",
@@ -76,20 +117,42 @@ export function marketplaceLayouts(reader: SourceReader, root: string, index: Js
   });
 }
 
-export function installedLayouts(reader: SourceReader, settings: Settings, enabled: JsonObject): Layout[] {
+export function installedLayouts(reader: SourceReader, settings: Settings, chosen: PluginSettings): Layout[] {
   const file = reader.json(join(settings.claudeHome, "plugins", "installed_plugins.json"));
   const levels = settings.projectLevels.map((level) => realPath(level));
-  return Object.entries(asObject((file?.lastGood ?? file?.value)?.plugins)).flatMap(([id, value]) => {
+  return Object.entries(asObject(goodValue(file)?.plugins)).flatMap(([id, value]) => {
     const records = asList(value).filter(isObject);
     const record =
       records.find(({ projectPath }) => typeof projectPath === "string" && levels.includes(realPath(projectPath))) ??
       records.find(({ scope }) => scope !== "project" && scope !== "local");
     const root = asString(record?.installPath);
-    if (!file || !root || enabled[id] === false) return [];
+    if (!file || !root || chosen.enabled[id] === false) return [];
     const name = id.replace(/(?<=.)@[^@]*$/, "");
-    if (reader.find(root)) return [pluginLayout(reader, root, { name })];
+    if (reader.find(root)) return [pluginLayout(reader, root, chosen, id.slice(name.length + 1), { name })];
     const [cause, fix] = [`The plugin ${id} is not at ${root}.`, "Install it again."];
     reader.report({ severity: "warning", code: "plugin-missing", path: file.path, line: 1, cause, fix });
     return [];
   });
+}
+
+/** A folder in `skills` that has a manifest is a plugin. It runs code, so in an untrusted project it stays plain skills. */
+export function withSkillFolderPlugins(layout: Layout, chosen: PluginSettings): Layout[] {
+  const { reader, skills: [path] = [] } = layout;
+  const folder = path && reader.source.trusted ? reader.find(path) : undefined;
+  const roots = (folder?.kind === "folder" ? reader.children(folder) : [])
+    .filter((child) => reader.holdsPlugin(child) && reader.find(join(child.path, MANIFEST)))
+    .map((child) => child.path);
+  for (const root of roots) reader.leftToOthers.add(root);
+  const plugins = roots
+    .map((root) => pluginLayout(reader, root, chosen, "skills-dir"))
+    .filter((plugin) => chosen.enabled[`${plugin.reader.source.plugin?.name}@skills-dir`] !== false);
+  return [layout, ...plugins];
+}
+
+function goodValue(file: JsonFile | undefined): JsonObject | undefined {
+  return file?.lastGood ?? file?.value;
+}
+
+function optionsIn(values: JsonObject): Record<string, string> {
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, asList(value).join(",")]));
 }

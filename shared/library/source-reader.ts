@@ -8,6 +8,7 @@ import { memoise } from "../memoise.ts";
 import { lineCounter } from "../text/lines.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import type { Place } from "../watch/places.ts";
+import { PLUGIN_MARK } from "../watch/places.ts";
 import { type Report, unreadable } from "./diagnostic.ts";
 import type { Source } from "./entry.ts";
 
@@ -28,6 +29,8 @@ const lastGoodOn = memoise((_: DiskView) => new Map<string, JsonObject>());
 
 /** The disk as one source may see it. Whatever cannot be read is reported once and left out. */
 export class SourceReader {
+  /** Folders in this source that another source reads. */
+  readonly leftToOthers = new Set<string>();
   #visits = new Map<string, number>();
 
   constructor(
@@ -60,10 +63,20 @@ export class SourceReader {
     }
     try {
       const children = this.disk.children(folder);
-      return children.some(isLinked) ? children.filter((child) => this.#admits(child)) : children;
+      if (!children.some((child) => isLinked(child) || this.#passesOver(child))) return children;
+      return children.filter((child) => !this.#passesOver(child) && this.#admits(child));
     } catch (error) {
       this.report(unreadable(folder.path, toFileError(folder.path, error)));
       return [];
+    }
+  }
+
+  holdsPlugin(place: Place): boolean {
+    try {
+      return place.kind === "folder" && this.disk.children(place).some(({ name }) => name === PLUGIN_MARK);
+    } catch {
+      // The walk for skills reports it.
+      return false;
     }
   }
 
@@ -96,6 +109,10 @@ export class SourceReader {
       this.report({ severity: "error", code: "bad-json", path, line, cause, fix: "Mend the JSON at this line." });
     }
     return { path, text, value: asObject(value), isBroken };
+  }
+
+  #passesOver({ name, path }: Place): boolean {
+    return name === PLUGIN_MARK || (this.leftToOthers.size > 0 && this.leftToOthers.has(path));
   }
 
   #admits(place: Place): boolean {

@@ -4,12 +4,12 @@ import { LIMITS } from "../limits.ts";
 import { projectRoot, type Settings } from "../settings/settings.ts";
 import { isTrusted, trustFile } from "../settings/trust.ts";
 import type { DiskView } from "../watch/disk-view.ts";
-import { enabledPlugins } from "./config.ts";
+import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
 import type { Scope } from "./entry.ts";
 import { claudeLayout, type Layout, otherSkillFolders, projectLayout } from "./layout.ts";
 import { namedSourceLayouts } from "./named-source.ts";
-import { installedLayouts } from "./plugins.ts";
+import { installedLayouts, type PluginSettings, withSkillFolderPlugins } from "./plugins.ts";
 import { SourceReader } from "./source-reader.ts";
 
 /** The layout of every source, highest first, and whether the project is trusted. */
@@ -32,12 +32,21 @@ export function findSources(
         { ...claudeLayout(userReader, settings.claudeHome), hookModules: join(settings.kitbagHome, "hooks") },
         ...otherSkillFolders(settings.home).map((folder) => ({ reader: reader("user", folder), skills: [folder] })),
       ];
-  const enabled = enabledPlugins([...project, ...user]);
+  const chosen: PluginSettings = {
+    enabled: mergedSetting([...project, ...user], "enabledPlugins"),
+    // These values reach the arguments of programs, so no project has a say in them.
+    configs: mergedSetting(user, "pluginConfigs"),
+    dataFolder: join(settings.claudeHome, "plugins", "data"),
+  };
+  const withPlugins = (layout: Layout): Layout[] =>
+    layout.settings ? withSkillFolderPlugins(layout, chosen) : [layout];
+  const { givenAgents } = settings;
   const layouts = [
-    ...project,
-    ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, enabled)),
-    ...user,
-    ...(settings.features.personalFolders ? installedLayouts(userReader, settings, enabled) : []),
+    ...(givenAgents ? [{ reader: reader("source", givenAgents), agents: [givenAgents] }] : []),
+    ...project.flatMap(withPlugins),
+    ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, chosen)),
+    ...user.flatMap(withPlugins),
+    ...(settings.features.personalFolders ? installedLayouts(userReader, settings, chosen) : []),
     builtinLayout(reader("builtin", settings.builtinDir), settings),
   ];
   return { layouts, trusted };

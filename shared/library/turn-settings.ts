@@ -8,6 +8,9 @@ import { fillVariables, ownFolders, variablesOf } from "./entry-policy.ts";
 /** The key in a prompt's `_meta` under which a host that runs its own loop finds these. */
 export const TURN_META = "kitbag/turn";
 
+/** The key in the `_meta` of a `use_skill` result that holds the rules which the skill denies. */
+export const FORBIDS_META = "kitbag/forbids";
+
 /** What a command asks of the turn that it starts. */
 export const TurnSettings = z.object({
   path: z.string(),
@@ -37,7 +40,7 @@ export function turnSettingsOf(catalog: Catalog, entry: Invocable): TurnSettings
   };
 }
 
-/** A command's `allowed-tools` are the only tools of its turn, and need no approval if its source is trusted. */
+/** A command's `allowed-tools` need no approval if its source is trusted. Outside a plugin, they are the only tools of its turn. */
 export function withTurnSettings(policy: Policy, settings: TurnSettings | undefined): Policy {
   if (!settings) return policy;
   const allowed = parseRules(settings.allowedTools, policy.cwd);
@@ -45,7 +48,7 @@ export function withTurnSettings(policy: Policy, settings: TurnSettings | undefi
     ...policy,
     allow: settings.trusted ? [...policy.allow, ...allowed] : policy.allow,
     deny: [...policy.deny, ...parseRules(settings.disallowedTools, policy.cwd)],
-    only: settings.allowedTools ? [...policy.only, allowed] : policy.only,
+    only: settings.allowedTools && !settings.pluginRoot ? [...policy.only, allowed] : policy.only,
     readable: [...policy.readable, ...settings.folders],
   };
 }

@@ -33,7 +33,7 @@ const FIELDS: OwnKey[] = [
     "skills",
   ] as const),
   ...(["argumentHint", "argumentBase", "arguments", "disableModelInvocation", "invoke", "userInvocable"] as const),
-  ...(["tools", "allowedTools", "disallowedTools", "permissionMode", "type", "metadata"] as const),
+  ...(["tools", "allowedTools", "disallowedTools", "restrictSubagents", "permissionMode", "type", "metadata"] as const),
   ...(["model", "effort", "maxTurns", "context", "agent", "background", "isolation"] as const),
 ];
 

@@ -16,6 +16,8 @@ export class Connection {
   prompts: Prompt[] = [];
   /** What was wrong with its lists. The rest of them is in use. */
   readonly problems = new Set<string>();
+  /** What to send as the `_meta` of each request. */
+  meta: (() => JsonObject) | undefined;
 
   private constructor(
     readonly name: string,
@@ -40,7 +42,7 @@ export class Connection {
 
   async request(method: string, params: JsonObject = {}, options?: RequestOptions): Promise<JsonObject> {
     try {
-      return await send(this.session, method, params, options);
+      return await send(this.session, method, this.meta ? { ...params, _meta: this.meta() } : params, options);
     } catch (error) {
       throw new KitbagError(mcpMessage(error));
     }

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { ContentBlockSchema } from "@modelcontextprotocol/sdk/types.js";
-import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
+import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
+import { FORBIDS_META } from "../library/turn-settings.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { type CallToolResult, type Connection, type ContentBlock, type McpTool, PATIENT } from "./connection.ts";
 import { mcpToolName } from "./tool-name.ts";
@@ -20,6 +21,7 @@ export function toolsOf(connection: Connection): Tool[] {
 }
 
 interface Adaptation extends Pick<Tool, "name" | "aliases" | "access"> {
+  /** Given for Kitbag's own server, which alone has a say in the turn. */
   onResult?(result: CallToolResult): void;
 }
 
@@ -32,7 +34,7 @@ export function adaptTool(connection: Connection, tool: McpTool, { onResult, ...
     async run(input, { signal }) {
       const result = await callTool(connection, tool.name, input, signal);
       onResult?.(result);
-      return toOutput(result);
+      return { ...toOutput(result), forbids: onResult && asStrings(result._meta?.[FORBIDS_META]) };
     },
   };
 }
@@ -55,7 +57,12 @@ export async function callTool(
       { ...PATIENT, signal: call.signal },
     );
     const structuredContent = isObject(result.structuredContent) ? result.structuredContent : undefined;
-    return { content: blocksIn(result.content), structuredContent, isError: result.isError === true };
+    return {
+      content: blocksIn(result.content),
+      structuredContent,
+      isError: result.isError === true,
+      _meta: asObject(result._meta),
+    };
   } finally {
     turn?.removeEventListener("abort", cancel);
   }
@@ -63,7 +70,8 @@ export async function callTool(
 
 export function toOutput({ content, structuredContent, isError }: CallToolResult): ToolOutput {
   const images = content.filter((block) => block.type === "image");
-  return { text: content.map(blockText).join("\n") || JSON.stringify(structuredContent ?? ""), images, isError };
+  const text = content.map(blockText).join("\n") || JSON.stringify(structuredContent ?? "");
+  return { text, images, isError, data: structuredContent, response: content };
 }
 
 /** A block of a shape that is not known is passed on as its JSON. */

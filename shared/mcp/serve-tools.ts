@@ -5,6 +5,7 @@ import {
   type Tool as McpTool,
 } from "@modelcontextprotocol/server";
 import type { Catalog } from "../library/catalog.ts";
+import { FORBIDS_META } from "../library/turn-settings.ts";
 import { toJsonSchema } from "../tools/schemas.ts";
 import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
 
@@ -20,11 +21,10 @@ export function toMcpTool(tool: Tool<never>, catalog: Catalog): McpTool {
 }
 
 export function toMcpResult(output: ToolOutput): CallToolResult | InputRequiredResult {
-  const { text, data, images = [], resource, isError, question } = output;
+  const { text, data, images = [], resource, isError, question, forbids = [] } = output;
   if (question) {
-    const always = { type: "boolean", title: "Always", description: question.always, default: false } as const;
-    const properties: Record<string, typeof always> = question.always ? { always } : {};
-    const approval = inputRequired.elicit({ message: text, requestedSchema: { type: "object", properties } });
+    const { message, fields: properties } = question.form;
+    const approval = inputRequired.elicit({ message, requestedSchema: { type: "object", properties } });
     return inputRequired({ inputRequests: { approval }, requestState: question.token });
   }
   return {
@@ -35,5 +35,6 @@ export function toMcpResult(output: ToolOutput): CallToolResult | InputRequiredR
     ],
     structuredContent: data,
     isError,
+    ...(forbids.length > 0 && { _meta: { [FORBIDS_META]: forbids } }),
   };
 }

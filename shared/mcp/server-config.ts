@@ -1,11 +1,8 @@
-import { join } from "node:path";
 import { parse } from "jsonc-parser";
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
-import { statOf } from "../files/paths.ts";
 import { readText } from "../files/read.ts";
 import { asObject, isObject, type JsonObject } from "../json.ts";
-import type { Catalog } from "../library/catalog.ts";
 import { LIMITS } from "../limits.ts";
 import type { Environment } from "../process/environment.ts";
 import { variableIn } from "../process/environment.ts";
@@ -35,13 +32,16 @@ export function parseServerConfig(
   const filled = (part: unknown, onUnset: (text: string) => void): JsonObject => {
     const lookUp = (_: string, name: string, fallback?: string): string => {
       const value = variableIn(env, name);
+      const fix = name.startsWith("user_config.")
+        ? "Set it under pluginConfigs in your settings"
+        : `Set it, or write \${${name}:-default}`;
       if (value === undefined && fallback === undefined)
-        onUnset(`Its entry uses \${${name}}, which is not set. Set it, or write \${${name}:-default}.`);
+        onUnset(`Its entry uses \${${name}}, which is not set. ${fix}.`);
       return value || (fallback ?? "");
     };
     const fill = (_: string, value: unknown): unknown =>
       typeof value === "string"
-        ? value.replace(/\$\{(?:env:)?(\w+)(?::-([^}]{0,999}))?\}/g, lookUp)
+        ? value.replace(/\$\{(?:env:)?(user_config\.[\w-]+|\w+)(?::-([^}]{0,999}))?\}/g, lookUp)
         : (value ?? undefined);
     return JSON.parse(JSON.stringify(asObject(part)), fill);
   };
@@ -65,8 +65,4 @@ export function readServerFile(path: string): JsonObject {
   if (errors.length > 0 || !isObject(file))
     throw new KitbagError(`${path}: The file is not a valid JSON object. Mend it.`);
   return asObject(file.mcpServers ?? file.servers ?? file);
-}
-
-export function projectServerFile({ settings }: Catalog): string | undefined {
-  return settings.projectLevels.map((level) => join(level, ".mcp.json")).find((path) => statOf(path));
 }

@@ -5,6 +5,7 @@ import { LIMITS } from "../limits.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import type { FileText } from "../watch/file-text.ts";
 import type { Place } from "../watch/places.ts";
+import { PLUGIN_MARK } from "../watch/places.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { INDEX_FILE, typedLines } from "./index-file.ts";
 import type { MemoryScope } from "./kinds.ts";
@@ -56,6 +57,7 @@ function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot, prefix 
   try {
     return (folder ? disk.children(folder) : []).flatMap((child) => {
       const name = prefix + child.name;
+      if (child.name === PLUGIN_MARK) return [];
       if (child.kind === "folder")
         return name.split("/").length < DEEPEST ? markdownFiles(disk, child.path, snapshot, `${name}/`) : [];
       return child.kind === "file" && /\.md$/i.test(name) ? (prefix ? { ...child, name } : child) : [];

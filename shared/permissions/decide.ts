@@ -9,6 +9,8 @@ import { matchesWords, namesTool, type Rule } from "./rule.ts";
 export async function decide(policy: Policy, access: Access): Promise<Decision> {
   if (access.runs !== undefined)
     return (await import("./shell-check.ts")).decideShell(policy, access.runs, access.harmless);
+  if (access.fetches !== undefined)
+    return (await import("./fetch-check.ts")).decideFetch(policy, access.fetches, access.address);
   if (access.writes !== undefined) return decideWrite(policy, access.writes, access.tool);
   if (access.reads !== undefined) return decideRead(policy, access.reads, access.tool);
   return decideNamed(policy, access);
@@ -24,7 +26,7 @@ export function decideNamed(policy: Policy, access: Access): Decision {
   const question = policy.ask.find(applies);
   if (question) return askedBy(question, what);
   if (access.harmless || policy.mode === "bypassPermissions") return ALLOW;
-  if (policy.mode !== "plan" && policy.allow.some(applies)) return ALLOW;
+  if ((policy.mode !== "plan" || access.changesNothing) && policy.allow.some(applies)) return ALLOW;
   return { verdict: "ask", reason: `${what} is not allowed.`, rules: [what] };
 }
 
@@ -48,6 +50,7 @@ export async function ruleApplies(rule: Rule, access: Access, policy: Policy): P
   if (!namesTool(rule, access.tool) && !(rule.tool === "Edit" && access.writes)) return false;
   const path = access.writes ?? access.reads;
   if (path !== undefined) return coversPath(rule, absolutePath(policy.cwd, path), policy);
+  if (access.fetches !== undefined) return (await import("./fetch-check.ts")).coversUrl(rule, new URL(access.fetches));
   if (access.runs === undefined) return coversSubject(rule, access.subject);
   const [{ analyseShell }, { catches }] = await Promise.all([import("./shell-line.ts"), import("./shell-rules.ts")]);
   const line = analyseShell(access.runs);

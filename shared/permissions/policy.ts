@@ -15,6 +15,8 @@ export interface Policy {
   cwd: string;
   home: string;
   env: Environment;
+  /** Holds the files that SessionStart hooks left for shells to source. */
+  envFolder?: string;
   /** Real paths. Files in a `workspace` can be read and, with leave, written; those in `readable` only read. */
   workspace: string[];
   readable: string[];
@@ -28,6 +30,11 @@ export interface Access {
   reads?: string;
   writes?: string;
   runs?: string;
+  /** A web address, and where its name leads if that has turned out to be private. */
+  fetches?: string;
+  address?: string;
+  /** It needs leave, yet only looks. So plan mode does not stand in its way. */
+  changesNothing?: boolean;
   /** The command asks to run outside the sandbox. */
   leavesSandbox?: boolean;
   /** The agent or skill that the call names, with any arguments. */
@@ -39,8 +46,8 @@ export interface Access {
 export type Decision =
   | { verdict: "allow" }
   | { verdict: "deny"; reason: string }
-  /** `rules` would allow the call from now on. Without them, only the person can. */
-  | { verdict: "ask"; reason: string; rules?: string[] };
+  /** `rules` would allow the call from now on. Without them, only the person can. No mode or hook answers a personal one. */
+  | { verdict: "ask"; reason: string; rules?: string[]; isPersonal?: boolean };
 
 export const ALLOW: Decision = { verdict: "allow" };
 

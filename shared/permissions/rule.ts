@@ -8,16 +8,30 @@ export interface Rule {
   root: string;
 }
 
-const TOOL_ALIASES = new Map([
-  ["task", "Agent"],
-  ["spawn_agent", "Agent"],
-  ["use_skill", "Skill"],
-  ["slashcommand", "Skill"],
-  ["multiedit", "Edit"],
-  ...["Read", "Write", "Edit", "Glob", "Grep", "Bash", "Agent", "Skill"].map(
-    (name) => [name.toLowerCase(), name] as const,
+/** Kitbag's tools as rules name them, each with the names that it had, or has elsewhere. */
+const OTHER_NAMES = {
+  Read: "NotebookRead read_file",
+  Write: "write_file",
+  Edit: "MultiEdit edit_file",
+  Glob: "LS list_files",
+  Grep: "search_files",
+  Bash: "execute_command",
+  BashOutput: "TaskOutput",
+  KillShell: "KillBash TaskStop",
+  WebFetch: "fetch_website web_fetch",
+  WebSearch: "web_search",
+  TodoWrite: "todo_write",
+  AskUserQuestion: "ask_user_question",
+  Agent: "Task spawn_agent",
+  Skill: "SlashCommand use_skill",
+};
+export const TOOL_NAMES = Object.keys(OTHER_NAMES);
+
+const TOOL_ALIASES = new Map(
+  Object.entries(OTHER_NAMES).flatMap(([tool, others]) =>
+    `${tool} ${others}`.split(" ").map((name) => [name.toLowerCase(), tool] as const),
   ),
-]);
+);
 
 export function canonicalTool(name: string): string {
   return TOOL_ALIASES.get(name.toLowerCase()) ?? name;
@@ -29,6 +43,8 @@ export function parseRule(typed: string, root: string): Rule | undefined {
   if (!name) return undefined;
   const tool = canonicalTool(name);
   let specifier = (bracketed ?? afterColon)?.trim();
+  // To allow or deny the reading of notebooks says nothing of other files.
+  if (name.toLowerCase() === "notebookread") specifier ??= "**/*.ipynb";
   if (tool === "Skill") specifier = specifier?.replace(/^\//, "");
   return { text, tool, root, specifier: /^:?\*?$/.test(specifier ?? "") ? undefined : specifier };
 }
@@ -51,7 +67,7 @@ export function matchesWords(specifier: string, text: string): boolean {
   return endings.some((ending) => matchesWildcards(prefix + ending, text));
 }
 
-function matchesWildcards(pattern: string, text: string): boolean {
+export function matchesWildcards(pattern: string, text: string): boolean {
   const [first = "", ...others] = pattern.split("*");
   const last = others.pop();
   if (last === undefined) return pattern === text;

@@ -21,12 +21,20 @@ export interface HookSession {
   cwd: string;
   transcriptPath: string;
   permissionMode: string;
-  agent?: { id: string; type: string };
+  /** `transcriptPath` is an agent's own. `parentTranscriptPath` is that of the chat which started it. */
+  agent?: { id: string; type: string; parentTranscriptPath?: string };
+  /** The same from one message of the person to the next. */
+  promptId?: string;
+  model?: string;
+  /** Where SessionStart hooks leave variables for later shells. */
+  envFolder?: string;
 }
 
 /** What a host tells the pipeline. Each point uses a few of these. */
 export interface HookInput {
   message?: string;
+  /** What the person typed, where `message` is what a command stands for. */
+  typed?: string;
   response?: string;
   toolName?: string;
   /** Other names that a matcher may know the tool by. */
@@ -34,7 +42,10 @@ export interface HookInput {
   toolArgs?: Record<string, unknown>;
   toolUseId?: string;
   toolResult?: string;
+  /** The result as data, in the shape that Claude Code gives it. */
+  toolResponse?: unknown;
   toolFailed?: boolean;
+  durationMs?: number;
   error?: Error;
   /** Why a session starts or ends, or what a compaction is for. */
   trigger?: string;
@@ -42,6 +53,8 @@ export interface HookInput {
   sentBack?: boolean;
   session?: HookSession;
   signal?: AbortSignal;
+  /** For a hook that works on after it has returned: the text goes with the next request to the model. */
+  addLater?(text: string): void;
 }
 
 /** What a hook sees: the input as earlier hooks left it. `signal` also fires at the hook's timeout. */
@@ -82,6 +95,8 @@ export interface Hook {
   /** A promise never to change a response, which lets a host stream it. */
   observesOnly?: boolean;
   enabled?: boolean;
+  /** Of the hooks that match an event and share this, only the first runs. */
+  identity?: string;
   /** A hook that does not match is neither run nor counted. */
   matches?(context: HookContext): boolean | Promise<boolean>;
   // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only observes returns nothing

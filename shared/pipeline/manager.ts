@@ -1,6 +1,5 @@
 import { messageOf } from "../errors.ts";
 import { isObject } from "../json.ts";
-import { paragraphs } from "../text/lines.ts";
 import {
   HOOK_POINTS,
   type Hook,
@@ -12,6 +11,7 @@ import {
   type HookStats,
   WITHHELD,
 } from "./hook.ts";
+import { applyResult, readResult } from "./result.ts";
 
 const DEFAULT_PRIORITY = 100;
 const DEFAULT_TIMEOUT_MS = 60_000;
@@ -77,10 +77,22 @@ export class HookManager {
       extraMessages: [],
       notices: [],
     };
+    const ran = new Set<string | undefined>();
     for (const hook of this.at(point)) {
-      const { message, response, toolArgs, toolResult } = outcome;
-      const result = await this.#attempt(hook, { ...input, point, message, response, toolArgs, toolResult });
-      apply(outcome, result, hook.name);
+      if (hook.identity && ran.has(hook.identity)) continue;
+      const { message, response, toolArgs, toolResult, toolResponse } = outcome;
+      const result = await this.#attempt(hook, {
+        ...input,
+        point,
+        message,
+        response,
+        toolArgs,
+        toolResult,
+        toolResponse,
+      });
+      if (!result) continue;
+      ran.add(hook.identity);
+      applyResult(outcome, result, hook.name);
       // A call that has run cannot be blocked, and a later hook may still have to filter its result.
       if (result.stopChain || (outcome.blocked && point !== "post_tool")) break;
     }
@@ -94,15 +106,15 @@ export class HookManager {
     this.#hooks = [...this.#hooks, ...hooks].sort((a, b) => priority(a) - priority(b));
   }
 
-  async #attempt(hook: Hook, context: HookContext): Promise<HookResult> {
+  /** Undefined if the hook does not match. */
+  async #attempt(hook: Hook, context: HookContext): Promise<HookResult | undefined> {
     const tally = this.#tally(hook);
     let started: number | undefined;
     try {
-      if (hook.matches && !(await hook.matches(context))) return {};
+      if (hook.matches && !(await hook.matches(context))) return undefined;
       started = performance.now();
       tally.runs++;
-      const result: unknown = await withTimeout(hook, context);
-      return isObject(result) ? result : {};
+      return readResult(await withTimeout(hook, context), hook.name);
     } catch (error) {
       context.signal?.throwIfAborted();
       tally.failures++;
@@ -161,25 +173,4 @@ async function withTimeout(hook: Hook, context: HookContext): Promise<unknown> {
     clearTimeout(timer);
     context.signal?.removeEventListener("abort", cancel);
   }
-}
-
-/** Hooks are often plain JavaScript, so a field of the wrong type is passed over. */
-function apply(outcome: HookOutcome, result: HookResult, name: string): void {
-  const texts = (value: unknown): string[] =>
-    [value]
-      .flat()
-      .map((item) => (isObject(item) ? item.content : item))
-      .filter((item): item is string => typeof item === "string" && item.trim() !== "");
-  if (typeof result.modifiedMessage === "string") outcome.message = result.modifiedMessage;
-  if (typeof result.modifiedResponse === "string") outcome.response = result.modifiedResponse;
-  if (typeof result.modifiedResult === "string") outcome.toolResult = result.modifiedResult;
-  if (isObject(result.modifiedArgs)) outcome.toolArgs = result.modifiedArgs;
-  outcome.additionalContext.push(...texts(result.additionalContext));
-  outcome.extraMessages.push(...texts(result.extraMessages));
-  outcome.notices.push(...texts(result.notice));
-  if (outcome.permission !== "ask") outcome.permission = result.permission ?? outcome.permission;
-  outcome.endTurn ||= result.endTurn === true;
-  if (!result.blockAction && result.endTurn !== true) return;
-  outcome.blocked = true;
-  outcome.blockReason = paragraphs(outcome.blockReason, texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`);
 }

@@ -2,18 +2,20 @@ import { type Environment, variableIn } from "./environment.ts";
 
 const fetchers = new Map<string, Promise<typeof fetch>>();
 
-/** A `fetch` that heeds the usual proxy variables, which Node's own does not. */
-export async function fetchFor(env: Environment): Promise<typeof fetch> {
+/** What the usual proxy variables say, if they name a proxy. */
+export function proxyOptions(env: Environment): { httpProxy: string; httpsProxy: string; noProxy: string } | undefined {
   const read = (name: string): string | undefined => env[name.toLowerCase()] || variableIn(env, name) || undefined;
   const [secure, plain, any] = ["HTTPS_PROXY", "HTTP_PROXY", "ALL_PROXY"]
     .map(read)
     .map((url) => url && (url.includes("://") ? url : `http://${url}`));
-  const options = {
-    httpsProxy: secure ?? plain ?? any,
-    httpProxy: plain ?? secure ?? any,
-    noProxy: read("NO_PROXY") ?? "",
-  };
-  if (!options.httpProxy) return fetch;
+  const [httpProxy, httpsProxy] = [plain ?? secure ?? any, secure ?? plain ?? any];
+  return httpProxy && httpsProxy ? { httpProxy, httpsProxy, noProxy: read("NO_PROXY") ?? "" } : undefined;
+}
+
+/** A `fetch` that heeds those variables, which Node's own does not. */
+export async function fetchFor(env: Environment): Promise<typeof fetch> {
+  const options = proxyOptions(env);
+  if (!options) return fetch;
   const key = JSON.stringify(options);
   const made =
     fetchers.get(key) ??

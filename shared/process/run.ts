@@ -25,6 +25,8 @@ export interface RunOptions {
   keepTail?: number;
   input?: string;
   signal?: AbortSignal;
+  /** Takes the output as it comes, however much that is. None is then kept. */
+  onOutput?(chunk: Buffer): void;
 }
 
 export interface RunResult {
@@ -66,7 +68,8 @@ export function runProgram(command: string, args: string[], options: RunOptions)
     };
     signal?.addEventListener("abort", onAbort);
     const collect = (output: Output) => (chunk: Buffer) => {
-      if (output.add(chunk) > ENDLESS_BYTES) stop("endless");
+      if (options.onOutput) options.onOutput(chunk);
+      else if (output.add(chunk) > ENDLESS_BYTES) stop("endless");
     };
     child.stdout?.on("data", collect(stdout));
     child.stderr?.on("data", collect(stderr));

@@ -8,6 +8,7 @@ import { namesTool } from "../permissions/rule.ts";
 import { decideShell } from "../permissions/shell-check.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
 import { catches } from "../permissions/shell-rules.ts";
+import { sourcing } from "../process/env-files.ts";
 import type { RunOptions, RunResult } from "../process/run.ts";
 import { hiddenPlaces, lockedPlaces, looseLink, tellingHistory, WILDCARDS, writableFolders } from "./places.ts";
 import { type SandboxSettings, sandboxSettings } from "./settings.ts";
@@ -96,7 +97,7 @@ export class Sandbox {
       allowRead: own.allowRead.filter((path) => !isHidden(policy, path)),
       denyRead: [...hidden, ...(isKnown ? [] : tellingHistory(policy))],
     };
-    return runWalled(script, walls, own, options);
+    return runWalled(sourcing(policy.envFolder) + script, walls, own, options);
   }
 
   /** What the model is told of it. */

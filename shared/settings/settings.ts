@@ -32,6 +32,8 @@ export interface Settings extends Machine {
   /** The project, then each folder above it up to the root of its repository. Empty with no project. */
   projectLevels: string[];
   sources: string[];
+  /** Holds the agents that `chat --agents` gave, which come before all others. */
+  givenAgents?: string;
   claudeHome: string;
   kitbagHome: string;
   memoryDir: string;

@@ -4,13 +4,14 @@ import { displayPath, expandHome, realPath, toPosix } from "../files/paths.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Invocable } from "../library/entry.ts";
 import { basePolicy, variablesOf, withEntry } from "../library/entry-policy.ts";
+import { makeDataFolder } from "../library/plugin-values.ts";
 import { supportingFiles } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { trustCommand } from "../settings/trust.ts";
 import { paragraphs, trimLines } from "../text/lines.ts";
-import { parseArguments } from "./arguments.ts";
+import { type Arguments, parseArguments } from "./arguments.ts";
 import { attach, mentionKey, resolveMention } from "./attachments.ts";
 import { isShell, templateOf } from "./template.ts";
 import { type Filled, fill, type Inputs, isArgument, textOf } from "./values.ts";
@@ -27,11 +28,13 @@ export interface ExpandOptions {
 export async function expand(
   catalog: Catalog,
   entry: Invocable,
-  typed: string,
+  typed: string | Arguments,
   options: ExpandOptions = {},
 ): Promise<string> {
   const { parts, mentions, positions } = templateOf(entry);
-  const inputs: Inputs = { args: parseArguments(typed), variables: variablesOf(catalog, entry), positions };
+  const args = typeof typed === "string" ? parseArguments(typed) : typed;
+  const inputs: Inputs = { args, variables: variablesOf(catalog, entry, options.policy), positions };
+  if (parts.some(isShell) || entry.body.includes("CLAUDE_PLUGIN_DATA")) makeDataFolder(entry.source.plugin);
   const file = displayPath(entry.path, catalog.settings.project);
   const guard = sizeGuard(file);
   const policy = (): Policy => entryPolicy(catalog, entry, options.policy);
@@ -54,7 +57,7 @@ export async function expand(
   for (const pieces of mentions) attachOnce(attached, fill(pieces, inputs), catalog, entry, policy, guard);
   return paragraphs(
     trimLines(textOf(filled)),
-    inputs.args.raw !== "" && !tookArguments && `ARGUMENTS: ${inputs.args.raw}`,
+    args.raw !== "" && !tookArguments && `ARGUMENTS: ${args.raw}`,
     shellNote,
     filesNote(catalog, entry),
     ...attached.values(),
@@ -65,7 +68,8 @@ export async function expand(
 export function entryPolicy(catalog: Catalog, entry: Invocable, asker?: Policy): Policy {
   const policy = withEntry(asker ?? basePolicy(catalog), catalog, entry);
   const mode = asker?.mode === "plan" ? "plan" : "default";
-  return { ...policy, mode, env: { ...policy.env, ...variablesOf(catalog, entry) } };
+  const variables = Object.entries(variablesOf(catalog, entry, asker)).filter(([name]) => name.startsWith("CLAUDE_"));
+  return { ...policy, mode, env: { ...policy.env, ...Object.fromEntries(variables) } };
 }
 
 function whyShellIsOff({ settings }: Catalog, { source }: Invocable): string | undefined {

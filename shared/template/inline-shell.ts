@@ -4,6 +4,7 @@ import { environmentFor } from "../permissions/git-line.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { decideShell } from "../permissions/shell-check.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
+import { sourcing } from "../process/env-files.ts";
 import { runShellMerged } from "../process/run.ts";
 import { shellTimeLimits } from "../process/time-limits.ts";
 import { clip } from "../text/lines.ts";
@@ -33,7 +34,7 @@ export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: 
       keep: LIMITS.attachment,
       signal,
     };
-    const { code, stopped, stdout } = await runShellMerged(script, options);
+    const { code, stopped, stdout } = await runShellMerged(sourcing(policy.envFolder) + script, options);
     const failure = (cause: string): Error => new KitbagError(`${place}: \`${clip(script.trim(), 200)}\` ${cause}`);
     if (stopped === "timeout")
       throw failure(

@@ -18,7 +18,7 @@ export interface Placeholder extends Span {
   operand?: Span;
 }
 
-const VARIABLE = "CLAUDE_(?:PROJECT_DIR|SKILL_DIR|PLUGIN_ROOT|SESSION_ID|USER_HOME)";
+const VARIABLE = "CLAUDE_(?:PROJECT_DIR|SKILL_DIR|PLUGIN_ROOT|PLUGIN_DATA|SESSION_ID|USER_HOME)";
 const OPERAND = String.raw`(?:[^{}\n]|\{[^{}\n]{0,100}\}){0,300}`;
 const patterns = new Map<string, RegExp>();
 
@@ -47,7 +47,7 @@ function patternFor({ argumentNames, hasBracePlaceholders }: Dialect): RegExp {
     .sort((a, b) => b.length - a.length);
   const words = [VARIABLE, ...names.slice(0, 64)].join("|");
   const reference = String.raw`ARGUMENTS(?:\[\d+\])?|\d+|(?:${words})(?![\p{L}\d_])`;
-  const braced = String.raw`\{(?<braced>${reference}|@:\d+)(?::(?<operator>[-+])(?<operand>${OPERAND}))?\}`;
+  const braced = String.raw`\{(?<braced>${reference}|@:\d+|user_config\.[\w\-]{1,100})(?::(?<operator>[-+])(?<operand>${OPERAND}))?\}`;
   const braces = hasBracePlaceholders ? String.raw`|\{(?<word>args|cwd)\}` : "";
   const source = String.raw`(?<backslash>\\)?\$(?:(?<bare>${reference})|${braced})${braces}`;
   const pattern = patterns.get(source) ?? new RegExp(source, "gu");

@@ -1,5 +1,6 @@
 import type { InvocableDefinition } from "../library/entry.ts";
 import { covers, findFences, type Span } from "../text/fences.ts";
+import { hintLength } from "./hints.ts";
 import type { Placeholder } from "./placeholders.ts";
 
 const AWK_OPTION = String.raw`-[^\s'"]{0,40}(?:'[^'\n]{0,40}'|"[^"\n]{0,40}")?|\w{1,40}=\S{0,80}|'[^'\n]{0,3}'|"[^"\n]{0,3}"`;
@@ -60,13 +61,4 @@ export function decidePositions(entry: InvocableDefinition, placeholders: Placeh
 
 function numberOf({ reference }: Placeholder): number | undefined {
   return "number" in reference ? reference.number : undefined;
-}
-
-/** The parts of a hint such as `<file> [a|b] --force`. */
-export function hintParts(hint: string): string[] {
-  return hint.match(/<[^<>]*>|\[[^[\]]*\]|[^\s<[]+/g) ?? [];
-}
-
-function hintLength(hint: string): number {
-  return Math.max(...hint.split(" | ", 32).map((form) => hintParts(form).length));
 }

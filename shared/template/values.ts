@@ -46,8 +46,8 @@ function lookUp({ reference }: Slot, { args, variables, positions }: Inputs): Va
   };
   switch (reference.type) {
     case "variable": {
-      const text = variables[reference.name] ?? "";
-      return { text, words: [text], isArgument: false };
+      const text = variables[reference.name];
+      return text === undefined ? undefined : { text, words: [text], isArgument: false };
     }
     case "all":
       return { ...range(0), text: args.raw };

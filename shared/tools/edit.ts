@@ -8,6 +8,7 @@ import { withQueue } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
 import type { Span } from "../text/fences.ts";
 import { count } from "../text/lines.ts";
+import { describeChange } from "./file-change.ts";
 import { digest, encodeFor, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 
@@ -22,7 +23,7 @@ export const edit = defineTool({
     replace_all: z.boolean().optional(),
   }),
   access: ({ file_path }) => ({ writes: file_path }),
-  run({ file_path, old_string, new_string, replace_all }, { policy, history }) {
+  run({ file_path, old_string, new_string, replace_all = false }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
     const real = realPath(path);
     // Agents run side by side, and each must see the other's edit.
@@ -43,7 +44,15 @@ export const edit = defineTool({
       await replaceContent(real, earlier, bytes);
       // What somebody else changed meanwhile is still unseen.
       if (history?.digestOf(real) === digest(earlier.bytes)) history.noteFile(real, digest(bytes));
-      return `Edited ${path}: ${count(places.length, "replacement")}.`;
+      const { change, fields } = describeChange(real, earlier.bytes, bytes);
+      const response = {
+        filePath: path,
+        oldString: old_string,
+        newString: new_string,
+        replaceAll: replace_all,
+        ...fields,
+      };
+      return { text: `Edited ${path}: ${count(places.length, "replacement")}.`, change, response };
     });
   },
 });

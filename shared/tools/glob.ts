@@ -28,13 +28,17 @@ export const glob = defineTool({
     const newestFirst = found
       .map((file) => ({ file, modified: statOf(file)?.mtimeMs ?? 0 }))
       .sort((a, b) => b.modified - a.modified || a.file.localeCompare(b.file));
-    const lines: string[] = [];
+    const filenames: string[] = [];
     for (const { file } of newestFirst) {
-      if (decideRead(policy, file, "Glob").verdict !== "allow") continue;
-      if (lines.length === MOST_FILES) return [...lines, "[There are more. Narrow the pattern.]"].join("\n");
-      lines.push(displayPath(file, policy.cwd));
+      if (filenames.length > MOST_FILES) break;
+      if (decideRead(policy, file, "Glob").verdict === "allow") filenames.push(displayPath(file, policy.cwd));
     }
-    return lines.join("\n") || "No files match.";
+    const truncated = filenames.splice(MOST_FILES).length > 0;
+    return {
+      text:
+        [...filenames, ...(truncated ? ["[There are more. Narrow the pattern.]"] : [])].join("\n") || "No files match.",
+      response: { filenames, numFiles: filenames.length, truncated },
+    };
   },
 });
 

@@ -1,26 +1,17 @@
 import { dirname, extname, join } from "node:path";
-import { createContext, Script } from "node:vm";
 import ignore, { type Ignore } from "ignore";
-import { codeOf, KitbagError, messageOf } from "../errors.ts";
+import { KitbagError, messageOf } from "../errors.ts";
 import { displayPath, isInside, statOf } from "../files/paths.ts";
 import { readText } from "../files/read.ts";
 import { LIMITS } from "../limits.ts";
+import { lineCounter } from "../text/lines.ts";
+import { withinTime } from "../within-time.ts";
 import { listFiles } from "./glob.ts";
 import { type Matches, SEARCH_MS, type Search } from "./grep-search.ts";
 import type { ToolContext } from "./tool.ts";
 
 const ONE_FILE_MS = 1000;
 const MOST_LINES = 20_000;
-
-const EACH_LINE = "(pattern) => lines.flatMap((line, at) => (pattern.test(line) ? at : []))";
-const ACROSS_LINES = `(pattern) => {
-  const text = lines.join("\\n");
-  let [at, line] = [0, 0];
-  return [...text.matchAll(pattern)].flatMap(({ 0: found, index }) => {
-    for (; at < index; at++) if (text[at] === "\\n") line++;
-    return found.replace(/\\n$/, "").split("\\n").map((_, more) => line + more);
-  });
-}`;
 
 /** The kinds of file whose names in ripgrep are not their one extension. */
 const TYPES: Record<string, string> = {
@@ -98,24 +89,30 @@ function ignoreTester(start: string, tops: string[]): (file: string) => boolean 
   };
 }
 
-/** JavaScript's patterns can backtrack without end, and only a script with a timeout can stop one. */
 function lineFinder({ pattern, ignoreCase, multiline }: Search): (lines: string[]) => number[] {
-  const sandbox = createContext({
-    lines: [],
-    source: pattern.replace(/^\(\?i\)/, ""),
-    flags: (ignoreCase || pattern.startsWith("(?i)") ? "i" : "") + (multiline ? "gms" : ""),
-  });
-  const script = new Script(`(${multiline ? ACROSS_LINES : EACH_LINE})(new RegExp(source, flags))`);
-  return (lines) => {
-    try {
-      return script.runInContext(Object.assign(sandbox, { lines }), { timeout: ONE_FILE_MS });
-    } catch (error) {
-      const isSlow = codeOf(error) === "ERR_SCRIPT_EXECUTION_TIMEOUT" || messageOf(error).includes("timed out");
-      throw new KitbagError(
-        isSlow ? "The pattern takes too long. Simplify it." : `${messageOf(error)}. Mend the pattern.`,
+  const flags = (ignoreCase || pattern.startsWith("(?i)") ? "i" : "") + (multiline ? "gms" : "");
+  try {
+    const regex = new RegExp(pattern.replace(/^\(\?i\)/, ""), flags);
+    return (lines) => {
+      const found = withinTime(ONE_FILE_MS, () =>
+        multiline ? acrossLines(lines.join("\n"), regex) : lines.flatMap((line, at) => (regex.test(line) ? at : [])),
       );
-    }
-  };
+      if (!found) throw new KitbagError("The pattern takes too long. Simplify it.");
+      return found;
+    };
+  } catch (error) {
+    throw new KitbagError(`${messageOf(error)}. Mend the pattern.`);
+  }
+}
+
+function acrossLines(text: string, regex: RegExp): number[] {
+  const lineAt = lineCounter(text, 0);
+  return [...text.matchAll(regex)].flatMap(({ 0: found, index }) =>
+    found
+      .replace(/\n$/, "")
+      .split("\n")
+      .map((_, more) => lineAt(index) + more),
+  );
 }
 
 function linesOf(file: string): string[] {

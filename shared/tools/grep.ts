@@ -67,11 +67,17 @@ export const grep = defineTool({
       if (mode === "files_with_matches") output.push(name);
       else for (const detail of details.slice(0, limit + 1)) output.push(`${name}:${clip(shown(detail), 500)}`);
     }
-    const text = output.slice(offset, limit).join("\n");
+    const kept = output.slice(offset, limit);
+    const text = kept.join("\n");
     const hasMore = isCut || output.length > limit || text.length > MOST_CHARACTERS;
-    return hasMore
-      ? `${clip(text, MOST_CHARACTERS)}\n[There are more. Narrow the search, or use offset.]`
-      : text || "No matches.";
+    const content = clip(text, MOST_CHARACTERS);
+    return {
+      text: hasMore ? `${content}\n[There are more. Narrow the search, or use offset.]` : text || "No matches.",
+      response:
+        mode === "files_with_matches"
+          ? { mode, filenames: kept, numFiles: kept.length }
+          : { mode, filenames: [], numFiles: mode === "count" ? kept.length : 0, content, numLines: kept.length },
+    };
   },
 });
 

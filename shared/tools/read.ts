@@ -26,14 +26,27 @@ export const read = defineTool({
     const path = absolutePath(policy.cwd, file_path);
     const { bytes, stats } = readBytes(path, LIMITS.toolFile, "cut");
     const mimeType = imageTypeOf(bytes);
-    if (mimeType) return { text: path, images: [{ mimeType, data: bytes.toString("base64") }] };
+    if (mimeType) {
+      const data = bytes.toString("base64");
+      const response = { type: "image", file: { base64: data, type: mimeType, originalSize: bytes.length } };
+      return { text: path, images: [{ mimeType, data }], response };
+    }
     const text = fileText(path, bytes);
     history?.noteFile(realPath(path), digest(bytes));
     const note =
       stats.size > LIMITS.toolFile
         ? `\n[Read sees only the first ${formatSize(LIMITS.toolFile)} of this file. Use Grep for the rest.]`
         : "";
-    return numberLines(text, offset || 1, limit) + note;
+    const [startLine, lines] = [offset || 1, text.split("\n")];
+    const shown = lines.slice(startLine - 1, startLine - 1 + limit);
+    const file = {
+      filePath: path,
+      content: shown.join("\n"),
+      numLines: shown.length,
+      startLine,
+      totalLines: lines.length,
+    };
+    return { text: numberLines(text, startLine, limit) + note, response: { type: "text", file } };
   },
 });
 

@@ -11,6 +11,7 @@ export const RunSchema = z.object({
   summary: z.string(),
   artifacts: z.array(z.string()),
   errors: z.array(z.string()),
+  next_steps: z.array(z.string()).optional(),
   metadata: z.looseObject({}),
 });
 

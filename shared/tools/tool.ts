@@ -1,10 +1,15 @@
+import type { ContentBlock, ToolUnion } from "@anthropic-ai/sdk/resources/messages";
 import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/server";
 import type * as z from "zod";
 import type { JsonObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
-import { namesTool, type Rule } from "../permissions/rule.ts";
+import { namesTool } from "../permissions/rule.ts";
+import type { Jobs } from "../process/jobs.ts";
 import type { Features } from "../settings/settings.ts";
+import { ownForm } from "./call-forms.ts";
+import type { FileChange } from "./file-change.ts";
+import type { Answers, Form } from "./form.ts";
 import { type ObjectSchema, parseInput, toJsonSchema } from "./schemas.ts";
 import type { KnownFiles } from "./stored-file.ts";
 
@@ -15,8 +20,20 @@ export interface ToolOutput {
   images?: { mimeType: string; data: string }[];
   resource?: EmbeddedResource["resource"];
   isError?: boolean;
-  /** The call is not over: `text` asks the person for leave, and the host calls again with the token and the answer. */
-  question?: { token: string; always?: string };
+  /** What hooks in Claude Code's form get as `tool_response`, or of a failure as `error`. */
+  response?: unknown;
+  change?: FileChange;
+  todos?: Todo[];
+  /** Rules that deny calls for the rest of the turn. */
+  forbids?: string[];
+  /** The call is not over: the host puts the form to the person, and calls again with the token and the answers. */
+  question?: { token: string; form: Form };
+}
+
+export interface Todo {
+  content: string;
+  status: "pending" | "in_progress" | "completed";
+  activeForm?: string;
 }
 
 export interface ToolContext {
@@ -25,6 +42,17 @@ export interface ToolContext {
   signal: AbortSignal;
   /** Absent for a host's own call. */
   history?: KnownFiles;
+}
+
+/** What a call has when it comes through the gate. */
+export interface LoopContext extends ToolContext {
+  jobs: Jobs;
+  /** Has the gate judge this call again, as it has turned out. Rejects if it may not go on. */
+  permit(input: JsonObject, more?: Partial<Access>): Promise<void>;
+  /** One request to the model, outside the conversation, with tools that the API runs by itself. */
+  aside(question: { system: string; text: string; serverTools: ToolUnion[] }): Promise<ContentBlock[]>;
+  /** Absent when there is no person to ask. */
+  ask?(form: Form): Promise<Answers>;
 }
 
 interface Traits {
@@ -38,10 +66,14 @@ interface Traits {
   hints?: ToolAnnotations;
   /** It exists only while this is switched on. */
   needs?: keyof Features;
+  /** It tends the background jobs of this tool, so whoever has that one has it too. */
+  tends?: string;
+  /** The model is told of it only once there is a background job. */
+  waitsForJob?: boolean;
 }
 
 /** A tool, for a host's model and for the loop's alike. It says what a call would do, and the gate does the checking. */
-export interface Tool<Context = ToolContext> extends Traits {
+export interface Tool<Context = LoopContext> extends Traits {
   schema: ObjectSchema;
   /** Both throw when the input is not valid. */
   access: (input: JsonObject, catalog: Catalog) => Access;
@@ -56,7 +88,7 @@ interface Definition<Input, Context> extends Traits {
 
 export function defineTool<Input, Context = ToolContext>(definition: Definition<Input, Context>): Tool<Context> {
   const { input, access, run, ...traits } = definition;
-  const parse = (given: JsonObject): Input => parseInput(traits.name, input, given);
+  const parse = (given: JsonObject): Input => parseInput(traits.name, input, ownForm(traits.name, given));
   return {
     ...traits,
     schema: toJsonSchema(input),
@@ -74,8 +106,13 @@ export function describeTool({ description }: Traits, catalog: Catalog): string 
 
 /** The tools that exist under a policy: those within every tool list, and not denied outright. */
 export function availableTools(tools: Tool[], { only, deny }: Policy): Tool[] {
-  return tools.filter((tool) => {
-    const names = (rule: Rule): boolean => [tool.name, ...(tool.aliases ?? [])].some((name) => namesTool(rule, name));
-    return only.every((rules) => rules.some(names)) && !deny.some((rule) => !rule.specifier && names(rule));
+  const isListed = (names: string[]): boolean =>
+    only.every((rules) => rules.some((rule) => names.some((name) => namesTool(rule, name))));
+  const isDenied = (name: string): boolean => deny.some((rule) => !rule.specifier && namesTool(rule, name));
+  return tools.flatMap((tool) => {
+    const names = [tool.name, ...(tool.aliases ?? [])];
+    if (names.some(isDenied) || (tool.tends && isDenied(tool.tends))) return [];
+    if (isListed(names)) return tool;
+    return tool.tends && isListed([tool.tends]) ? { ...tool, waitsForJob: true } : [];
   });
 }

@@ -7,6 +7,7 @@ import { findForModel } from "../library/search.ts";
 import { skillContents } from "../library/skill-contents.ts";
 import { readSkillFile, skillFileText } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
+import { turnSettingsOf } from "../library/turn-settings.ts";
 import { refuseIfDenied, skillAccess } from "../permissions/decide.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
@@ -41,6 +42,6 @@ export const useSkillTool = defineTool({
     const task = (): Promise<string> => render(kit, catalog, entry, args, { policy, signal });
     if (entry.fork && mayDelegate) return delegate({ agentName: entry.fork, task, skill: entry, background: false });
     policy.readable.push(...ownFolders(entry));
-    return task();
+    return { text: await task(), forbids: turnSettingsOf(catalog, entry).disallowedTools };
   },
 });

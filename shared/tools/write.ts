@@ -5,6 +5,7 @@ import { readBytes } from "../files/read.ts";
 import { absolutePath } from "../files/spelling.ts";
 import { withQueue, writeAtomically } from "../files/write.ts";
 import { LIMITS } from "../limits.ts";
+import { describeChange } from "./file-change.ts";
 import { digest, inFormOf, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 
@@ -26,7 +27,9 @@ export const write = defineTool({
       const bytes = earlier ? inFormOf(path, earlier.bytes, content) : Buffer.from(content);
       await (earlier ? replaceContent(real, earlier, bytes) : writeAtomically(real, bytes));
       history?.noteFile(real, digest(bytes));
-      return `${earlier ? "Replaced" : "Created"} ${path}.`;
+      const { change, fields } = describeChange(real, earlier?.bytes, bytes);
+      const response = { type: earlier ? "update" : "create", filePath: path, content, ...fields };
+      return { text: `${earlier ? "Replaced" : "Created"} ${path}.`, change, response };
     });
   },
 });

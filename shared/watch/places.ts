@@ -12,8 +12,12 @@ export interface Place {
 
 export type NameKind = "file" | "folder" | "link";
 
+/** The one hidden name that a listing keeps. It tells a plugin from a skill with no further look at the disk. */
+export const PLUGIN_MARK = ".claude-plugin";
+
 /** Hidden files, editors' temporary files and installed packages are never part of a library. */
 export function isIgnoredName(name: string): boolean {
+  if (name === PLUGIN_MARK) return false;
   return /^[.#]|^~\$|(?:~|\.sw[a-p]|\.tmp|___jb_\w+)$|^(?:node_modules|__pycache__|__MACOSX|Thumbs\.db|[Dd]esktop\.ini|Icon\r)$/.test(
     name,
   );

@@ -1,4 +1,4 @@
-// `npm run test:hosts [-- FOLDER]`: installs the real hosts in FOLDER unless they are there, then tests Kitbag in
+// `npm run test:hosts [-- FOLDER [VITEST ARGUMENTS]]`: installs the real hosts in FOLDER unless they are there, then tests Kitbag in
 // them with a clean environment and a network of loopback only. That needs Linux, `unshare` and `ip`.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
@@ -21,7 +21,9 @@ if (!PACKAGES.every((name) => existsSync(join(folder, "node_modules", name)))) {
 }
 
 const home = mkdtempSync(join(tmpdir(), "kitbag-hosts-"));
-const script = "ip link set lo up && exec node_modules/.bin/vitest run --mode hosts";
+const script = 'ip link set lo up && exec node_modules/.bin/vitest run --mode hosts "$@"';
 const env = { PATH: process.env.PATH, HOME: home, HOSTS_FOLDER: folder };
-process.exitCode = spawnSync("unshare", ["-rn", "sh", "-c", script], { env, stdio: "inherit" }).status ?? 1;
+process.exitCode =
+  spawnSync("unshare", ["-rn", "sh", "-c", script, "sh", ...process.argv.slice(3)], { env, stdio: "inherit" }).status ??
+  1;
 rmSync(home, { recursive: true, force: true });

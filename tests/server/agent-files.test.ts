@@ -9,7 +9,7 @@ import { markdown } from "../support/world.ts";
 describe("agent files", () => {
   test("set the tools, model, effort, skills and first prompt", async () => {
     const fields = {
-      tools: "Read, Bash, Write, WebSearch",
+      tools: "Read, Bash, Write, NotebookEdit",
       disallowedTools: "Write",
       model: "haiku",
       effort: "low",
@@ -29,7 +29,7 @@ describe("agent files", () => {
     expect(results(model.requests[1])).toMatchObject([
       { isError: true, text: expect.stringContaining("no tool named Write") },
     ]);
-    expect(metadata).toMatchObject({ missing_tools: ["WebSearch"], notes: [expect.stringContaining("absent")] });
+    expect(metadata).toMatchObject({ missing_tools: ["NotebookEdit"], notes: [expect.stringContaining("absent")] });
   });
 
   test("CLAUDE.md is in context, and a rule with paths arrives once, when a matching file is touched", async () => {

@@ -133,7 +133,7 @@ test("a Stop hook sends the model back to work, but not for ever", async () => {
     user,
     input: { agent_name: "a" },
   });
-  expect([status, requests.length, lastText(requests[1]), world.has("main")]).toEqual(["completed", 6, "More", false]);
+  expect([status, requests.length, lastText(requests[1]), world.has("main")]).toEqual(["completed", 9, "More", false]);
   const stops = world
     .read("stops")
     .trim()

@@ -7,15 +7,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 /**
  * The Messages API on loopback, refusing what the real one refuses.
  * The script is a list of replies, whose last repeats, or a function of the request and its number.
- * A reply is text, or `{ text, calls, thinking, stop, tokens, delay, status, message, breaks, hangs }`.
+ * A reply is text, or `{ text, calls, blocks, thinking, stop, tokens, delay, status, message, breaks, hangs }`.
  */
-export async function startFakeModel(world, script) {
+export async function startFakeModel(world, script, { isStrict = true } = {}) {
   const model = { requests: [], violations: [], active: 0, mostActive: 0, abandoned: 0 };
   const paused = new Set();
   const server = createServer(async (request, response) => {
+    if (request.method !== "POST") return response.end();
     const body = await json(request);
     const index = model.requests.push(Object.defineProperty(body, "headers", { value: request.headers })) - 1;
-    const violation = violationIn(body, paused);
+    const violation = isStrict && violationIn(body, paused);
     if (violation) model.violations.push(violation);
     model.mostActive = Math.max(model.mostActive, ++model.active);
     response.on("close", () => {
@@ -86,7 +87,7 @@ function violationIn(body, paused) {
   if ("thinking" in body || "temperature" in body) return "thinking or temperature was sent";
   if (toolNames(body).some((name) => !/^[a-zA-Z0-9_-]{1,64}$/.test(name))) return "bad tool name";
   if (new Set(toolNames(body)).size < toolNames(body).length) return "duplicate tool name";
-  const combining = body.tools?.find(({ input_schema }) =>
+  const combining = body.tools?.find(({ input_schema = {} }) =>
     ["anyOf", "oneOf", "allOf"].some((key) => key in input_schema),
   );
   if (combining) return "input_schema does not support oneOf, allOf, or anyOf at the top level";
@@ -148,6 +149,7 @@ function respond(response, reply, body, index) {
       { type: "signature_delta", signature },
     ]);
   }
+  for (const whole of reply.blocks ?? []) block(whole, []);
   if (reply.text !== undefined)
     block(
       { type: "text", text: "" },

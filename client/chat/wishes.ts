@@ -1,0 +1,44 @@
+import { KitbagError } from "../../shared/errors.ts";
+import { expandHome, realPath, statOf } from "../../shared/files/paths.ts";
+import { absolutePath } from "../../shared/files/spelling.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
+import type { Agent } from "../../shared/library/entry.ts";
+import { limitsTools, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
+import { stricterMode } from "../../shared/permissions/modes.ts";
+import type { Policy } from "../../shared/permissions/policy.ts";
+import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
+
+/** What the flags ask of every turn. */
+export interface Wishes {
+  agent?: string;
+  model?: string;
+  style?: string;
+  systemPrompt?: string;
+  appendSystemPrompt?: string;
+  allowedTools: string[];
+  disallowedTools: string[];
+  maxTurns?: number;
+  memorySelect: boolean;
+}
+
+export function chosenAgent({ agents }: Catalog, { agent }: Wishes): Agent | undefined {
+  return agent === undefined ? undefined : agents.get(agent, "Run `kitbag list` to see the agents.");
+}
+
+/** The chat within the rights of an agent's file. */
+export function asAgent(policy: Policy, catalog: Catalog, agent: Agent | undefined): Policy {
+  if (!agent) return policy;
+  const wanted = modeFromFile(catalog, agent.permissionMode) ?? policy.mode;
+  return {
+    ...withEntry(policy, catalog, agent),
+    only: limitsTools(agent) ? [...policy.only, rulesOf(catalog, agent, agent.tools)] : policy.only,
+    mode: agent.source.trusted && !catalog.settings.permissionMode ? wanted : stricterMode(wanted, policy.mode),
+  };
+}
+
+/** The real path of a folder to work in. */
+export function findFolder(settings: Settings, typed: string): string {
+  const path = absolutePath(workingFolder(settings), expandHome(typed, settings.home));
+  if (statOf(path)?.isDirectory()) return realPath(path);
+  throw new KitbagError(`${path}: There is no such folder. Check the path.`);
+}

@@ -1,0 +1,36 @@
+import { type StructuredPatchHunk, structuredPatch } from "diff";
+import { decodeText, toLineFeeds } from "../files/decode.ts";
+
+const DIFF_MS = 500;
+
+export type Hunk = StructuredPatchHunk;
+
+/** What Write or Edit did to one file. */
+export interface FileChange {
+  /** The real path. */
+  path: string;
+  /** Absent for a new file. */
+  before?: Buffer;
+  after: Buffer;
+  /** Empty for a new file, and where working it out would take too long. */
+  patch: Hunk[];
+}
+
+/** The change, and the keys in which Claude Code tells hooks of it. */
+export function describeChange(
+  path: string,
+  before: Buffer | undefined,
+  after: Buffer,
+): { change: FileChange; fields: { originalFile: string | null; structuredPatch: Hunk[]; userModified: false } } {
+  const text = (bytes: Buffer): string => toLineFeeds(decodeText(bytes) ?? "");
+  const originalFile = before ? text(before) : null;
+  const found =
+    originalFile === null
+      ? undefined
+      : structuredPatch("", "", originalFile, text(after), "", "", { context: 3, timeout: DIFF_MS });
+  const patch = found?.hunks ?? [];
+  return {
+    change: { path, before, after, patch },
+    fields: { originalFile, structuredPatch: patch, userModified: false },
+  };
+}
