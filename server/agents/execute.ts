@@ -84,10 +84,10 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   };
   const connections = await connectServers(job, run, policy);
   try {
-    turn.tools = agentTools(job, { run, turn }, connections.flatMap(toolsOf));
     const isNew = turn.history.system === undefined;
     if (isNew) turn.history.start(await systemPrompt(job, run, policy, memory?.prompt));
     const started = isNew ? (await runHooks(turn, "subagent_start", {})).additionalContext : [];
+    turn.tools = agentTools(job, { run, turn }, connections.flatMap(toolsOf));
     const isPlanning = policy.mode === "plan";
     const result = await runTurn(turn, job.message, [
       ...started,

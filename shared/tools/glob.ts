@@ -24,6 +24,7 @@ export const glob = defineTool({
   async run({ pattern, path = "." }, { policy, signal }) {
     const folder = absolutePath(policy.cwd, path);
     if (!statOf(folder)?.isDirectory()) throw new KitbagError(`${folder}: There is no such folder. Check the path.`);
+    const started = performance.now();
     const found = await listFiles(folder, pattern, signal);
     const newestFirst = found
       .map((file) => ({ file, modified: statOf(file)?.mtimeMs ?? 0 }))
@@ -33,11 +34,19 @@ export const glob = defineTool({
       if (filenames.length > MOST_FILES) break;
       if (decideRead(policy, file, "Glob").verdict === "allow") filenames.push(displayPath(file, policy.cwd));
     }
+    const [totalMatches, durationMs] = [filenames.length, Math.round(performance.now() - started)];
     const truncated = filenames.splice(MOST_FILES).length > 0;
     return {
       text:
         [...filenames, ...(truncated ? ["[There are more. Narrow the pattern.]"] : [])].join("\n") || "No files match.",
-      response: { filenames, numFiles: filenames.length, truncated },
+      response: {
+        filenames,
+        numFiles: filenames.length,
+        truncated,
+        totalMatches,
+        countIsComplete: !truncated,
+        durationMs,
+      },
     };
   },
 });

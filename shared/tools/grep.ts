@@ -70,13 +70,21 @@ export const grep = defineTool({
     const kept = output.slice(offset, limit);
     const text = kept.join("\n");
     const hasMore = isCut || output.length > limit || text.length > MOST_CHARACTERS;
+    const total = hasMore ? undefined : output.length;
     const content = clip(text, MOST_CHARACTERS);
     return {
       text: hasMore ? `${content}\n[There are more. Narrow the search, or use offset.]` : text || "No matches.",
       response:
         mode === "files_with_matches"
-          ? { mode, filenames: kept, numFiles: kept.length }
-          : { mode, filenames: [], numFiles: mode === "count" ? kept.length : 0, content, numLines: kept.length },
+          ? { mode, filenames: kept, numFiles: kept.length, totalFiles: total }
+          : {
+              mode,
+              filenames: [],
+              numFiles: mode === "count" ? kept.length : 0,
+              content,
+              numLines: kept.length,
+              totalLines: total,
+            },
     };
   },
 });

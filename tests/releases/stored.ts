@@ -14,6 +14,8 @@ const LIBRARY = {
 const REPLIES = {
   "Read the notes": { thinking: "The file first.", text: "Looking.", ...call("Read", { file_path: "notes.txt" }) },
   "The harbour opens": { thinking: "That settles it.", text: "It opens at six." },
+  "Start a log": call("Write", { file_path: "log.txt", content: "Day one.\n" }),
+  "log.txt": "It is started.",
   "Plan a sign": "Write sign.txt.",
   "<conversation>": "We spoke of the harbour.",
   "And the ferry?": "It leaves at seven.",
@@ -37,6 +39,7 @@ export async function storeEverything(world) {
   await kitbag(["memory", "save", "project", "goal", "Ship in May."]);
   await kitbag(["memory", "save", "reference", "wiki", "Under /docs."]);
   await kitbag(["memory", "delete", "reference_wiki.md"]);
+  await kitbag(["chat"], "Start a log\nonce\n");
   await kitbag(["chat"], "Read the notes\n/compact\nAnd the ferry?\n");
   for (const name of HOSTS) await kitbag(["install", name]);
   const host = await connectHost(world);
