@@ -1,6 +1,7 @@
 import { messageOf } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { HOSTS } from "../shared/hosts/hosts.ts";
+import { diagnoseBridge } from "../shared/install/bridge-diagnosis.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
 import { diagnose, type Finding, missingPart, type Patient } from "../shared/install/diagnosis.ts";
 import { startOf } from "../shared/install/host-start.ts";
@@ -51,7 +52,7 @@ async function examine(host: Host, settings: Settings, shell: Environment): Prom
   const sections: Section[] = [];
   for (const path of [...userFiles, projectFileOf(host, settings) ?? []].flat()) {
     const look = async (): Promise<Finding[]> => {
-      const { entry } = new ConfigFile(path, host.key);
+      const { entry } = new ConfigFile(path, host);
       if (!entry) return [];
       if (!userFiles.has(path)) return examineLocal(host, entry, settings, shell);
       return path === userFile ? diagnose(patientOf(host, entry, false, settings, shell)) : [unread(host, userFile)];
@@ -59,22 +60,21 @@ async function examine(host: Host, settings: Settings, shell: Environment): Prom
     const findings = await look().catch((error): Finding[] => [{ level: "error", text: messageOf(error) }]);
     if (findings.length > 0) sections.push([`${host.title} (${host.name}): ${path}`, findings]);
   }
+  sections.at(-1)?.[1].push(...(await diagnoseBridge(host, settings)));
   return sections;
 }
 
-function unread({ name, title, key }: Host, userFile: string): Finding {
+function unread(host: Host, userFile: string): Finding {
+  const { name, title } = host;
   const text = `${title} does not read this file, but ${userFile}.`;
-  return new ConfigFile(userFile, key).entry
+  return new ConfigFile(userFile, host).entry
     ? { level: "warning", text: `${text} Fix: none is needed, as that one has Kitbag too.` }
     : { level: "error", text: `${text} Fix: kitbag install ${name}` };
 }
 
 async function examineLocal(host: Host, entry: JsonObject, settings: Settings, shell: Environment): Promise<Finding[]> {
   const patient = patientOf(host, entry, true, settings, shell);
-  const ignored = host.ignoresProject?.(
-    new ConfigFile(host.userFile(settings), host.key).value,
-    settings.projectLevels,
-  );
+  const ignored = host.ignoresProject?.(new ConfigFile(host.userFile(settings), host).value, settings.projectLevels);
   const unreadByHost: Finding[] = ignored ? [{ level: "warning", text: ignored }] : [];
   if (openLibrary(settings, []).current.trusted) return [...unreadByHost, ...(await diagnose(patient))];
 

@@ -1,29 +1,33 @@
-import { isDeepStrictEqual } from "node:util";
-import { KitbagError } from "../shared/errors.ts";
+import { UsageError } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { ConfigFile } from "../shared/install/config-file.ts";
-import { formatOf } from "../shared/install/config-format.ts";
-import { fixedProject, projectFileOf, userFilesOf } from "../shared/install/places.ts";
-import { asObject, type JsonObject } from "../shared/json.ts";
+import { ConfigFile, type Share } from "../shared/install/config-file.ts";
+import { ModuleFile } from "../shared/install/module-file.ts";
+import { bridgeFileOf, fixedProject, projectFileOf } from "../shared/install/places.ts";
+import { asStrings } from "../shared/json.ts";
 import { type Kit, openKit } from "../shared/kit/kit.ts";
-import { lastingNode } from "../shared/process/programs.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
-import type { Settings } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
 import { count } from "../shared/text/lines.ts";
 import { chooseHosts } from "./choose-hosts.ts";
 import { eachHost, isForProject } from "./each-host.ts";
+import { planFor } from "./install-plan.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
-import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
+import { readSettings } from "./settings.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const settings = readSettings(invocation);
   const isLocal = isForProject(invocation, settings);
   const hosts = await chooseHosts(invocation, settings);
+  const { wrap, autoContinue, hooks } = invocation.flags;
+  if (wrap && !invocation.args[0]) throw new UsageError("--wrap needs a host: kitbag install HOST --wrap NAME");
+  if (autoContinue && (hooks === false || !hosts.some(({ bridge }) => bridge?.cut)))
+    throw new UsageError(
+      "--auto-continue is for gemini, and needs its hooks. Other hosts continue by themselves, or cannot.",
+    );
   const kit = openKit(settings);
   const done = await eachHost(hosts, (host) => install(host, kit, invocation, isLocal));
-  if (done.length > 0 && !invocation.flags.dryRun) print(`\n${summary(done, kit, isLocal)}`);
+  if (done.length > 0 && !invocation.flags.dryRun) print(`\n${summary(done, kit, isLocal, hooks !== false)}`);
   return done.length < hosts.length ? 1 : 0;
 }
 
@@ -34,58 +38,53 @@ async function install(
   isLocal: boolean,
 ): Promise<undefined> {
   const local = isLocal ? projectFileOf(host, settings) : undefined;
-  if (local && !library.current.trusted) refuseLinkOut(local, settings);
-  const [userFile = "", formerFile] = userFilesOf(host, settings);
-  const file = new ConfigFile(local ?? userFile, host.key);
-  const project = isLocal || host.startsIn === "anywhere" ? settings.project : undefined;
-  const args = [
-    SCRIPT,
-    "serve",
-    "--host",
-    host.name,
-    ...(project ? ["--project", project] : []),
-    ...flagsFor(invocation, settings),
-  ];
-  const entry = entryFor(host, args, settings, file.entry ?? (local ? undefined : entryIn(formerFile, host)));
-
-  if (isDeepStrictEqual(entry, file.entry)) return print(`${file.path} already has Kitbag. Nothing changed.`);
-  if (invocation.flags.dryRun) {
-    const env = entry.env && Object.fromEntries(Object.keys(asObject(entry.env)).map((name) => [name, "…"]));
-    return print(
-      `This would go into ${file.path}:\n\n${formatOf(file.path)
-        .withEntry("", host.key, { ...entry, ...(env ? { env } : {}) })
-        .trimEnd()}`,
-    );
+  const hookFile = bridgeFileOf(host, settings, isLocal);
+  for (const path of local && !library.current.trusted ? [local, hookFile ?? local] : []) refuseLinkOut(path, settings);
+  // Every file is read before any is written, so that a broken one leaves no half of an install.
+  const steps = [...planFor(host, settings, invocation, isLocal)].map(([path, wanted]) => stepFor(host, path, wanted));
+  for (const { path, what, isDue, preview, write } of steps) {
+    if (!isDue) print(`${path} already has ${what}. Nothing changed.`);
+    else if (invocation.flags.dryRun) print(`This would go into ${path}:\n\n${preview()}\n`);
+    else {
+      const backup = await write();
+      print(`Added ${what} to ${path}.${backup ? `\nThe file as it was: ${backup}` : ""}`);
+    }
   }
-  const backup = await file.set(entry);
-  print(`Added Kitbag to ${file.path}.${backup ? `\nThe file as it was: ${backup}` : ""}`);
-  const fixed = local && fixedProject(entryIn(userFile, host));
+  for (const name of invocation.flags.dryRun ? [] : asStrings(invocation.flags.wrap))
+    print(`Your hooks and deny rules now stand before the server ${name}.`);
+  const userFile = host.userFile(settings);
+  const fixed = local && fixedProject(ConfigFile.peek(userFile, host)?.entry);
   if (fixed) print(`In other folders, ${userFile} still serves ${fixed}. To change that: kitbag install ${host.name}`);
 }
 
-/** For a file that is only looked at, where a fault is no reason to stop. */
-function entryIn(path: string | undefined, { key }: Host): JsonObject | undefined {
-  try {
-    return path ? new ConfigFile(path, key).entry : undefined;
-  } catch (error) {
-    if (error instanceof KitbagError) return undefined;
-    throw error;
-  }
+interface Step {
+  path: string;
+  what: string;
+  isDue: boolean;
+  preview(): string;
+  /** Resolves to the path of a backup, if one was made. */
+  write(): Promise<string | undefined>;
 }
 
-/** Whatever the person added to an earlier entry, such as a key, stays. */
-function entryFor({ fields }: Host, args: string[], settings: Settings, earlier: JsonObject = {}): JsonObject {
-  const env = {
-    ...asObject(earlier.env),
-    ...(settings.env.KITBAG_HOME && { KITBAG_HOME: settings.kitbagHome }),
-    ...(settings.env.CLAUDE_CONFIG_DIR && { CLAUDE_CONFIG_DIR: settings.claudeHome }),
+function stepFor(host: Host, path: string, wanted: Share | string): Step {
+  const hooks = "the bridge for your hooks and memories";
+  if (typeof wanted === "string") {
+    const file = new ModuleFile(path);
+    return { path, what: hooks, isDue: file.wouldChange(wanted), preview: () => wanted, write: () => file.set(wanted) };
+  }
+  const file = new ConfigFile(path, host);
+  const what = [wanted.servers && "Kitbag", wanted.hooks && hooks].filter(Boolean).join(" and ");
+  return {
+    path,
+    what,
+    isDue: file.wouldChange(wanted),
+    preview: () => file.preview(wanted),
+    write: () => file.set(wanted),
   };
-  const command = lastingNode(process.execPath, settings.home);
-  return { ...fields, ...earlier, command, args, ...(Object.keys(env).length > 0 && { env }) };
 }
 
 /** What will be served, and what to do next. */
-function summary(hosts: Host[], { settings, library, memory }: Kit, isLocal: boolean): string {
+function summary(hosts: Host[], { settings, library, memory }: Kit, isLocal: boolean, hasHooks: boolean): string {
   const { entries, trusted } = library.current;
   const amounts = ["command", "skill", "agent"].map((kind) =>
     count(entries.filter((entry) => entry.kind === kind).length, kind),
@@ -98,9 +97,13 @@ function summary(hosts: Host[], { settings, library, memory }: Kit, isLocal: boo
   return [
     `${settings.project ? `In ${settings.project}, ` : ""}Kitbag will serve ${served}. \`kitbag list\` names them.`,
     ...hosts.map((host) => `Project in ${host.title}: ${projectOf(host)}`),
+    ...(hasHooks && hosts.some(({ bridge }) => bridge)
+      ? ["`kitbag hooks` shows which hooks run where. To install without the bridge, add --no-hooks."]
+      : []),
     "",
     "Next:",
     `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`kitbag doctor\` checks the setup.`,
+    ...hosts.flatMap(({ bridge }) => (hasHooks && bridge?.consent ? `- ${bridge.consent}` : [])),
     ...(trusted ? [] : [`- This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`]),
     "- Agents need an API key, which this command never writes. To give one:",
     ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),

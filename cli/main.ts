@@ -1,6 +1,6 @@
 import { Argument, Command, CommanderError, Option } from "commander";
 import { KitbagError, UsageError } from "../shared/errors.ts";
-import { HOST_NAMES } from "../shared/hosts/hosts.ts";
+import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import { printable } from "../shared/text/printable.ts";
 import { VERSION } from "../shared/version.ts";
 import type { Invocation } from "./invocation.ts";
@@ -26,7 +26,10 @@ const program = new Command("kitbag")
   .addOption(new Option("--max-token <n>").hideHelp())
   .option("--budget <n>", "output tokens for one answer with its continuations (default: 6 x max-tokens)")
   .option("--permission-mode <mode>", "default, acceptEdits, plan, dontAsk or bypassPermissions")
-  .option("--max-depth <n>", "how deep agents may nest, up to 3 (default: 1, no nesting)");
+  .option("--max-depth <n>", "how deep agents may nest, up to 3 (default: 1, no nesting)")
+  // For entries that cannot set variables.
+  .addOption(new Option("--kitbag-home <dir>").hideHelp())
+  .addOption(new Option("--claude-home <dir>").hideHelp());
 
 /** Each subcommand's code loads only when it is the one that runs. */
 function subcommand(usage: string, description: string, load: () => Promise<Subcommand>, parent = program): Command {
@@ -75,7 +78,20 @@ subcommand(
   "wrap <command...>",
   "put your hooks between a host and a stdio server: wrap -- COMMAND…",
   () => import("./wrap.ts"),
-).option("--name <name>", "the server's name, as in mcp__NAME__tool (default: from the command)");
+)
+  .option("--name <name>", "the server's name, as in mcp__NAME__tool (default: from the command)")
+  .addOption(new Option("--host <name>", "leave out the hooks that this host runs by itself").choices(HOST_NAMES));
+
+subcommand("hook", "answer one event of a host's own hooks; install registers this", () => import("./hook.ts"))
+  .addArgument(new Argument("<host>").choices(HOSTS.flatMap(({ name, bridge }) => (bridge ? name : []))))
+  .addOption(new Option("--local").hideHelp())
+  .addOption(new Option("--later").hideHelp());
+
+subcommand(
+  "hooks",
+  "list your hooks, where each runs, and the latest blocks and failures",
+  () => import("./hooks.ts"),
+).option("--json", "print JSON");
 
 subcommand("list", "list what is loaded, shadowed entries included", () => import("./list.ts")).option(
   "--json",
@@ -129,6 +145,9 @@ subcommand(
 )
   .addArgument(host())
   .option("--all", "every host that is found, without asking")
+  .option("--no-hooks", "leave the host's own turns without your hooks and memories")
+  .option("--auto-continue", "for gemini: continue an answer that is cut off")
+  .option("--wrap <name>", "put your hooks before this other server of the host (repeatable)", collect)
   .option("--dry-run", "show the change and write nothing");
 
 subcommand("uninstall", "take Kitbag out of a host's config", () => import("./uninstall.ts"))

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as z from "zod";
 import { Service } from "../server/service.ts";
 import { serveOverStdio } from "../server/stdio.ts";
+import { isBridged } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { openKit } from "../shared/kit/kit.ts";
 import type { Settings } from "../shared/settings/settings.ts";
@@ -32,7 +33,8 @@ export async function run(invocation: Invocation): Promise<never> {
   const settings = settingsFor(invocation, flags);
   const followsRoots = !settings.project && flags.http === undefined;
   const servesChat = flags.hostRunsHooks && flags.http === undefined;
-  const service = new Service(openKit(settings), { ...flags, followsRoots, servesChat });
+  const isHooked = servesChat || Boolean(invocation.env.KITBAG_HOOKED);
+  const service = new Service(openKit(settings), { ...flags, followsRoots, servesChat, isHooked });
   const output = claimStdout();
   const { http: port, bind, allowedHost: allowedHosts } = flags;
   const serving =
@@ -60,6 +62,8 @@ function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Sett
     inlineShell: flags.allowShell && settings.features.inlineShell,
     argumentFiles: flags.allowFiles,
   };
-  const hostRunsHooks = flags.hostRunsHooks || flags.host?.runsHooks === true;
+  const { bridge } = flags.host ?? {};
+  const hostRunsHooks =
+    flags.hostRunsHooks || Boolean(bridge?.runsItself?.includes("user")) || isBridged(bridge, settings);
   return { ...settings, hostRunsHooks, features: flags.http === undefined ? settings.features : overHttp };
 }

@@ -23,6 +23,8 @@ const Flags = z.object({
   project: z.union([z.string(), z.literal(true)]).optional(),
   source: z.array(z.string()).default([]),
   givenAgents: text,
+  kitbagHome: text,
+  claudeHome: text,
   memoryDir: text,
   trust: z.boolean().default(false),
   shell: z.boolean().default(true),
@@ -88,12 +90,12 @@ export function readSettings(invocation: Invocation): Settings {
     return implied && mayBeProject(implied, machine) ? absolute(implied) : undefined;
   };
   const project = findProject();
-  const kitbagHome = absolute(env.KITBAG_HOME ?? "~/.kitbag");
+  const kitbagHome = absolute(flags.kitbagHome ?? env.KITBAG_HOME ?? "~/.kitbag");
   const settings = {
     ...machine,
     sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
     givenAgents: flags.givenAgents,
-    claudeHome: absolute(env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
+    claudeHome: absolute(flags.claudeHome ?? env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
     kitbagHome,
     memoryDir: flags.memoryDir ? absolute(flags.memoryDir) : join(kitbagHome, "memory"),
     builtinDir: join(dirname(SCRIPT), "builtin"),

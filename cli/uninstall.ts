@@ -1,8 +1,10 @@
 import { UsageError } from "../shared/errors.ts";
+import { remove } from "../shared/files/write.ts";
+import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import { ConfigFile } from "../shared/install/config-file.ts";
-import { isFixedTo, projectFileOf, userFilesOf } from "../shared/install/places.ts";
+import { bridgeFileOf, isFixedTo, projectFileOf, userFilesOf } from "../shared/install/places.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
@@ -23,7 +25,11 @@ export async function run(invocation: Invocation): Promise<number> {
   const hosts = HOSTS.filter((host) => flags.all || host.name === name);
   const done = await eachHost(hosts, async (host) => {
     const files = filesOf(host, settings, isLocal);
-    const holding = files.filter(({ entry }) => entry);
+    const hooks = hookFileOf(host, settings, isLocal);
+    const holding = [
+      ...files.filter((file) => file.wouldChange(file.undoing)),
+      ...(hooks && !files.some(({ path }) => path === hooks.path) ? [hooks] : []),
+    ];
     if (holding.length === 0) return print(`${files[0]?.path} does not have Kitbag. Nothing changed.`);
     for (const file of holding) {
       const backup = flags.dryRun ? undefined : await file.remove();
@@ -36,11 +42,25 @@ export async function run(invocation: Invocation): Promise<number> {
 }
 
 function filesOf(host: Host, settings: Settings, isLocal: boolean): ConfigFile[] {
-  const own = (): ConfigFile[] => userFilesOf(host, settings).map((path) => new ConfigFile(path, host.key));
+  const own = (): ConfigFile[] => userFilesOf(host, settings).map((path) => new ConfigFile(path, host));
   const local = isLocal ? projectFileOf(host, settings) : undefined;
   if (!local) return own();
   if (!openLibrary(settings, []).current.trusted) refuseLinkOut(local, settings);
-  const file = new ConfigFile(local, host.key);
+  const file = new ConfigFile(local, host);
   // For some hosts, the first release wrote a project's entry into the user's file.
   return file.entry ? [file] : [file, ...own().filter(({ entry }) => isFixedTo(entry, settings.project))];
+}
+
+/** The file that has the bridge, unless another host that still has Kitbag reads it too. */
+function hookFileOf(host: Host, settings: Settings, isLocal: boolean): Pick<ConfigFile, "path" | "remove"> | undefined {
+  const path = bridgeFileOf(host, settings, isLocal);
+  const needsIt = (other: Host): unknown =>
+    other !== host &&
+    bridgeFileOf(other, settings, isLocal) === path &&
+    ConfigFile.peek(isLocal ? projectFileOf(other, settings) : other.userFile(settings), other)?.entry;
+  if (!path || !host.bridge || !registeredIn(path) || HOSTS.some(needsIt)) return undefined;
+  if (isLocal && !openLibrary(settings, []).current.trusted) refuseLinkOut(path, settings);
+  return "module" in host.bridge.registration
+    ? { path, remove: () => remove(path).then(() => undefined) }
+    : new ConfigFile(path, host);
 }

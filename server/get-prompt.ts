@@ -5,6 +5,7 @@ import { render } from "../shared/kit/render.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
 import { type Arguments, asTyped, fromFields } from "../shared/template/arguments.ts";
+import { ownGuard } from "./own-hooks.ts";
 import { formFields, isListed } from "./prompts.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
@@ -32,11 +33,16 @@ export async function getPrompt(
   const text = forks ? delegation(entry, args) : await render(kit, catalog, entry, args, { signal, policy });
   const hasTurnSettings =
     !forks && (entry.model || entry.effort || entry.tools || entry.hooks || entry.disallowedTools.length > 0);
-  return {
+  const result: GetPromptResult = {
     description: entry.description,
     messages: [{ role: "user", content: { type: "text", text } }],
     ...(hasTurnSettings ? { _meta: { [TURN_META]: turnSettingsOf(catalog, entry) } } : {}),
   };
+  // The hooks see a forked skill's text when it reaches its agent.
+  const guard = forks ? undefined : await ownGuard(service);
+  return guard
+    ? ((await (await import("../shared/hooks/mcp-results.ts")).afterPrompt(guard, result, signal)) as GetPromptResult)
+    : result;
 }
 
 function delegation(entry: Invocable, args: Arguments): string {

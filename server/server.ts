@@ -3,7 +3,9 @@ import * as z from "zod";
 import { KitbagError } from "../shared/errors.ts";
 import { STATUS_METHOD, statusOf } from "../shared/kit/status.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
+import { memoryDigest } from "../shared/memory/digest.ts";
 import type { Features } from "../shared/settings/settings.ts";
+import { paragraphs } from "../shared/text/lines.ts";
 import { VERSION } from "../shared/version.ts";
 import { type Page, page } from "./pages.ts";
 import { listPrompts } from "./prompts.ts";
@@ -43,6 +45,8 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   const { options } = service;
   const { features } = service.kit.settings;
   const subscriptions = new Set<string>();
+  const wantsDigest = features.personalFolders && !service.isBridged && service.kit.settings.inheritedDepth === 0;
+  const digest = wantsDigest && memoryDigest(service.catalog);
   const server = new Server(
     { name: "kitbag", title: "Kitbag", version: VERSION },
     {
@@ -53,7 +57,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
         completions: {},
         extensions: { [SKILLS_EXTENSION]: { directoryRead: true } },
       },
-      instructions: instructions(features),
+      instructions: paragraphs(instructions(features), digest),
       inputRequired: { maxRounds: MOST_QUESTIONS },
     },
   );
@@ -125,7 +129,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   });
 
   server.setRequestHandler("tools/list", () =>
-    answer(async () => ({ tools: (await import("./toolbox.ts")).listTools(service.catalog) })),
+    answer(async () => ({ tools: await (await import("./toolbox.ts")).toolsForHost(service) })),
   );
   server.setRequestHandler(
     "tools/call",

@@ -1,4 +1,5 @@
 import { isSamePath } from "../shared/files/spelling.ts";
+import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { type Kit, openKit } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
@@ -12,6 +13,8 @@ export interface ServeOptions {
   followsRoots: boolean;
   /** Whether the one client is `kitbag chat`, which is believed about its conversation and its rules. */
   servesChat: boolean;
+  /** Whether a chat, an agent or `wrap` started this server, and runs the hooks around it. */
+  isHooked: boolean;
 }
 
 /** What all connections to one Kitbag process share. */
@@ -38,6 +41,11 @@ export class Service {
 
   get catalog(): Catalog {
     return this.#kit.library.current;
+  }
+
+  /** Whether the host's own turns reach the person's hooks and memories by another way than this server. */
+  get isBridged(): boolean {
+    return this.options.servesChat || isBridged(this.options.host?.bridge, this.kit.settings);
   }
 
   /** Swaps the library, the memories and the rules at once. A request or a run under way keeps those that it has. */

@@ -1,5 +1,6 @@
 import type { CallToolRequestParams, Tool as McpTool } from "@modelcontextprotocol/server";
 import { KitbagError, messageOf } from "../shared/errors.ts";
+import type { JsonObject } from "../shared/json.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { log } from "../shared/log.ts";
 import { toMcpResult, toMcpTool } from "../shared/mcp/serve-tools.ts";
@@ -10,10 +11,11 @@ import { saveMemoryTool } from "../shared/tools/save-memory.ts";
 import { searchLibraryTool } from "../shared/tools/search-library.ts";
 import { searchMemoryTool } from "../shared/tools/search-memory.ts";
 import { spawnAgentTool } from "../shared/tools/spawn-agent.ts";
-import type { Tool } from "../shared/tools/tool.ts";
+import type { Tool, ToolOutput } from "../shared/tools/tool.ts";
 import { useSkillTool } from "../shared/tools/use-skill.ts";
 import { manageAgentsTool } from "./agents/manage-agents.ts";
 import { type HostCall, startRun, takeAnswer } from "./agents/waiting.ts";
+import { ownGuard } from "./own-hooks.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
 
@@ -35,6 +37,14 @@ export function listTools(catalog: Catalog): McpTool[] {
   return offeredTools(catalog).map((tool) => toMcpTool(tool, catalog));
 }
 
+/** A host refuses a result that lacks its declared structure, so while a hook could change one, none is declared. */
+export async function toolsForHost(service: Service): Promise<McpTool[]> {
+  const tools = listTools(service.catalog);
+  return (await ownGuard(service))?.has("post_tool")
+    ? tools.map((tool) => ({ ...tool, outputSchema: undefined }))
+    : tools;
+}
+
 /** An unknown tool is a protocol error. Whatever goes wrong in a known one is an error result that the model sees. */
 export async function callTool(
   service: Service,
@@ -49,13 +59,18 @@ export async function callTool(
     throw new KitbagError(`There is no tool named "${name.slice(0, 200)}" on this server. ${near}`);
   }
   const call = hostCall(service, from);
-  try {
-    return toMcpResult(await (takeAnswer(call) ?? tool.run(input, call)));
-  } catch (error) {
-    const isExpected = error instanceof KitbagError || call.signal.aborted;
-    if (!isExpected) log.error(`${name}: ${error instanceof Error ? error.stack : error}`);
-    return toMcpResult({ text: messageOf(error), isError: true });
-  }
+  const run = async (given: JsonObject): Promise<ToolOutput> => {
+    try {
+      return await (takeAnswer(call) ?? tool.run(given, call));
+    } catch (error) {
+      const isExpected = error instanceof KitbagError || call.signal.aborted;
+      if (!isExpected) log.error(`${name}: ${error instanceof Error ? error.stack : error}`);
+      return { text: messageOf(error), isError: true };
+    }
+  };
+  const guard = ownGuard(service);
+  if (!guard) return toMcpResult(await run(input));
+  return (await import("./hooked-call.ts")).hookedCall(await guard, call, name, input, run);
 }
 
 function hostCall(service: Service, from: Pick<HostCall, "server" | "request">): HostCall {

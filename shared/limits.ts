@@ -24,6 +24,8 @@ export const LIMITS = {
   importHops: 4,
   agentsAtOnce: 20,
   agentTurns: 50,
+  /** How often in a row hooks may send the model back to work, with no tool call in between. */
+  sendBacks: 8,
   agentDepth: 3,
 } as const;
 

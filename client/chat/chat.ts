@@ -131,7 +131,15 @@ export class Chat {
     const { history, model } = this;
     const emit = (event: TurnEvent): void => this.options.screen.show(event);
     const policy = withCaller(basePolicy(this.catalog), this.#caller());
-    const turn = { hooks: await this.hooks(), session: this.#session(), policy, emit, history, model };
+    const turn = {
+      catalog: this.catalog,
+      hooks: await this.hooks(),
+      session: this.#session(),
+      policy,
+      emit,
+      history,
+      model,
+    };
     const outcome = await runHooks(turn, point, input);
     history.waiting.push(...addedText(outcome));
     return outcome;

@@ -2,8 +2,8 @@ import type { Turn } from "../../shared/conversation/turn.ts";
 import { asList } from "../../shared/json.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
-import { type Found, formatFound } from "../../shared/memory/presentation.ts";
-import { clip, count } from "../../shared/text/lines.ts";
+import { type Found, formatRecalled } from "../../shared/memory/presentation.ts";
+import { clip } from "../../shared/text/lines.ts";
 
 const RECALLED = 5;
 const CANDIDATES = 20;
@@ -27,11 +27,7 @@ export async function recall(
   const keyOf = ({ scope, file, content }: Found): string => `${scope}/${file} ${content}`;
   const fresh = chosen.slice(0, RECALLED).filter((memory) => !turn.history.seen.has(keyOf(memory)));
   for (const memory of fresh) turn.history.seen.add(keyOf(memory));
-  return fresh.length === 0
-    ? []
-    : [
-        `<memories note="${count(fresh.length, "saved note")} that may bear on the message">\n${formatFound(fresh)}\n</memories>`,
-      ];
+  return fresh.length === 0 ? [] : [formatRecalled(fresh)];
 }
 
 /** Rejects when the model's answer cannot be used. */

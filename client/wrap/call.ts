@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
+import { KitbagError } from "../../shared/errors.ts";
+import type { Guard } from "../../shared/hooks/guard.ts";
+import { afterPrompt, afterTool, textIn, withoutOutputSchemas } from "../../shared/hooks/mcp-results.ts";
 import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
-import type { Guard } from "./guard.ts";
-import { afterPrompt, afterTool, textIn, withoutOutputSchemas } from "./hooked-results.ts";
-import { type Envelope, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";
+import { type Envelope, errorFor, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";
 import { asksForInput } from "./rounds.ts";
 import { completeSample, SAMPLING } from "./sampling.ts";
 
@@ -25,8 +26,23 @@ export async function relayCall(channel: Channel, request: Envelope): Promise<En
   if (method === "tools/call") return relayToolCall(channel, request);
   const response = await exchange(channel, request, {});
   if (response.body.error) return reportFailure(guard, response, {});
-  if (method === "prompts/get") return afterPrompt(guard, response, signal);
-  return method === "tools/list" && guard.has("post_tool") ? withoutOutputSchemas(response) : response;
+  if (method === "prompts/get") return edited(response, (result) => afterPrompt(guard, result, signal));
+  return method === "tools/list" && guard.has("post_tool") ? edited(response, withoutOutputSchemas) : response;
+}
+
+/** A response that is left as it is keeps its bytes. */
+async function edited(
+  response: Envelope,
+  edit: (result: JsonObject) => JsonObject | Promise<JsonObject>,
+): Promise<Envelope> {
+  const result = asObject(response.body.result);
+  try {
+    const changed = await edit(result);
+    return changed === result ? response : resultFor(response, changed);
+  } catch (error) {
+    if (error instanceof KitbagError) return errorFor(response, error.message, -32602);
+    throw error;
+  }
 }
 
 async function relayToolCall(channel: Channel, request: Envelope): Promise<Envelope> {
@@ -60,7 +76,7 @@ async function relayToolCall(channel: Channel, request: Envelope): Promise<Envel
   const context = before ? addedText(before) : [];
   return response.body.error || (!guard.has("post_tool") && context.length === 0)
     ? response
-    : afterTool(guard, response, call, context);
+    : edited(response, (result) => afterTool(guard, result, call, context));
 }
 
 /** Sends a request to the server, with `edits` to its parameters, and sees it through any rounds of input. */

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../shared/errors.ts";
+import type { Guard } from "../../shared/hooks/guard.ts";
 import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { relayCall } from "./call.ts";
-import type { Guard } from "./guard.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor } from "./peer.ts";
 import { Rounds } from "./rounds.ts";
 import { completeSample, SAMPLING } from "./sampling.ts";

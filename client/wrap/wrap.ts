@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { PassThrough, type Readable, type Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
+import { Guard } from "../../shared/hooks/guard.ts";
+import type { Host } from "../../shared/hosts/host.ts";
 import { asObject, isObject } from "../../shared/json.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import { LIMITS } from "../../shared/limits.ts";
@@ -9,7 +11,6 @@ import { log } from "../../shared/log.ts";
 import { readLines } from "../../shared/mcp/lines.ts";
 import { killGroup, spawnGroup } from "../../shared/process/groups.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
-import { Guard } from "./guard.ts";
 import { type Envelope, Peer } from "./peer.ts";
 import { HOOKED, HookProxy } from "./proxy.ts";
 
@@ -19,8 +20,9 @@ const GRACE_MS = 750;
 export interface WrapRequest {
   settings: Settings;
   name: string;
+  host?: Host;
   command: string[];
-  /** The host's environment for its server, unchanged. */
+  /** The host's environment for its server. */
   env: Record<string, string | undefined>;
   output: Writable;
 }
@@ -29,6 +31,7 @@ export interface WrapRequest {
 export async function wrap({
   settings,
   name,
+  host: known,
   command: [program = "", ...args],
   env,
   output,
@@ -44,12 +47,13 @@ export async function wrap({
   const [stdin, stdout] = [child.stdin as Writable, child.stdout as Readable];
   // Node drains the pipe of a child that exits, so its first words need a listener before anything is awaited.
   const early = stdout.pipe(new PassThrough());
+  const post = { where: `wrap ${name}`, host: known };
   const library = openLibrary(settings, []);
-  const [guard] = await Promise.all([Guard.load(library.current), started]);
+  const [guard] = await Promise.all([Guard.load(library.current, post), started]);
   const [host, server] = [new Peer(output), new Peer(stdin.on("error", () => {}))];
   const proxy = new HookProxy(name, host, server, guard);
   library.onChange(async ({ after }) => {
-    const fresh = await Guard.load(after);
+    const fresh = await Guard.load(after, post);
     if (library.current === after) proxy.guard = fresh;
   });
   void library.watch();

@@ -1,4 +1,5 @@
 import { messageOf } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { paragraphs } from "../text/lines.ts";
 import { runCalls } from "./calls.ts";
@@ -7,8 +8,6 @@ import { ContextFullError } from "./request.ts";
 import { type Step, takeStep } from "./step.ts";
 import { runHooks, type Turn, type TurnResult } from "./turn.ts";
 
-/** How often in a row hooks may send the model back to work, with no tool call in between. */
-const MOST_SEND_BACKS = 8;
 const CONTEXT_FULL = "The conversation no longer fits in the model's context.";
 
 /** The one loop: a message goes in, and the model works with its tools until it has an answer. It never rejects. */
@@ -86,10 +85,10 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     const text = hooks.response ?? step.text;
     if (trouble) return text ? { ...trouble, text, isChecked: true } : { ...trouble, text: paragraphs(...work.texts) };
     let feedback = hooks.endTurn ? [] : [...(hooks.blocked ? [hooks.blockReason ?? ""] : []), ...hooks.extraMessages];
-    if (feedback.length > 0 && sendBacks++ >= MOST_SEND_BACKS) {
+    if (feedback.length > 0 && sendBacks++ >= LIMITS.sendBacks) {
       turn.emit({
         type: "notice",
-        text: `A hook sent the model back to work ${MOST_SEND_BACKS} times in a row, so the turn ends here. It said: ${feedback[0]}`,
+        text: `A hook sent the model back to work ${LIMITS.sendBacks} times in a row, so the turn ends here. It said: ${feedback[0]}`,
       });
       feedback = [];
     }

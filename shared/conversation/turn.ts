@@ -10,6 +10,7 @@ import type { FileChange } from "../tools/file-change.ts";
 import type { Answers, Form } from "../tools/form.ts";
 import type { Todo, Tool } from "../tools/tool.ts";
 import type { History } from "./history.ts";
+import { logIncident } from "./hook-log.ts";
 
 export interface Usage {
   /** Excludes what was read from or written to the cache. */
@@ -113,7 +114,12 @@ export interface TurnResult {
   diminished?: boolean;
 }
 
-type Hooked = Pick<Turn, "hooks" | "session" | "policy" | "emit"> & Partial<Pick<Turn, "signal" | "history" | "model">>;
+interface Hooked
+  extends Pick<Turn, "catalog" | "hooks" | "session" | "policy" | "emit">,
+    Partial<Pick<Turn, "signal" | "history" | "model">> {
+  /** For the log, if it is neither the chat nor an agent. */
+  where?: string;
+}
 
 export async function runHooks(turn: Hooked, point: HookPoint, input: HookInput): Promise<HookOutcome> {
   const { policy, model, signal, history } = turn;
@@ -124,6 +130,8 @@ export async function runHooks(turn: Hooked, point: HookPoint, input: HookInput)
     addLater: (text) => history?.waiting.push(text),
     ...input,
   });
+  const where = turn.where ?? (session.agent ? `agent ${session.agent.type}` : "chat");
+  for (const incident of outcome.incidents) logIncident(turn.catalog.settings, where, point, input, incident);
   for (const text of outcome.notices) turn.emit({ type: "notice", text });
   return outcome;
 }

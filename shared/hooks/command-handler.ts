@@ -3,12 +3,13 @@ import type { Plugin } from "../library/entry.ts";
 import { fillVariables } from "../library/entry-policy.ts";
 import { makeDataFolder, optionVariables } from "../library/plugin-values.ts";
 import { LIMITS } from "../limits.ts";
+import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import { newEnvFile } from "../process/env-files.ts";
 import type { Environment } from "../process/environment.ts";
 import { type RunOptions, runProgram, runShell, StartError } from "../process/run.ts";
 import { clip } from "../text/lines.ts";
-import type { Handler, HookEvent } from "./declarations.ts";
+import type { Handler } from "./declarations.ts";
 import { readOutput } from "./output.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;

@@ -1,25 +1,8 @@
 import * as z from "zod";
+import { BRIDGE_COMMAND } from "../hosts/bridge.ts";
 import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
-import type { HookPoint } from "../pipeline/hook.ts";
+import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import { didYouMean } from "../text/near-names.ts";
-
-/** Claude Code's events that Kitbag runs. */
-export const EVENT_POINTS = {
-  UserPromptSubmit: "pre_query",
-  PreToolUse: "pre_tool",
-  PostToolUse: "post_tool",
-  PostToolUseFailure: "post_tool",
-  Stop: "post_response",
-  SubagentStop: "post_response",
-  StopFailure: "on_error",
-  SessionStart: "session_start",
-  SessionEnd: "session_end",
-  SubagentStart: "subagent_start",
-  PreCompact: "pre_compact",
-  PostCompact: "post_compact",
-  PermissionRequest: "permission_request",
-} as const satisfies Record<string, HookPoint>;
-export type HookEvent = keyof typeof EVENT_POINTS;
 
 const EVENTS = Object.keys(EVENT_POINTS) as HookEvent[];
 
@@ -83,6 +66,8 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
     }
     for (const item of group.hooks === undefined ? [group] : asList(group.hooks)) {
       const fields = typeof item === "string" ? { command: item } : asObject(item);
+      // The bridge stands in Claude Code's settings like a hook, and leads back here.
+      if (BRIDGE_COMMAND.test(String(fields.command))) continue;
       const parsed = Handler.safeParse({ ...fields, type: fields.type ?? "command" });
       const [issue] = parsed.error?.issues ?? [];
       if (issue)

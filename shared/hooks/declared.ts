@@ -1,18 +1,18 @@
 import { basename, dirname } from "node:path";
 import { messageOf } from "../errors.ts";
-import { asString } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
+import type { Source } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { pluginEnvironment } from "../library/plugin-values.ts";
 import { log } from "../log.ts";
+import { accessOfCall } from "../permissions/call-access.ts";
 import { ruleApplies } from "../permissions/decide.ts";
-import type { Access } from "../permissions/policy.ts";
 import { parseRule } from "../permissions/rule.ts";
+import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import type { Hook, HookContext, HookResult } from "../pipeline/hook.ts";
 import { oneLine } from "../text/lines.ts";
-import { runCommandHandler } from "./command-handler.ts";
-import { type Declaration, EVENT_POINTS, type Handler, type HookEvent, readDeclarations } from "./declarations.ts";
-import { runHttpHandler } from "./http-handler.ts";
+import { type Declaration, type Handler, readDeclarations } from "./declarations.ts";
+import { withOrigin } from "./origins.ts";
 import { hookPayload } from "./payload.ts";
 
 /** A file's hooks, as it wrote them. */
@@ -20,6 +20,7 @@ export interface Declared {
   hooks: unknown;
   path: string;
   pluginRoot?: string;
+  source?: Source;
   /** In an agent's own file, Stop means that agent's stop. */
   isAgentFile?: boolean;
 }
@@ -67,11 +68,13 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
 
   const run = async (context: HookContext): Promise<HookResult> => {
     const payload = hookPayload(event, context, matcher);
-    if (handler.type === "command") return runCommandHandler(handler, event, payload, context, env, plugin);
-    if (handler.type === "http") return runHttpHandler(handler, event, payload, context, env);
+    if (handler.type === "command")
+      return (await import("./command-handler.ts")).runCommandHandler(handler, event, payload, context, env, plugin);
+    if (handler.type === "http")
+      return (await import("./http-handler.ts")).runHttpHandler(handler, event, payload, context, env);
     return (await import("./model-handler.ts")).runModelHandler(handler, payload, context, catalog);
   };
-  return {
+  const hook: Hook = {
     name,
     point: EVENT_POINTS[event],
     priority: handler.priority,
@@ -85,7 +88,10 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
       return (
         !condition ||
         (context.toolName !== undefined &&
-          ruleApplies(condition, accessOf(context), { ...policy, cwd: context.session?.cwd ?? policy.cwd }))
+          ruleApplies(condition, accessOfCall(context.toolName, context.toolArgs ?? {}), {
+            ...policy,
+            cwd: context.session?.cwd ?? policy.cwd,
+          }))
       );
     },
     run(context) {
@@ -102,6 +108,7 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
       return {};
     },
   };
+  return withOrigin(hook, { path: file.path, source: file.source, event, matcher, isAsync: handler.async });
 }
 
 /** Equal text runs equal code, unless it is read in another plugin's or skill's folder. */
@@ -131,13 +138,4 @@ function subjectsOf({ point, toolName, toolAliases = [], trigger, session }: Hoo
   if (trigger) return [trigger];
   const isAgentEvent = point === "subagent_start" || point === "post_response";
   return isAgentEvent && session?.agent ? [session.agent.type] : undefined;
-}
-
-function accessOf({ toolName: tool = "", toolArgs = {} }: HookContext): Access {
-  if (tool === "Bash") return { tool, runs: asString(toolArgs.command) };
-  if (tool === "WebFetch") return { tool, fetches: asString(toolArgs.url) };
-  if (tool === "Write" || tool === "Edit") return { tool, writes: asString(toolArgs.file_path) };
-  if (tool === "Read" || tool === "Glob" || tool === "Grep")
-    return { tool, reads: asString(toolArgs.file_path ?? toolArgs.path) ?? "." };
-  return { tool, subject: asString(toolArgs.agent_name ?? toolArgs.name) };
 }

@@ -1,11 +1,12 @@
 import { cutBytes } from "../files/decode.ts";
 import type { JsonObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
+import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Environment } from "../process/environment.ts";
 import { variableIn } from "../process/environment.ts";
 import { fetchFor } from "../process/proxy.ts";
-import type { Handler, HookEvent } from "./declarations.ts";
+import type { Handler } from "./declarations.ts";
 import { readOutput } from "./output.ts";
 
 type HttpHandler = Extract<Handler, { type: "http" }>;

@@ -9,6 +9,7 @@ import type { Hook } from "../pipeline/hook.ts";
 import { hookProblem } from "../pipeline/manager.ts";
 import { BUILTIN_HOOKS } from "./builtin.ts";
 import { declaredHooks, inPlaceOfGuard, type LoadedHooks } from "./declared.ts";
+import { withOrigin } from "./origins.ts";
 
 const IMPORT_MS = 10_000;
 
@@ -34,6 +35,7 @@ async function loadModule({ path, modified }: Config["hookModules"][number]): Pr
       ? [`The hook module did not load: ${exported.message}.`]
       : exported.flatMap((value) => hookProblem(value) ?? []);
   const hooks = exported instanceof Error ? [] : exported.filter((value): value is Hook => !hookProblem(value));
+  for (const hook of hooks) withOrigin(hook, { path });
   if (causes.length === 0) lastGood.set(path, hooks);
   // A module with no default export may only be there for others to import.
   const isHelper = Array.isArray(exported) && exported.length === 1 && exported[0] === undefined;

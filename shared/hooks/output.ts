@@ -1,6 +1,6 @@
 import { asObject, asString, parseObject } from "../json.ts";
+import type { HookEvent } from "../pipeline/events.ts";
 import type { HookResult } from "../pipeline/hook.ts";
-import type { HookEvent } from "./declarations.ts";
 
 /** What a hook's output asks for: a JSON object in Claude Code's form, or for two events plain text. */
 export function readOutput(event: HookEvent, output: string, plainCounts: boolean): HookResult {

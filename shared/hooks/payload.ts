@@ -1,8 +1,8 @@
 import { absolutePath } from "../files/spelling.ts";
 import { asString, type JsonObject } from "../json.ts";
+import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext } from "../pipeline/hook.ts";
 import { CALL_FORMS } from "../tools/call-forms.ts";
-import type { HookEvent } from "./declarations.ts";
 
 const OUTSIDE_TURNS: HookEvent[] = ["SessionStart", "SessionEnd", "SubagentStart"];
 

@@ -1,8 +1,71 @@
 import { join } from "node:path";
+import { asObject, asString, parseObject } from "../json.ts";
+import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
+import type { Bridge } from "./bridge.ts";
+import { plainCall, readingsOf, resultText } from "./calls.ts";
+import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 
 /** Claude Code gives each declared argument one typed word and drops the rest. */
 export const SPARE_ARGUMENTS = Array.from({ length: 99 }, (_, index) => ({ name: `w${index + 2}` }));
+
+const bridge: Bridge = {
+  file: ({ home, env }) => join(env.CLAUDE_CONFIG_DIR || join(home, ".claude"), "settings.json"),
+  projectFile: join(".claude", "settings.local.json"),
+  events: sameNames(...(Object.keys(EVENT_POINTS) as HookEvent[])),
+  registration: { item: (command) => ({ hooks: [{ type: "command", command, timeout: PATIENCE_SECONDS }] }) },
+  windowsShell: "bash",
+  can: ["ask", "replace a result", "add context before a call"],
+  runsItself: ["user", "project", "plugin"],
+  holdsRules: true,
+  // Claude Code's own events have neither of these.
+  calledBy: (payload) => ("cursor_version" in payload ? "cursor" : "timestamp" in payload ? "copilot" : undefined),
+  read(payload) {
+    const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
+    if (!event || !tool) return event;
+    const { tool_response: toolResponse } = payload;
+    const { stdout, file } = asObject(toolResponse);
+    const calls = [plainCall(...tool, readingsOf(/^mcp__(.*)/.exec(tool[0])?.[1] ?? "", "__"))];
+    return {
+      ...event,
+      calls,
+      toolResponse,
+      result: event.error ?? asString(stdout ?? asObject(file).content) ?? resultText(toolResponse),
+    };
+  },
+  reply({ block, endsTurn, ask, allows, input, result, context, notice }, { name, toolResponse }) {
+    const shared = { systemMessage: notice, ...(endsTurn && { continue: false, stopReason: block }) };
+    if (name === "PermissionRequest") {
+      const decision = block
+        ? { behavior: "deny", message: block }
+        : allows
+          ? { behavior: "allow", updatedInput: input }
+          : undefined;
+      return { ...shared, ...specific(name, { decision }) };
+    }
+    if (name === "PreToolUse") {
+      const permissionDecision = block ? "deny" : ask ? "ask" : allows ? "allow" : undefined;
+      const own = { permissionDecision, permissionDecisionReason: block ?? ask, updatedInput: input };
+      return { ...shared, ...specific(name, { ...own, additionalContext: context }) };
+    }
+    const updatedToolOutput = result === undefined ? undefined : reshaped(toolResponse, result);
+    return {
+      ...shared,
+      ...(block && !endsTurn && { decision: "block", reason: block }),
+      ...specific(name, { additionalContext: context, updatedToolOutput }),
+    };
+  },
+};
+
+/** A new result counts only in the shape of the old one. */
+function reshaped(response: unknown, text: string): unknown {
+  const old = asObject(response);
+  const blocks = [{ type: "text", text }];
+  if ("stdout" in old) return { ...old, stdout: text, stderr: "" };
+  if ("file" in old) return { ...old, file: { ...asObject(old.file), content: text } };
+  if ("content" in old) return { ...old, content: Array.isArray(old.content) ? blocks : text };
+  return Array.isArray(response) ? blocks : (parseObject(text) ?? text);
+}
 
 export const claudeCode: Host = {
   name: "claude-code",
@@ -15,5 +78,5 @@ export const claudeCode: Host = {
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
   promptArguments: (args) => [args, ...SPARE_ARGUMENTS],
-  runsHooks: true,
+  bridge,
 };

@@ -1,14 +1,81 @@
 import { join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import { isSamePath } from "../files/spelling.ts";
-import { asObject, asStrings } from "../json.ts";
+import { asObject, asString, asStrings } from "../json.ts";
+import type { Machine } from "../process/environment.ts";
+import type { Bridge } from "./bridge.ts";
+import { patchCalls, plainCall, readingsOf, resultText } from "./calls.ts";
+import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
+
+const WITH_CONTEXT = ["SessionStart", "UserPromptSubmit", "PreToolUse", "PostToolUse", "SubagentStart"] as const;
+const takesContext = (event: string): boolean => WITH_CONTEXT.some((known) => known === event);
+
+function folderOf({ home, env }: Machine): string {
+  return env.CODEX_HOME || join(home, ".codex");
+}
+
+const bridge: Bridge = {
+  file: (machine) => join(folderOf(machine), "hooks.json"),
+  projectFile: join(".codex", "hooks.json"),
+  events: sameNames(
+    ...WITH_CONTEXT,
+    "PermissionRequest",
+    "Stop",
+    "SubagentStop",
+    "PreCompact",
+    "PostCompact",
+    "SessionEnd",
+  ),
+  registration: {
+    item(command, event) {
+      const timeout = event === "SessionEnd" ? 3 : PATIENCE_SECONDS;
+      // Otherwise it cuts the middle out of long context.
+      return {
+        hooks: [{ type: "command", command, timeout, ...(takesContext(event) && { additionalContextLimit: 0 }) }],
+      };
+    },
+  },
+  consent:
+    "Codex skips a hook, in silence, until you approve it. Start codex, type /hooks, and trust Kitbag's entries.",
+  needsApproval: true,
+  can: ["replace a result", "add context before a call"],
+  read(payload) {
+    const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
+    if (!event || !tool) return event;
+    const [name, input] = tool;
+    const patched = name === "apply_patch" ? patchCalls(input.command ?? input.input) : undefined;
+    const calls = patched ?? [plainCall(name, input, readingsOf(/^mcp__(.*)/.exec(name)?.[1] ?? "", "__"))];
+    const result = resultText(payload.tool_response);
+    return { ...event, result, calls: calls.map((call) => ({ ...call, folder: asString(payload.cwd) })) };
+  },
+  // One key that it does not expect voids the whole reply, and the call then runs.
+  reply({ block, allows, input, result, context, notice }, { name }) {
+    if (name === "PermissionRequest")
+      return specific(name, {
+        decision: block ? { behavior: "deny", message: block } : allows && !input ? { behavior: "allow" } : undefined,
+      });
+    if (name === "PreToolUse" && block)
+      return specific(name, { permissionDecision: "deny", permissionDecisionReason: block });
+    if (name === "SessionEnd") return {};
+    if (name === "PreCompact" && block) return { continue: false, stopReason: block };
+    const reason = block ?? (result === undefined ? undefined : result || "(no output)");
+    // A new input needs "allow", which does not stop Codex from asking as it would have.
+    const rewrite = input && { permissionDecision: "allow", updatedInput: input };
+    return {
+      systemMessage: notice,
+      ...(reason && { decision: "block", reason }),
+      ...(takesContext(name) && specific(name, { ...rewrite, additionalContext: context })),
+    };
+  },
+};
 
 export const codex: Host = {
   name: "codex",
   title: "Codex",
   program: "codex",
-  userFile: ({ home, env }) => join(env.CODEX_HOME || join(home, ".codex"), "config.toml"),
+  userFile: (machine) => join(folderOf(machine), "config.toml"),
+  homeVariable: "CODEX_HOME",
   projectFile: join(".codex", "config.toml"),
   ignoresProject(userConfig, projectLevels) {
     const isTrusted = ([path, record]: [string, unknown]): boolean =>
@@ -22,4 +89,5 @@ export const codex: Host = {
   passes: (variable, entry) => variable === "PATH" || asStrings(entry.env_vars).includes(variable),
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
+  bridge,
 };

@@ -1,7 +1,72 @@
 import { join } from "node:path";
 import { expandHome, statOf } from "../files/paths.ts";
+import { asString, asStrings, parseObject } from "../json.ts";
 import { pathOfRoot } from "../settings/project.ts";
+import type { Bridge } from "./bridge.ts";
+import { knownCall, plainCall, resultText, type ToolNames } from "./calls.ts";
+import { commonFields, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+
+const TOOLS: ToolNames = {
+  Shell: ["Bash"],
+  Read: ["Read", { path: "file_path" }],
+  Write: ["Write", { path: "file_path", contents: "content" }],
+  Delete: ["Write", { path: "file_path" }],
+  Task: ["Agent"],
+};
+
+const bridge: Bridge = {
+  file: ({ home }) => join(home, ".cursor", "hooks.json"),
+  projectFile: join(".cursor", "hooks.json"),
+  events: {
+    SessionStart: "sessionStart",
+    UserPromptSubmit: "beforeSubmitPrompt",
+    PreToolUse: "preToolUse",
+    PostToolUse: "postToolUse",
+    Stop: "stop",
+    PreCompact: "preCompact",
+    SessionEnd: "sessionEnd",
+  },
+  registration: { frame: { version: 1 }, item: (command) => ({ command, timeout: PATIENCE_SECONDS }) },
+  can: [],
+  runsItself: ["user", "project"],
+  read(payload) {
+    const [common, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
+    if (!common || (common.name === "Stop" && (payload.status ?? "completed") !== "completed")) return undefined;
+    const event = {
+      ...common,
+      sessionId: asString(payload.conversation_id) ?? common.sessionId,
+      project: pathOfRoot(asStrings(payload.workspace_roots)[0] ?? ""),
+      sentBack: Number(payload.loop_count) > 0,
+    };
+    if (!tool) return event;
+    const [name, input] = tool;
+    // Its name for a server's tool leaves the server out.
+    const remote = /^MCP:(.*)/.exec(name)?.[1];
+    const call =
+      knownCall(TOOLS, name, input) ??
+      plainCall(name, input, remote ? [[asString(payload.mcp_server_name) ?? "", remote]] : []);
+    const output = parseObject(asString(payload.tool_output) ?? "");
+    const result = asString(output?.stdout ?? output?.output) ?? resultText(output ?? payload.tool_output);
+    return {
+      ...event,
+      result,
+      calls: [{ ...call, folder: asString(input.working_directory ?? input.cwd ?? payload.cwd) }],
+    };
+  },
+  reply({ block, allows, input, context, notice }, { name }) {
+    if (name === "Stop") return { followup_message: block };
+    if (name === "UserPromptSubmit")
+      return { continue: !block, user_message: block ?? notice, additional_context: context };
+    if (name !== "PreToolUse") return { additional_context: context };
+    return {
+      permission: block ? "deny" : allows ? "allow" : undefined,
+      agent_message: block,
+      user_message: block ?? notice,
+      updated_input: input,
+    };
+  },
+};
 
 export const cursor: Host = {
   name: "cursor",
@@ -14,6 +79,7 @@ export const cursor: Host = {
   startsIn: "home",
   showsForm: true,
   offersRoots: true,
+  bridge,
   projectIn({ env, home }) {
     // The folders are joined by commas, and a name can hold one too. So a cut counts only where a whole path starts.
     const joined = env.WORKSPACE_FOLDER_PATHS ?? "";

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { PromptArgument } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../json.ts";
 import { type Machine, variableIn } from "../process/environment.ts";
+import type { Bridge } from "./bridge.ts";
 
 /** All that Kitbag knows about one program that starts it. */
 export interface Host {
@@ -19,6 +20,10 @@ export interface Host {
   ignoresProject?(userConfig: JsonObject, projectLevels: string[]): string | undefined;
   /** The key in those files that holds the servers. */
   key: string;
+  /** For a host whose entries are not `{command, args, env}`: the way to that form, and back. */
+  entryForm?: { read(stored: JsonObject): JsonObject; write(entry: JsonObject): JsonObject };
+  /** The variable that moves its files. It does not hand that on, so the entry does. */
+  homeVariable?: string;
   /** Fields that it wants in an entry, beside the command and its arguments. */
   fields?: JsonObject;
   /** Whether it hands this variable on to a server, beside those that every host does. */
@@ -35,8 +40,8 @@ export interface Host {
   showsForm?: boolean;
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
-  /** Whether it runs Claude Code's hooks on its own prompts. */
-  runsHooks?: boolean;
+  /** Absent for a host that has no hooks. */
+  bridge?: Bridge;
 }
 
 export const KEY_FROM_SHELL = "export ANTHROPIC_API_KEY in the shell that starts it";

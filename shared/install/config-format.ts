@@ -24,11 +24,13 @@ export class ConfigSyntaxError extends Error {
   }
 }
 
-/** Reads a config, and changes Kitbag's entry in its text while leaving the rest as it was typed. */
+/** A new value for one place in a config. An undefined value removes what is there. */
+export type Edit = [path: (string | number)[], value: unknown];
+
+/** Reads a config, and changes one value in its text while leaving the rest as it was typed. */
 export interface ConfigFormat {
   parse(text: string): JsonObject;
-  /** An undefined entry removes it. */
-  withEntry(text: string, key: string, entry: JsonObject | undefined): string;
+  edit(text: string, edit: Edit): string;
 }
 
 const json: ConfigFormat = {
@@ -40,7 +42,7 @@ const json: ConfigFormat = {
     if (!isObject(value)) throw new ConfigSyntaxError("it is not an object", 1);
     return value;
   },
-  withEntry(text, key, entry) {
+  edit(text, [path, value]) {
     const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? "  ";
     const formattingOptions = {
       insertSpaces: !indent.includes("\t"),
@@ -49,16 +51,17 @@ const json: ConfigFormat = {
     };
     const source =
       parse(text, [], { allowEmptyContent: true }) === undefined ? `${text.replace(/(?<=[^\n])$/, "\n")}{}\n` : text;
-    return entry
-      ? applyEdits(source, modify(source, [key, ENTRY_NAME], entry, { formattingOptions }))
-      : withoutEntry(source, key);
+    return value === undefined
+      ? without(source, path)
+      : applyEdits(source, modify(source, path, value, { formattingOptions }));
   },
 };
 
 /** The library's own removal takes the comments around a property with it. */
-function withoutEntry(text: string, key: string): string {
+function without(text: string, path: Edit[0]): string {
   const root = parseTree(text, [], { allowTrailingComma: true });
-  const property = root && findNodeAtLocation(root, [key, ENTRY_NAME])?.parent;
+  const node = root && findNodeAtLocation(root, path);
+  const property = node?.parent?.type === "property" ? node.parent : node;
   if (!property) return text;
   const commaAfter = ({ offset, length }: Node): number | undefined => {
     const scanner = createScanner(text, true);
@@ -90,16 +93,17 @@ const toml: ConfigFormat = {
       throw error instanceof TomlError ? new ConfigSyntaxError(error.message.split("\n")[0] ?? "", error.line) : error;
     }
   },
-  // smol-toml drops comments, so it writes our table and nothing else.
-  withEntry(text, key, entry) {
-    const ours = new RegExp(String.raw`^\s*\[\s*["']?${key}["']?\s*\.\s*["']?${ENTRY_NAME}["']?\s*[.\]]`);
+  // smol-toml drops comments, so it writes one server's table and nothing else.
+  edit(text, [[key = "", name = ""], entry]) {
+    const escaped = String(name).replace(/\W/g, "\\$&");
+    const ours = new RegExp(String.raw`^\s*\[\s*["']?${key}["']?\s*\.\s*["']?${escaped}["']?\s*[.\]]`);
     let isOurs = false;
     const kept = text.split(/(?<=\n)/).filter((line) => {
       if (/^\s*\[{1,2}[^[\],]+\]{1,2}\s*(?:#|$)/.test(line)) isOurs = ours.test(line);
       return !isOurs || line.trimStart().startsWith("#");
     });
     const rest = kept.join("").trimEnd();
-    const parts = [rest, entry && stringify({ [key]: { [ENTRY_NAME]: entry } }).trim()].filter(Boolean);
+    const parts = [rest, entry && stringify({ [key]: { [name]: entry } }).trim()].filter(Boolean);
     return parts
       .map((part) => `${part}\n`)
       .join("\n")

@@ -8,6 +8,10 @@ export function projectFileOf({ projectFile }: Host, { project }: Settings): str
   return project && projectFile && join(project, projectFile);
 }
 
+export function bridgeFileOf({ bridge }: Host, settings: Settings, isLocal: boolean): string | undefined {
+  return isLocal && settings.project ? bridge && join(settings.project, bridge.projectFile) : bridge?.file(settings);
+}
+
 /** The file that the host reads, then any in which an earlier Kitbag put the entry. */
 export function userFilesOf(host: Host, settings: Settings): string[] {
   return [...new Set([host.userFile(settings), host.formerFile?.(settings) ?? []].flat())];

@@ -37,7 +37,7 @@ export function openLibrary(settings: Settings, kinds: readonly Kind[] = KINDS):
 function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catalog {
   const diagnostics = new Map<string, Diagnostic>();
   const report = (found: Diagnostic): void => void diagnostics.set(`${found.path} ${found.cause}`, found);
-  const { layouts, trusted } = findSources(disk, settings, report);
+  const { layouts, trusted } = findSources(disk, settings, report, kinds.includes("skill"));
   const config = readConfig(layouts, settings.home);
   const entries = readEntries(layouts, kinds);
   config.guarded = placesToGuard(settings, layouts, config, entries);

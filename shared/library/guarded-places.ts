@@ -9,7 +9,7 @@ import type { Layout } from "./layout.ts";
 
 /** Where Kitbag or a host reads what to run or to allow, whether or not anything is there yet. */
 export function placesToGuard(settings: Settings, layouts: Layout[], config: Config, entries: Entry[]): string[] {
-  const hostFiles = HOSTS.flatMap(({ projectFile }) => projectFile ?? []);
+  const hostFiles = HOSTS.flatMap(({ projectFile, bridge }) => [projectFile ?? [], bridge?.projectFile ?? []].flat());
   const libraries = layouts.flatMap(({ skills = [], commands = [], agents = [] }) => [
     ...skills,
     ...commands,
@@ -24,7 +24,7 @@ export function placesToGuard(settings: Settings, layouts: Layout[], config: Con
   return [
     settings.kitbagHome,
     settings.claudeHome,
-    ...HOSTS.map((host) => host.userFile(settings)),
+    ...HOSTS.flatMap((host) => [host.userFile(settings), host.bridge?.file(settings) ?? []].flat()),
     ...settings.projectLevels.flatMap((level) => [...GUARDED_NAMES, ...hostFiles].map((name) => join(level, name))),
     ...settings.sources.map((source) => join(source, "hooks")),
     ...libraries,

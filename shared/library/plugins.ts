@@ -136,11 +136,11 @@ export function installedLayouts(reader: SourceReader, settings: Settings, chose
 }
 
 /** A folder in `skills` that has a manifest is a plugin. It runs code, so in an untrusted project it stays plain skills. */
-export function withSkillFolderPlugins(layout: Layout, chosen: PluginSettings): Layout[] {
+export function withSkillFolderPlugins(layout: Layout, chosen: PluginSettings, readsSkills: boolean): Layout[] {
   const { reader, skills: [path] = [] } = layout;
   const folder = path && reader.source.trusted ? reader.find(path) : undefined;
   const roots = (folder?.kind === "folder" ? reader.children(folder) : [])
-    .filter((child) => reader.holdsPlugin(child) && reader.find(join(child.path, MANIFEST)))
+    .filter((child) => reader.holdsPlugin(child, readsSkills) && reader.find(join(child.path, MANIFEST)))
     .map((child) => child.path);
   for (const root of roots) reader.leftToOthers.add(root);
   const plugins = roots

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { sep } from "node:path";
 import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { toLineFeeds } from "../files/decode.ts";
 import { isInside } from "../files/paths.ts";
@@ -71,7 +73,9 @@ export class SourceReader {
     }
   }
 
-  holdsPlugin(place: Place): boolean {
+  /** Whoever reads skills lists the folder anyway. For others that would cost far more than one look. */
+  holdsPlugin(place: Place, isListed: boolean): boolean {
+    if (!isListed) return existsSync(place.path + sep + PLUGIN_MARK);
     try {
       return place.kind === "folder" && this.disk.children(place).some(({ name }) => name === PLUGIN_MARK);
     } catch {

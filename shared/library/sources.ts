@@ -17,6 +17,7 @@ export function findSources(
   disk: DiskView,
   settings: Settings,
   report: Report,
+  readsSkills: boolean,
 ): { layouts: Layout[]; trusted: boolean } {
   const reader = (scope: Scope, root: string, trusted = true): SourceReader =>
     new SourceReader(disk, { scope, root: realPath(root), trusted }, report);
@@ -39,7 +40,7 @@ export function findSources(
     dataFolder: join(settings.claudeHome, "plugins", "data"),
   };
   const withPlugins = (layout: Layout): Layout[] =>
-    layout.settings ? withSkillFolderPlugins(layout, chosen) : [layout];
+    layout.settings ? withSkillFolderPlugins(layout, chosen, readsSkills) : [layout];
   const { givenAgents } = settings;
   const layouts = [
     ...(givenAgents ? [{ reader: reader("source", givenAgents), agents: [givenAgents] }] : []),

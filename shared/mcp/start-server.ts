@@ -10,7 +10,8 @@ export async function startServer(
   options: ConnectOptions,
   warn: (text: string) => void,
 ): Promise<Connection> {
-  const env = { ...options.env, ...pluginEnvironment(plugin) };
+  // The server may be a Kitbag, which would run the hooks once more.
+  const env = { ...options.env, ...pluginEnvironment(plugin), KITBAG_HOOKED: "1" };
   const config = parseServerConfig(entry, { ...env, ...optionVariables(plugin) }, (text) =>
     warn(`The MCP server ${name} may not work. ${text}`),
   );

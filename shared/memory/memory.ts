@@ -28,7 +28,7 @@ export interface Memory extends Note {
 
 export const ORIGIN_KEY = "originProject";
 
-type Stored = Pick<Memory, "file" | "scope" | "path" | "modified" | "text">;
+export type Stored = Pick<Memory, "file" | "scope" | "path" | "modified" | "text">;
 
 /** Any text file is a memory. What its frontmatter leaves out comes from its name and its first line. */
 export function readMemory({ file, scope, path, modified, text }: Stored, project?: string): Memory {

@@ -13,9 +13,9 @@ const CHARACTERS_IN_ALL = 20_000;
 export type Found = Note & Pick<Memory, "file" | "scope" | "from">;
 
 /** Search results, each cut to its share of a bounded whole. */
-export function capped(all: Memory[], query: string): Found[] {
+export function capped(all: Memory[], query: string, inAll = CHARACTERS_IN_ALL): Found[] {
   const memories = all.slice(0, MOST_RESULTS);
-  const share = Math.min(CHARACTERS_EACH, Math.floor(CHARACTERS_IN_ALL / memories.length));
+  const share = Math.min(CHARACTERS_EACH, Math.floor(inAll / memories.length));
   return memories.map(({ file, scope, from, name, type, description, content }) => ({
     file,
     scope,
@@ -55,6 +55,11 @@ export function formatFound(found: Found[]): string {
         `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})${originNote(memory)}\n${memory.content}`,
     ),
   );
+}
+
+/** Memories that go to the model unasked, beside a message. */
+export function formatRecalled(found: Found[]): string {
+  return `<memories note="${count(found.length, "saved note")} that may bear on the message">\n${formatFound(found)}\n</memories>`;
 }
 
 /** The index as the files are now, with whatever people wrote in MEMORY.md beside its pointers. */

@@ -1,6 +1,6 @@
 import { setImmediate as nextTick } from "node:timers/promises";
 import { toFileError } from "../files/read.ts";
-import { type Diagnostic, unreadable } from "../library/diagnostic.ts";
+import { type Diagnostic, type Report, unreadable } from "../library/diagnostic.ts";
 import { LIMITS } from "../limits.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import type { FileText } from "../watch/file-text.ts";
@@ -29,7 +29,8 @@ const parsed = new WeakMap<FileText, Memory>();
 export function scanMemories(disk: DiskView, folders: MemoryFolders, project: string | undefined): Snapshot {
   const snapshot: Snapshot = { memories: [], searched: [], indexes: new Map(), diagnostics: [] };
   for (const [scope, folder] of folders) {
-    for (const file of markdownFiles(disk, folder, snapshot)) addFile(disk, scope, project, file, snapshot);
+    for (const file of markdownFiles(disk, folder, (found) => snapshot.diagnostics.push(found)))
+      addFile(disk, scope, project, file, snapshot);
   }
   return snapshot;
 }
@@ -43,7 +44,7 @@ export async function preload(
 ): Promise<void> {
   const scratch: Snapshot = { memories: [], searched: [], indexes: new Map(), diagnostics: [] };
   for (const [scope, folder] of folders) {
-    for (const [index, file] of markdownFiles(disk, folder, scratch).entries()) {
+    for (const [index, file] of markdownFiles(disk, folder, () => {}).entries()) {
       if (index % FILES_PER_SLICE === 0) await nextTick();
       if (!isNeeded()) return;
       addFile(disk, scope, project, file, scratch);
@@ -52,18 +53,18 @@ export async function preload(
 }
 
 /** Each is named by its path in the folder. */
-function markdownFiles(disk: DiskView, path: string, snapshot: Snapshot, prefix = ""): Place[] {
+export function markdownFiles(disk: DiskView, path: string, report: Report, prefix = ""): Place[] {
   const folder = disk.probe(path);
   try {
     return (folder ? disk.children(folder) : []).flatMap((child) => {
       const name = prefix + child.name;
       if (child.name === PLUGIN_MARK) return [];
       if (child.kind === "folder")
-        return name.split("/").length < DEEPEST ? markdownFiles(disk, child.path, snapshot, `${name}/`) : [];
+        return name.split("/").length < DEEPEST ? markdownFiles(disk, child.path, report, `${name}/`) : [];
       return child.kind === "file" && /\.md$/i.test(name) ? (prefix ? { ...child, name } : child) : [];
     });
   } catch (error) {
-    snapshot.diagnostics.push(unreadable(path, toFileError(path, error)));
+    report(unreadable(path, toFileError(path, error)));
     return [];
   }
 }

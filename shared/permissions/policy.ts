@@ -45,15 +45,16 @@ export interface Access {
 
 export type Decision =
   | { verdict: "allow" }
-  | { verdict: "deny"; reason: string }
+  | { verdict: "deny"; reason: string; by?: Rule }
   /** `rules` would allow the call from now on. Without them, only the person can. No mode or hook answers a personal one. */
-  | { verdict: "ask"; reason: string; rules?: string[]; isPersonal?: boolean };
+  | { verdict: "ask"; reason: string; rules?: string[]; isPersonal?: boolean; by?: Rule };
 
 export const ALLOW: Decision = { verdict: "allow" };
 
 export function strictest(decisions: Decision[]): Decision {
-  const denial = decisions.find(({ verdict }) => verdict === "deny");
-  const questions = decisions.filter((decision) => decision.verdict === "ask");
+  const byRuleFirst = decisions.toSorted((a, b) => Number("by" in b) - Number("by" in a));
+  const denial = byRuleFirst.find(({ verdict }) => verdict === "deny");
+  const questions = byRuleFirst.filter((decision) => decision.verdict === "ask");
   const [first] = questions;
   if (denial || !first) return denial ?? ALLOW;
   const personal = questions.find(({ rules }) => !rules);
@@ -61,11 +62,11 @@ export function strictest(decisions: Decision[]): Decision {
 }
 
 export function deniedBy(rule: Rule, what: string): Decision {
-  return { verdict: "deny", reason: `${what} is denied by the rule ${rule.text}.` };
+  return { verdict: "deny", reason: `${what} is denied by the rule ${rule.text}.`, by: rule };
 }
 
 export function askedBy(rule: Rule, what: string): Decision {
-  return { verdict: "ask", reason: `${what} needs approval, by the rule ${rule.text}.` };
+  return { verdict: "ask", reason: `${what} needs approval, by the rule ${rule.text}.`, by: rule };
 }
 
 export function outsideToolList(what: string): Decision {

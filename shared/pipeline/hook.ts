@@ -109,10 +109,19 @@ export interface HookOutcome extends HookInput {
   blockReason?: string;
   endTurn: boolean;
   permission?: "allow" | "ask";
+  /** Why a hook wants the person asked. */
+  askReason?: string;
   additionalContext: string[];
   extraMessages: string[];
   /** For the person: hooks' own notices, and their failures. */
   notices: string[];
+  incidents: Incident[];
+}
+
+export interface Incident {
+  hook: string;
+  kind: "blocked" | "failed";
+  reason: string;
 }
 
 /** Takes the place of a result or a response that a hook with `blockOnFailure` failed to look at. */

@@ -76,20 +76,25 @@ export class HookManager {
       additionalContext: [],
       extraMessages: [],
       notices: [],
+      incidents: [],
     };
     const ran = new Set<string | undefined>();
     for (const hook of this.at(point)) {
       if (hook.identity && ran.has(hook.identity)) continue;
       const { message, response, toolArgs, toolResult, toolResponse } = outcome;
-      const result = await this.#attempt(hook, {
-        ...input,
-        point,
-        message,
-        response,
-        toolArgs,
-        toolResult,
-        toolResponse,
-      });
+      const result = await this.#attempt(
+        hook,
+        {
+          ...input,
+          point,
+          message,
+          response,
+          toolArgs,
+          toolResult,
+          toolResponse,
+        },
+        outcome,
+      );
       if (!result) continue;
       ran.add(hook.identity);
       applyResult(outcome, result, hook.name);
@@ -107,7 +112,7 @@ export class HookManager {
   }
 
   /** Undefined if the hook does not match. */
-  async #attempt(hook: Hook, context: HookContext): Promise<HookResult | undefined> {
+  async #attempt(hook: Hook, context: HookContext, { incidents }: HookOutcome): Promise<HookResult | undefined> {
     const tally = this.#tally(hook);
     let started: number | undefined;
     try {
@@ -118,6 +123,7 @@ export class HookManager {
     } catch (error) {
       context.signal?.throwIfAborted();
       tally.failures++;
+      incidents.push({ hook: hook.name, kind: "failed", reason: messageOf(error) });
       const notice = `The hook ${hook.name} failed: ${messageOf(error)}`;
       return hook.blockOnFailure ? blockedByFailure(context, notice) : { notice };
     } finally {

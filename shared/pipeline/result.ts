@@ -42,10 +42,13 @@ export function applyResult(outcome: HookOutcome, result: HookResult, name: stri
   outcome.extraMessages.push(...texts(result.extraMessages));
   outcome.notices.push(...texts(result.notice));
   if (outcome.permission !== "ask") outcome.permission = result.permission ?? outcome.permission;
+  if (result.permission === "ask") outcome.askReason ??= texts(result.blockReason)[0];
   outcome.endTurn ||= result.endTurn === true;
   if (!result.blockAction && result.endTurn !== true) return;
   outcome.blocked = true;
-  outcome.blockReason = paragraphs(outcome.blockReason, texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`);
+  const reason = texts(result.blockReason)[0] ?? `Blocked by the hook ${name}.`;
+  outcome.blockReason = paragraphs(outcome.blockReason, reason);
+  outcome.incidents.push({ hook: name, kind: "blocked", reason });
 }
 
 function texts(value: unknown): string[] {

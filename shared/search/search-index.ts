@@ -13,6 +13,16 @@ interface Postings {
   length: number;
 }
 
+/** How much it says that an item has a term, when so many of all the items have it. */
+export function rarityOf(having: number, all: number): number {
+  return Math.log(1 + (all - having + 0.5) / (having + 0.5));
+}
+
+/** What a term's count in an item is worth, given the item's length against the average. */
+export function saturated(count: number, relativeLength: number): number {
+  return (count * (K1 + 1)) / (count + K1 * (1 - B + B * relativeLength));
+}
+
 /** BM25 over items that can be added and removed one at a time. */
 export class SearchIndex<T> {
   #postings = new Map<string, Postings>();
@@ -77,12 +87,11 @@ export class SearchIndex<T> {
     const average = this.#totalLength / this.#slots.size;
     for (const term of terms) {
       const { pairs, length } = this.#postings.get(term) ?? { pairs: [], length: 0 };
-      const rarity = Math.log(1 + (this.#slots.size - length / 2 + 0.5) / (length / 2 + 0.5));
+      const rarity = rarityOf(length / 2, this.#slots.size);
       for (let index = 0; index < length; index += 2) {
         const slot = pairs[index] ?? 0;
-        const count = pairs[index + 1] ?? 0;
-        const damping = K1 * (1 - B + (B * (this.#lengths[slot] ?? 0)) / average);
-        scores[slot] = (scores[slot] ?? 0) + (rarity * count * (K1 + 1)) / (count + damping);
+        scores[slot] =
+          (scores[slot] ?? 0) + rarity * saturated(pairs[index + 1] ?? 0, (this.#lengths[slot] ?? 0) / average);
       }
     }
     return scores;

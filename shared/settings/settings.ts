@@ -50,7 +50,7 @@ export interface Settings extends Machine {
   inheritedDepth: number;
   /** How long a tool call waits for an agent before it answers `running`. */
   waitMs: number;
-  /** Whether the host runs the user's hooks on its own prompts, as Claude Code and `kitbag chat` do. */
+  /** Whether the host runs the user's hooks on its own prompts, by itself or through the bridge. */
   hostRunsHooks: boolean;
   catalogBudget: number;
   retentionDays: number;

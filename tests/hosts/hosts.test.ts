@@ -1,19 +1,18 @@
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { createWorld } from "../support/setup.ts";
 import { APIS, startModel } from "./model-apis.ts";
+import { PROGRAMS, runHost } from "./programs.ts";
 
 const TYPED = "fix the login bug";
 const SEARCH = { query: "greyhound" };
-const installed = (path) => join(process.env.HOSTS_FOLDER, "node_modules", path);
 
 /** The command and the memory lie where only Kitbag looks, so the host cannot have read them by itself. */
-async function install(host, home = {}) {
+async function install(host) {
   const world = createWorld({
     home: {
       "library/commands/mend.md": "Mend [$ARGUMENTS] with care.",
       ".kitbag/memory/user_pet.md": "My greyhound is called Pip.",
-      ...home,
+      ...PROGRAMS[host].home,
     },
   });
   world.commitAll();
@@ -31,33 +30,14 @@ function expectWhole({ requests }, { code, stdout, stderr }) {
 test("Claude Code gets a whole command and reads a memory", async () => {
   const world = await install("claude-code");
   const model = await startModel(world, APIS.anthropic, [{ name: "mcp__kitbag__search_memory", input: SEARCH }]);
-  const env = {
-    ANTHROPIC_API_KEY: "dummy-key",
-    ANTHROPIC_BASE_URL: model.url,
-    CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
-  };
-  const args = [
-    "-p",
-    `/mcp__kitbag__mend ${TYPED}`,
-    "--strict-mcp-config",
-    "--mcp-config",
-    ".mcp.json",
-    "--allowedTools",
-    "mcp__kitbag",
-  ];
-  expectWhole(
-    model,
-    await world.run(installed(`@anthropic-ai/claude-code-linux-${process.arch}/claude`), args, { env }),
-  );
+  const more = ["--strict-mcp-config", "--mcp-config", ".mcp.json"];
+  expectWhole(model, await runHost(world, "claude-code", `/mcp__kitbag__mend ${TYPED}`, model.url, more));
 });
 
 test("Gemini CLI gets a whole command and reads a memory", async () => {
-  const security = { auth: { selectedType: "gemini-api-key" }, folderTrust: { enabled: false } };
-  const world = await install("gemini", { ".gemini/settings.json": { security } });
+  const world = await install("gemini");
   const model = await startModel(world, APIS.gemini, [{ name: "mcp_kitbag_search_memory", input: SEARCH }]);
-  const env = { GEMINI_API_KEY: "dummy-key", GOOGLE_GEMINI_BASE_URL: model.url };
-  const args = ["-m", "gemini-2.5-pro", "--yolo", "-p", `/mend ${TYPED}`];
-  expectWhole(model, await world.run(installed(".bin/gemini"), args, { env }));
+  expectWhole(model, await runHost(world, "gemini", `/mend ${TYPED}`, model.url));
 });
 
 test("Codex gets a whole command through use_skill and reads a memory", async () => {
@@ -67,12 +47,5 @@ test("Codex gets a whole command through use_skill and reads a memory", async ()
     { namespace: "mcp__kitbag", name: "use_skill", input: { name: "mend", args: TYPED } },
     { namespace: "mcp__kitbag", name: "search_memory", input: SEARCH },
   ]);
-  const settings = [
-    'model="fake"',
-    'model_provider="fake"',
-    `model_providers.fake={name="fake",base_url="${model.url}",env_key="FAKE_KEY"}`,
-    'mcp_servers.kitbag.default_tools_approval_mode="approve"',
-  ];
-  const args = ["exec", ...settings.flatMap((setting) => ["-c", setting]), `/mend ${TYPED}`];
-  expectWhole(model, await world.run(installed(".bin/codex"), args, { env: { FAKE_KEY: "dummy-key" } }));
+  expectWhole(model, await runHost(world, "codex", `/mend ${TYPED}`, model.url));
 });

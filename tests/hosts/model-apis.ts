@@ -28,8 +28,10 @@ export const APIS = {
     ];
   },
   gemini(call) {
-    const part = call ? { functionCall: { name: call.name, args: call.input } } : { text: "Done." };
-    return [{ candidates: [{ content: { role: "model", parts: [part] }, finishReason: "STOP" }] }];
+    const part = call?.name ? { functionCall: { name: call.name, args: call.input } } : { text: call?.cut ?? "Done." };
+    return [
+      { candidates: [{ content: { role: "model", parts: [part] }, finishReason: call?.cut ? "MAX_TOKENS" : "STOP" }] },
+    ];
   },
   responses(call) {
     const item = call

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
-const PACKAGES = ["@anthropic-ai/claude-code", "@google/gemini-cli", "@openai/codex"];
+const PACKAGES = ["@anthropic-ai/claude-code", "@google/gemini-cli", "@openai/codex", "@github/copilot", "opencode-ai"];
 const folder = resolve(process.argv[2] ?? "node_modules/.cache/hosts");
 
 if (spawnSync("unshare", ["-rn", "ip", "link", "set", "lo", "up"]).status !== 0) {

@@ -1,0 +1,64 @@
+import { spawn } from "node:child_process";
+import { answerEvent } from "../client/bridge/bridge.ts";
+import { KitbagError, messageOf } from "../shared/errors.ts";
+import { statOf } from "../shared/files/paths.ts";
+import { registeredIn } from "../shared/hosts/bridge.ts";
+import { findHost } from "../shared/hosts/hosts.ts";
+import { asStringMap, type JsonObject, parseObject } from "../shared/json.ts";
+import { withoutCredentials } from "../shared/process/environment.ts";
+import { mayBeProject, withProject } from "../shared/settings/project.ts";
+import { printable } from "../shared/text/printable.ts";
+import type { Invocation } from "./invocation.ts";
+import { claimStdout, runToEnd } from "./lifetime.ts";
+import { readPiped } from "./piped.ts";
+import { readSettings } from "./settings.ts";
+
+/** Whatever goes wrong, it ends with code 0: a host takes other codes for a refusal, and would become unusable. */
+export async function run(invocation: Invocation): Promise<number> {
+  const output = claimStdout();
+  const answering = answer(invocation).catch((error): JsonObject => {
+    console.error(printable(`Kitbag's hooks did not run. ${messageOf(error)}`));
+    return {};
+  });
+  if (invocation.flags.later) return answering.then(() => 0);
+  const replied = answering.then((reply) => void output.write(`${JSON.stringify(reply)}\n`));
+  return runToEnd(replied, async () => {}, output);
+}
+
+async function answer(invocation: Invocation): Promise<JsonObject> {
+  const { args, flags, env } = invocation;
+  const text = await readPiped(false);
+  const payload = parseObject(text);
+  if (!payload) throw new KitbagError("The input is not a JSON object. Pipe in one event of the host.");
+  const named = findHost(args[0]);
+  const host = findHost(named?.bridge?.calledBy?.(payload, asStringMap(env))) ?? named;
+  const { bridge } = host ?? {};
+  const event = bridge?.read(payload);
+  // In an agent's runner Kitbag's own gate runs the hooks. A host that has strayed into another's file has its own entry.
+  if (!host || !bridge || !event || env.KITBAG_RUNNING_AGENT || bridge.file !== named?.bridge?.file) return {};
+
+  const given = readSettings({ ...invocation, flags: { ...flags, host: host.name } });
+  // With an entry in the person's own file, that one answers.
+  if (flags.local && registeredIn(bridge.file(given))) return {};
+  const open = flags.project || env.CLAUDE_PROJECT_DIR ? undefined : event.project;
+  const settings = open && statOf(open)?.isDirectory() && mayBeProject(open, given) ? withProject(given, open) : given;
+  // Hook modules run in this process.
+  const kept = withoutCredentials(env);
+  for (const name of Object.keys(env)) if (!(name in kept)) delete process.env[name];
+
+  const runLater = flags.later ? undefined : () => startAgain(text, env);
+  return answerEvent({ host: { ...host, bridge }, event, settings, runLater });
+}
+
+function startAgain(input: string, env: Invocation["env"]): Promise<unknown> {
+  const args = [...process.argv.slice(1), "--later"];
+  const child = spawn(process.execPath, args, {
+    env,
+    detached: true,
+    windowsHide: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  return new Promise((resolve) =>
+    child.on("error", resolve).stdin.on("error", resolve).on("finish", resolve).end(input),
+  );
+}

@@ -1,0 +1,58 @@
+import { absolutePath } from "../../shared/files/spelling.ts";
+import type { JsonObject } from "../../shared/json.ts";
+import { accessOfCall } from "../../shared/permissions/call-access.ts";
+import { decide } from "../../shared/permissions/decide.ts";
+import {
+  type Access,
+  ALLOW,
+  type Decision,
+  deniedBy,
+  type Policy,
+  strictest,
+} from "../../shared/permissions/policy.ts";
+import { namesTool } from "../../shared/permissions/rule.ts";
+import { singleQuote } from "../../shared/text/shell-quote.ts";
+import type { HookedCall } from "./call-inputs.ts";
+
+/** What the deny rules alone say of a host's call. It is `ask` where a rule may hold, and the text cannot tell. */
+export async function byDenyRules(
+  rights: Policy,
+  { input: { toolName, toolAliases }, folder }: HookedCall,
+  toolArgs: JsonObject,
+): Promise<Exclude<Decision, { verdict: "allow" }> | undefined> {
+  const policy: Policy = { ...rights, allow: [], ask: [], only: [], mode: "bypassPermissions" };
+  const accesses = [toolName, ...toolAliases].flatMap((name) =>
+    placed(accessOfCall(name, toolArgs), folder, policy.cwd),
+  );
+  const decisions = await Promise.all(
+    accesses.map(async (access) => {
+      const decision = await decide(policy, access);
+      // Kitbag's own bounds, such as the project's edge, are not the host's.
+      return "by" in decision ? decision : decision.verdict === "deny" ? unparsed(policy, access) : ALLOW;
+    }),
+  );
+  const decision = strictest(decisions);
+  return decision.verdict === "allow" ? undefined : decision;
+}
+
+/** Rules are anchored in the project, wherever the model has the call run. */
+function placed(access: Access, folder: string, project: string): Access[] {
+  const { reads, writes, runs } = access;
+  if (runs !== undefined)
+    return folder === project ? [access] : [access, { ...access, runs: `cd ${singleQuote(folder)}\n${runs}` }];
+  return [{ ...access, reads: reads && absolutePath(folder, reads), writes: writes && absolutePath(folder, writes) }];
+}
+
+/** A line that is not Bash may be PowerShell. It is refused if it names a program or a file that a rule does. */
+function unparsed({ deny }: Policy, { runs = "" }: Access): Decision {
+  const words = runs.toLowerCase().split(/[^\w.-]+/);
+  const rule = deny.find((one) => {
+    const parts = one.specifier?.toLowerCase().match(/[\w.-]*\w[\w.-]*/g) ?? [];
+    return (
+      (namesTool(one, "Bash") || namesTool(one, "Read")) &&
+      parts.length > 0 &&
+      parts.every((part) => words.includes(part))
+    );
+  });
+  return rule ? deniedBy(rule, "This line, which does not parse as Bash,") : ALLOW;
+}

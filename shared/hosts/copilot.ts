@@ -1,0 +1,93 @@
+import { join } from "node:path";
+import { asObject, asString, type JsonObject } from "../json.ts";
+import type { Machine } from "../process/environment.ts";
+import type { Bridge } from "./bridge.ts";
+import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
+import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
+import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+
+const TOOLS: ToolNames = {
+  Read: ["Read", { path: "file_path" }],
+  Write: ["Write", { path: "file_path", file_text: "content" }],
+  Edit: ["Edit", { path: "file_path", old_str: "old_string", new_str: "new_string" }],
+  Grep: ["Grep", { paths: "path" }],
+  Glob: ["Glob", { paths: "path" }],
+  Agent: ["Agent", { agent_type: "subagent_type" }],
+  skill: ["Skill"],
+};
+
+function folderOf({ home, env }: Machine): string {
+  return env.COPILOT_HOME || join(home, ".copilot");
+}
+
+/** VS Code reads the same hook files, so there is one registration for both. */
+export const copilotBridge: Bridge = {
+  file: (machine) => join(folderOf(machine), "hooks", "kitbag.json"),
+  projectFile: join(".github", "hooks", "kitbag.json"),
+  events: sameNames(
+    "SessionStart",
+    "UserPromptSubmit",
+    "PreToolUse",
+    "PostToolUse",
+    "PostToolUseFailure",
+    "Stop",
+    "SessionEnd",
+  ),
+  registration: { frame: { version: 1 }, item: (command) => ({ type: "command", command, timeout: PATIENCE_SECONDS }) },
+  harmlessExit: 0,
+  can: ["ask", "replace a result", "add context before a call"],
+  runsItself: ["project"],
+  calledBy: (payload, env) => (!env.COPILOT_CLI && (env.VSCODE_PID || "tool_use_id" in payload) ? "vscode" : undefined),
+  read(payload) {
+    const [event, tool] = [commonFields(copilotBridge.events, payload), toolIn(payload)];
+    if (event?.name === "Stop")
+      return {
+        ...event,
+        response: lastAnswer(
+          event.transcriptPath,
+          ({ type, data }) => type === "assistant.message" && asObject(data).content,
+        ),
+      };
+    if (!event || !tool) return event && { ...event, trigger: event.trigger === "new" ? "startup" : event.trigger };
+    const text = event.error ?? asString(asObject(payload.tool_result).text_result_for_llm) ?? "";
+    const [ending = "", code = "0"] = /\n?<shellId: \S+ completed with exit code (\d+)>$/.exec(text) ?? [];
+    const result = code === "0" ? text.slice(0, text.length - ending.length) : text;
+    return { ...event, ...(code !== "0" && { name: "PostToolUseFailure" }), result, calls: callsOf(...tool) };
+  },
+  // Copilot CLI looks at the top level, and VS Code in `hookSpecificOutput`. Each passes over the other's keys.
+  reply({ block, ask, allows, input, result, context, notice }, { name }) {
+    if (name === "PreToolUse") {
+      const permissionDecision = block ? "deny" : ask ? "ask" : allows ? "allow" : undefined;
+      const own = { permissionDecision, permissionDecisionReason: block ?? ask, updatedInput: input };
+      return { systemMessage: notice, ...specific(name, { ...own, additionalContext: context }) };
+    }
+    const decision = block ? { decision: "block", reason: block } : {};
+    return {
+      systemMessage: notice,
+      additionalContext: context,
+      modifiedResult: result === undefined ? undefined : { resultType: "success", textResultForLlm: result },
+      ...decision,
+      ...specific(name, name === "Stop" ? decision : { additionalContext: context }),
+    };
+  },
+};
+
+function callsOf(name: string, input: JsonObject): HostCall[] {
+  const patched = name === "Edit" || name === "apply_patch" ? patchCalls(input.input ?? input.patch) : undefined;
+  return patched ?? [knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(name, "-"))];
+}
+
+export const copilot: Host = {
+  name: "copilot",
+  title: "Copilot CLI",
+  program: "copilot",
+  userFile: (machine) => join(folderOf(machine), "mcp-config.json"),
+  homeVariable: "COPILOT_HOME",
+  projectFile: join(".github", "mcp.json"),
+  key: "mcpServers",
+  fields: { type: "stdio", tools: ["*"] },
+  passes: (variable) => variable === "PATH",
+  keyAdvice: `${keyInEntry("${ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
+  startsIn: "project",
+  bridge: copilotBridge,
+};

@@ -1,0 +1,91 @@
+import { join } from "node:path";
+import { statOf } from "../files/paths.ts";
+import { asList, asObject, asString, asStrings, type JsonObject } from "../json.ts";
+import type { Bridge, HostEvent } from "./bridge.ts";
+import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
+import { dotConfig, type Host, KEY_FROM_SHELL } from "./host.ts";
+import { pluginModule } from "./opencode-plugin.ts";
+
+const TOOLS: ToolNames = {
+  bash: ["Bash"],
+  read: ["Read", { filePath: "file_path" }],
+  write: ["Write", { filePath: "file_path" }],
+  edit: [
+    "Edit",
+    { filePath: "file_path", oldString: "old_string", newString: "new_string", replaceAll: "replace_all" },
+  ],
+  glob: ["Glob"],
+  list: ["Glob"],
+  grep: ["Grep", { include: "glob" }],
+  webfetch: ["WebFetch"],
+  websearch: ["WebSearch"],
+  todowrite: ["TodoWrite"],
+  task: ["Agent"],
+  skill: ["Skill", { name: "skill" }],
+};
+
+const bridge: Bridge = {
+  file: (machine) => join(dotConfig(machine), "opencode", "plugins", "kitbag.js"),
+  projectFile: join(".opencode", "plugins", "kitbag.js"),
+  events: {
+    SessionStart: "session.created",
+    UserPromptSubmit: "chat.message",
+    PreToolUse: "tool.execute.before",
+    PostToolUse: "tool.execute.after",
+    PostToolUseFailure: "tool.execute.after",
+    Stop: "session.idle",
+    PostCompact: "session.compacted",
+  },
+  registration: { module: pluginModule },
+  can: ["rewrite a prompt", "replace a result"],
+  /** The plugin sends `{event, input, output}`: the name of one of OpenCode's hooks, and its two arguments. */
+  read(payload) {
+    const [input, output] = [asObject(payload.input), asObject(payload.output)];
+    const [name] = Object.entries(bridge.events).find(([, own]) => own === payload.event) ?? [];
+    if (!name) return undefined;
+    const typed = asList(output.parts)
+      .map(asObject)
+      .filter(({ type, synthetic }) => type === "text" && !synthetic);
+    const event: HostEvent = {
+      name: asObject(output.metadata).exit ? "PostToolUseFailure" : (name as HostEvent["name"]),
+      sessionId: asString(input.sessionID),
+      trigger: { SessionStart: "startup", PostCompact: "auto" }[name],
+      message: name === "UserPromptSubmit" ? resultText(typed) : undefined,
+      response: asString(output.text),
+    };
+    if (typeof input.tool !== "string") return event;
+    const calls = callsOf(input.tool, asObject(output.args ?? input.args));
+    return { ...event, calls, toolUseId: asString(input.callID), result: resultText(output.output ?? output) };
+  },
+  reply: (verdict) => ({ ...verdict }),
+};
+
+function callsOf(name: string, input: JsonObject): HostCall[] {
+  const call = knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(name, "_"));
+  const patched = name === "apply_patch" || name === "patch" ? patchCalls(input.patchText) : undefined;
+  return patched ?? [{ ...call, folder: name === "bash" ? asString(input.workdir) : undefined }];
+}
+
+export const opencode: Host = {
+  name: "opencode",
+  title: "OpenCode",
+  program: "opencode",
+  userFile(machine) {
+    const file = join(dotConfig(machine), "opencode", "opencode.json");
+    return !statOf(file) && statOf(`${file}c`) ? `${file}c` : file;
+  },
+  projectFile: "opencode.json",
+  key: "mcp",
+  fields: { type: "local" },
+  entryForm: {
+    read({ command, environment, ...rest }) {
+      const [program, ...args] = asStrings(command);
+      return { ...rest, ...(program && { command: program, args }), env: environment };
+    },
+    write: ({ command, args, env, ...rest }) => ({ ...rest, command: [command, ...asStrings(args)], environment: env }),
+  },
+  passes: () => true,
+  keyAdvice: KEY_FROM_SHELL,
+  startsIn: "project",
+  bridge,
+};

@@ -1,0 +1,79 @@
+import { join } from "node:path";
+import { APIS } from "./model-apis.ts";
+
+export const installed = (path) => join(process.env.HOSTS_FOLDER, "node_modules", path);
+
+const GEMINI_SETTINGS = { security: { auth: { selectedType: "gemini-api-key" }, folderTrust: { enabled: false } } };
+
+/** How to run each real host once, with no terminal and no questions, against a fake model at `url`. */
+export const PROGRAMS = {
+  "claude-code": {
+    api: APIS.anthropic,
+    shell: (command) => ({ name: "Bash", input: { command } }),
+    path: installed(`@anthropic-ai/claude-code-linux-${process.arch}/claude`),
+    args: (prompt) => ["-p", prompt, "--allowedTools", "Bash", "mcp__kitbag"],
+    env: (url) => ({
+      ANTHROPIC_API_KEY: "dummy-key",
+      ANTHROPIC_BASE_URL: url,
+      CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
+    }),
+  },
+  codex: {
+    api: APIS.responses,
+    shell: (cmd) => ({ name: "exec_command", input: { cmd } }),
+    path: installed(".bin/codex"),
+    args: (prompt, url) => [
+      "exec",
+      "--dangerously-bypass-hook-trust",
+      ...[
+        'model="fake"',
+        'model_provider="fake"',
+        `model_providers.fake={name="fake",base_url="${url}",env_key="FAKE_KEY"}`,
+        'sandbox_mode="danger-full-access"',
+        'mcp_servers.kitbag.default_tools_approval_mode="approve"',
+      ].flatMap((setting) => ["-c", setting]),
+      prompt,
+    ],
+    env: () => ({ FAKE_KEY: "dummy-key" }),
+  },
+  gemini: {
+    api: APIS.gemini,
+    shell: (command) => ({ name: "run_shell_command", input: { command } }),
+    home: { ".gemini/settings.json": GEMINI_SETTINGS },
+    path: installed(".bin/gemini"),
+    args: (prompt) => ["-m", "gemini-2.5-pro", "--yolo", "-p", prompt],
+    env: (url) => ({ GEMINI_API_KEY: "dummy-key", GOOGLE_GEMINI_BASE_URL: url }),
+  },
+  copilot: {
+    api: APIS.anthropic,
+    shell: (command) => ({ name: "bash", input: { command, description: "Run it" } }),
+    path: installed(`@github/copilot-linux-${process.arch}/copilot`),
+    args: (prompt) => ["-p", prompt, "--allow-all-tools"],
+    env: (url) => ({
+      COPILOT_OFFLINE: "true",
+      COPILOT_PROVIDER_TYPE: "anthropic",
+      COPILOT_PROVIDER_BASE_URL: url,
+      COPILOT_PROVIDER_API_KEY: "dummy-key",
+      COPILOT_MODEL: "claude-sonnet-4.5",
+    }),
+  },
+  opencode: {
+    api: APIS.anthropic,
+    shell: (command) => ({ name: "bash", input: { command, description: "Run it" } }),
+    path: installed(`opencode-linux-${process.arch}/bin/opencode`),
+    args: (prompt) => ["run", "-m", "anthropic/claude-sonnet-4-5", prompt],
+    env: (url) => ({
+      OPENCODE_CONFIG_CONTENT: JSON.stringify({
+        provider: { anthropic: { options: { baseURL: url, apiKey: "dummy-key" } } },
+      }),
+      OPENCODE_DISABLE_MODELS_FETCH: "1",
+      OPENCODE_DISABLE_DEFAULT_PLUGINS: "1",
+      npm_config_offline: "true",
+    }),
+  },
+};
+
+export function runHost(world, name, prompt, url, more = []) {
+  const { path, args, env } = PROGRAMS[name];
+  return world.run(path, [...args(prompt, url), ...more], { env: env(url) });
+}
