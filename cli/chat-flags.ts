@@ -6,7 +6,7 @@ import { listIn } from "../shared/frontmatter/fields.ts";
 import { writeDocument } from "../shared/frontmatter/write.ts";
 import { parseObject } from "../shared/json.ts";
 import { parseRule } from "../shared/permissions/rule.ts";
-import { wholeNumber } from "./invocation.ts";
+import { wholeNumber } from "./options.ts";
 
 const text = z.string().optional();
 const optionalText = z.union([z.string(), z.literal(true).transform(() => "")]).optional();

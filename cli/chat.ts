@@ -7,8 +7,9 @@ import { UsageError } from "../shared/errors.ts";
 import { asStringMap } from "../shared/json.ts";
 import { paragraphs } from "../shared/text/lines.ts";
 import { ChatFlags, writeAgents } from "./chat-flags.ts";
-import { type Invocation, parseOptions } from "./invocation.ts";
+import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
+import { parseOptions } from "./options.ts";
 import { readPiped } from "./piped.ts";
 import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
 

@@ -1,6 +1,6 @@
-import * as z from "zod";
 import { UsageError } from "../shared/errors.ts";
 import type { JsonObject } from "../shared/json.ts";
+import { asString } from "../shared/json.ts";
 
 /** One run of a subcommand, as typed. */
 export interface Invocation {
@@ -14,21 +14,39 @@ export function toInvocation(name: string, args: string[], flags: JsonObject): I
   return { name, args, flags, env: { ...process.env } };
 }
 
-export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number> {
-  const error = `a whole number ${most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`}`;
-  return z.coerce.number({ error }).int({ error }).min(least, { error }).max(most, { error });
+export function numberRange(least: number, most?: number): string {
+  return `a whole number ${most === undefined ? `of ${least} or more` : `from ${least} to ${most}`}`;
 }
 
-export function oneOf<const T extends readonly [string, ...string[]]>(values: T): z.ZodType<T[number]> {
-  return z.enum(values, { error: `one of ${values.join(", ")}` });
-}
-
-/** Parses flags or environment variables. A wrong one is wrong usage, and the error names it. */
-export function parseOptions<T>(schema: z.ZodType<T>, values: JsonObject): T {
-  const result = schema.safeParse(values);
-  if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const key = String(issue?.path[0]);
+/** A wrong flag or variable is wrong usage, and the error names it. */
+export function wrongValue(values: JsonObject, key: string, expected: string | undefined): UsageError {
   const name = /^[A-Z]/.test(key) ? key : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  throw new UsageError(`${name} is ${JSON.stringify(values[key])}. It must be ${issue?.message}.`);
+  return new UsageError(`${name} is ${JSON.stringify(values[key])}. It must be ${expected}.`);
+}
+
+/** The common flags and variables are read without zod, whose loading would be a quarter of the time of `kitbag hook`. */
+export class Given {
+  constructor(private readonly values: JsonObject) {}
+
+  text(key: string): string | undefined {
+    return asString(this.values[key]);
+  }
+
+  wholeNumber(key: string, least: number, most?: number): number | undefined {
+    const number = Number(this.values[key]);
+    if (this.values[key] === undefined) return undefined;
+    if (Number.isSafeInteger(number) && number >= least && number <= (most ?? number)) return number;
+    throw wrongValue(this.values, key, numberRange(least, most));
+  }
+
+  oneOf<T extends string>(
+    key: string,
+    choices: readonly T[],
+    read = (text: string): string | undefined => text,
+  ): T | undefined {
+    const text = this.text(key);
+    const choice = choices.find((known) => text !== undefined && known === read(text));
+    if (choice || text === undefined) return choice;
+    throw wrongValue(this.values, key, `one of ${choices.join(", ")}`);
+  }
 }

@@ -6,8 +6,9 @@ import { isBridged } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { openKit } from "../shared/kit/kit.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { type Invocation, parseOptions, wholeNumber } from "./invocation.ts";
+import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
+import { parseOptions, wholeNumber } from "./options.ts";
 import { readSettings } from "./settings.ts";
 
 const off = z.boolean().default(false);

@@ -1,60 +1,21 @@
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import * as z from "zod";
 import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-continue.ts";
 import { KitbagError } from "../shared/errors.ts";
 import { expandHome, statOf } from "../shared/files/paths.ts";
 import { absolutePath } from "../shared/files/spelling.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
+import { asStrings } from "../shared/json.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/log.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
-import { variableIn, withoutCredentials, withUsualPath } from "../shared/process/environment.ts";
+import { withoutCredentials, withUsualPath } from "../shared/process/environment.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
-import { type Invocation, oneOf, parseOptions, wholeNumber } from "./invocation.ts";
+import { Given, type Invocation } from "./invocation.ts";
 
 /** The built program, which is in the folder above this code's chunk. */
 export const SCRIPT = resolve(import.meta.dirname, "..", "kitbag.js");
-
-const text = z.string().optional();
-
-const Flags = z.object({
-  project: z.union([z.string(), z.literal(true)]).optional(),
-  source: z.array(z.string()).default([]),
-  givenAgents: text,
-  kitbagHome: text,
-  claudeHome: text,
-  memoryDir: text,
-  trust: z.boolean().default(false),
-  shell: z.boolean().default(true),
-  model: text,
-  maxTokens: wholeNumber(1).optional(),
-  maxToken: wholeNumber(1).optional(),
-  budget: wholeNumber(1).optional(),
-  permissionMode: z.preprocess((mode) => parseMode(String(mode)), oneOf(PERMISSION_MODES)).optional(),
-  maxDepth: wholeNumber(0, LIMITS.agentDepth).default(1),
-});
-
-const Variables = z.object({
-  KITBAG_HOME: text,
-  CLAUDE_CONFIG_DIR: text,
-  CLAUDE_PROJECT_DIR: text,
-  ANTHROPIC_API_KEY: text,
-  ANTHROPIC_AUTH_TOKEN: text,
-  ANTHROPIC_BASE_URL: text,
-  ANTHROPIC_MODEL: text,
-  ANTHROPIC_DEFAULT_OPUS_MODEL: text,
-  ANTHROPIC_DEFAULT_SONNET_MODEL: text,
-  ANTHROPIC_DEFAULT_HAIKU_MODEL: text,
-  MAX_TOKEN: wholeNumber(1).optional(),
-  SLASH_COMMAND_TOOL_CHAR_BUDGET: wholeNumber(0).default(15_000),
-  KITBAG_CONTEXT_TOKENS: wholeNumber(1000).optional(),
-  KITBAG_LOG_LEVEL: oneOf(LOG_LEVELS).default("info"),
-  KITBAG_AGENT_DEPTH: wholeNumber(0).default(0),
-  KITBAG_WAIT_SECONDS: wholeNumber(1).default(50),
-  KITBAG_RETENTION_DAYS: wholeNumber(0).default(30),
-});
 
 /** Claude Desktop passes a setting that was left empty as its own placeholder. */
 function isSet(value: string | undefined): value is string {
@@ -63,10 +24,14 @@ function isSet(value: string | undefined): value is string {
 
 /** Turns the common flags and the environment into the one settings object. */
 export function readSettings(invocation: Invocation): Settings {
-  const flags = parseOptions(Flags, invocation.flags);
-  const given = Object.keys(Variables.shape).map((name) => [name, variableIn(invocation.env, name)]);
-  const env = parseOptions(Variables, Object.fromEntries(given.filter(([, value]) => isSet(value))));
-  setLogLevel(env.KITBAG_LOG_LEVEL);
+  const flags = new Given(invocation.flags);
+  const spelt = (name: string): string => (process.platform === "win32" ? name.toUpperCase() : name);
+  const env = new Given(
+    Object.fromEntries(
+      Object.entries(invocation.env).flatMap(([name, value]) => (isSet(value) ? [[spelt(name), value]] : [])),
+    ),
+  );
+  setLogLevel(env.oneOf("KITBAG_LOG_LEVEL", LOG_LEVELS) ?? "info");
   const home = homedir();
   const absolute = (path: string): string => absolutePath(process.cwd(), expandHome(path, home));
   const existing = (flag: string, path: string): string => {
@@ -82,58 +47,69 @@ export function readSettings(invocation: Invocation): Settings {
     env: withUsualPath(withoutCredentials(invocation.env), nodeFolder),
   };
   const findProject = (): string | undefined => {
-    if (typeof flags.project === "string" && isSet(flags.project)) return existing("--project", flags.project);
+    const [named, inherited] = [flags.text("project"), env.text("CLAUDE_PROJECT_DIR")];
+    if (isSet(named)) return existing("--project", named);
     const host = findHost(invocation.flags.host);
-    const implied = env.CLAUDE_PROJECT_DIR
-      ? existing("CLAUDE_PROJECT_DIR", env.CLAUDE_PROJECT_DIR)
+    const implied = inherited
+      ? existing("CLAUDE_PROJECT_DIR", inherited)
       : (host?.projectIn?.(machine) ?? (host?.startsIn === "anywhere" ? undefined : process.cwd()));
     return implied && mayBeProject(implied, machine) ? absolute(implied) : undefined;
   };
   const project = findProject();
-  const kitbagHome = absolute(flags.kitbagHome ?? env.KITBAG_HOME ?? "~/.kitbag");
+  const kitbagHome = absolute(flags.text("kitbagHome") ?? env.text("KITBAG_HOME") ?? "~/.kitbag");
   const settings = {
     ...machine,
-    sources: [...new Set(flags.source.filter(isSet).map((source) => existing("--source", source)))],
-    givenAgents: flags.givenAgents,
-    claudeHome: absolute(flags.claudeHome ?? env.CLAUDE_CONFIG_DIR ?? "~/.claude"),
+    sources: [
+      ...new Set(
+        asStrings(invocation.flags.source)
+          .filter(isSet)
+          .map((source) => existing("--source", source)),
+      ),
+    ],
+    givenAgents: flags.text("givenAgents"),
+    claudeHome: absolute(flags.text("claudeHome") ?? env.text("CLAUDE_CONFIG_DIR") ?? "~/.claude"),
     kitbagHome,
-    memoryDir: flags.memoryDir ? absolute(flags.memoryDir) : join(kitbagHome, "memory"),
+    memoryDir: absolute(flags.text("memoryDir") || join(kitbagHome, "memory")),
     builtinDir: join(dirname(SCRIPT), "builtin"),
-    trust: flags.trust,
+    trust: invocation.flags.trust === true,
     features: {
       personalFolders: true,
       memoryWrites: true,
       agents: true,
-      inlineShell: flags.shell,
+      inlineShell: invocation.flags.shell !== false,
       argumentFiles: true,
     },
     model: modelSettings(flags, env),
-    permissionMode: flags.permissionMode,
-    maxDepth: Math.max(1, flags.maxDepth),
-    inheritedDepth: env.KITBAG_AGENT_DEPTH,
-    waitMs: env.KITBAG_WAIT_SECONDS * 1000,
+    permissionMode: flags.oneOf("permissionMode", PERMISSION_MODES, parseMode),
+    maxDepth: flags.wholeNumber("maxDepth", 0, LIMITS.agentDepth) || 1,
+    inheritedDepth: env.wholeNumber("KITBAG_AGENT_DEPTH", 0) ?? 0,
+    waitMs: (env.wholeNumber("KITBAG_WAIT_SECONDS", 1) ?? 50) * 1000,
     hostRunsHooks: false,
-    catalogBudget: env.SLASH_COMMAND_TOOL_CHAR_BUDGET,
-    retentionDays: env.KITBAG_RETENTION_DAYS,
+    catalogBudget: env.wholeNumber("SLASH_COMMAND_TOOL_CHAR_BUDGET", 0) ?? 15_000,
+    retentionDays: env.wholeNumber("KITBAG_RETENTION_DAYS", 0) ?? 30,
   };
   return withProject(settings, project);
 }
 
-function modelSettings(flags: z.infer<typeof Flags>, env: z.infer<typeof Variables>): ModelSettings {
-  const maxTokens = flags.maxTokens ?? flags.maxToken ?? env.MAX_TOKEN ?? DEFAULT_MAX_TOKENS;
+function modelSettings(flags: Given, env: Given): ModelSettings {
+  const maxTokens =
+    flags.wholeNumber("maxTokens", 1) ??
+    flags.wholeNumber("maxToken", 1) ??
+    env.wholeNumber("MAX_TOKEN", 1) ??
+    DEFAULT_MAX_TOKENS;
   return {
-    apiKey: env.ANTHROPIC_API_KEY,
-    authToken: env.ANTHROPIC_AUTH_TOKEN,
-    baseUrl: env.ANTHROPIC_BASE_URL,
-    name: flags.model ?? env.ANTHROPIC_MODEL ?? "sonnet",
+    apiKey: env.text("ANTHROPIC_API_KEY"),
+    authToken: env.text("ANTHROPIC_AUTH_TOKEN"),
+    baseUrl: env.text("ANTHROPIC_BASE_URL"),
+    name: flags.text("model") ?? env.text("ANTHROPIC_MODEL") ?? "sonnet",
     aliases: {
-      opus: env.ANTHROPIC_DEFAULT_OPUS_MODEL,
-      sonnet: env.ANTHROPIC_DEFAULT_SONNET_MODEL,
-      haiku: env.ANTHROPIC_DEFAULT_HAIKU_MODEL,
+      opus: env.text("ANTHROPIC_DEFAULT_OPUS_MODEL"),
+      sonnet: env.text("ANTHROPIC_DEFAULT_SONNET_MODEL"),
+      haiku: env.text("ANTHROPIC_DEFAULT_HAIKU_MODEL"),
     },
     maxTokens,
-    contextTokens: env.KITBAG_CONTEXT_TOKENS,
-    budget: flags.budget ?? maxTokens * BUDGET_FACTOR,
+    contextTokens: env.wholeNumber("KITBAG_CONTEXT_TOKENS", 1000),
+    budget: flags.wholeNumber("budget", 1) ?? maxTokens * BUDGET_FACTOR,
   };
 }
 

@@ -23,17 +23,14 @@ const loadLate = {
   },
 };
 
-/**
- * All that `hook` or `serve` needs to start goes into a few files, each of which takes what no earlier one has.
- * `main` itself has no group, since rolldown would then spread what it imports over the later ones.
- */
+/** All that `hook` or `serve` needs to start goes into a few files. Each takes what no earlier one has. */
 const START_CHUNKS = [
-  /shared[\\/](?:version|errors|text[\\/]printable|hosts[\\/]hosts)\.ts$/,
+  /cli[\\/]main\.ts$/,
   /(?:library[\\/](?:catalog|entry-policy)|cli[\\/](?:settings|lifetime))\.ts$/,
   /cli[\\/]hook\.ts$/,
-  /kit[\\/]kit\.ts$/,
+  /(?:kit[\\/]kit|memory[\\/]digest)\.ts$/,
   /cli[\\/]serve\.ts$/,
-].map((test, index) => ({ name: `start${index}`, test, priority: -index }));
+].map((test, index, all) => ({ name: `start${index}`, test, priority: all.length - index }));
 
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.

@@ -9,7 +9,7 @@ import { newEnvFile } from "../process/env-files.ts";
 import type { Environment } from "../process/environment.ts";
 import { type RunOptions, runProgram, runShell, StartError } from "../process/run.ts";
 import { clip } from "../text/lines.ts";
-import type { Handler } from "./declarations.ts";
+import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;

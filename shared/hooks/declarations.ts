@@ -1,36 +1,10 @@
-import * as z from "zod";
 import { BRIDGE_COMMAND } from "../hosts/bridge.ts";
 import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
 import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import { didYouMean } from "../text/near-names.ts";
+import { type Handler, readHandler } from "./handler.ts";
 
 const EVENTS = Object.keys(EVENT_POINTS) as HookEvent[];
-
-const common = {
-  timeout: z.coerce.number().positive().optional(),
-  priority: z.number().optional(),
-  onFailure: z.string().optional(),
-  if: z.string().optional(),
-  async: z.boolean().optional(),
-  once: z.boolean().optional(),
-};
-const Handler = z.discriminatedUnion("type", [
-  z.object({
-    ...common,
-    type: z.literal("command"),
-    command: z.string().min(1),
-    args: z.array(z.coerce.string()).optional(),
-  }),
-  z.object({
-    ...common,
-    type: z.literal("http"),
-    url: z.string().min(1),
-    headers: z.record(z.string(), z.string()).optional(),
-    allowedEnvVars: z.array(z.string()).optional(),
-  }),
-  z.object({ ...common, type: z.enum(["prompt", "agent"]), prompt: z.string().min(1), model: z.string().optional() }),
-]);
-export type Handler = z.infer<typeof Handler>;
 
 export interface Declaration {
   event: HookEvent;
@@ -68,16 +42,15 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
       const fields = typeof item === "string" ? { command: item } : asObject(item);
       // The bridge stands in Claude Code's settings like a hook, and leads back here.
       if (BRIDGE_COMMAND.test(String(fields.command))) continue;
-      const parsed = Handler.safeParse({ ...fields, type: fields.type ?? "command" });
-      const [issue] = parsed.error?.issues ?? [];
-      if (issue)
+      const handler = readHandler(fields);
+      if ("expected" in handler)
         report(
-          `A ${event} hook is malformed at "${issue.path.join(".")}": ${issue.message}.`,
+          `A ${event} hook is malformed at "${handler.key}": it must be ${handler.expected}.`,
           "Mend it. The other hooks still run.",
           fields.onFailure === "block",
         );
       try {
-        if (parsed.data) declarations.push({ event, matcher: toMatcher(group.matcher), handler: parsed.data });
+        if ("type" in handler) declarations.push({ event, matcher: toMatcher(group.matcher), handler });
       } catch {
         report(
           `The ${event} matcher ${JSON.stringify(group.matcher)} is not a regular expression.`,

@@ -11,7 +11,8 @@ import { parseRule } from "../permissions/rule.ts";
 import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import type { Hook, HookContext, HookResult } from "../pipeline/hook.ts";
 import { oneLine } from "../text/lines.ts";
-import { type Declaration, type Handler, readDeclarations } from "./declarations.ts";
+import { type Declaration, readDeclarations } from "./declarations.ts";
+import type { Handler } from "./handler.ts";
 import { withOrigin } from "./origins.ts";
 import { hookPayload } from "./payload.ts";
 

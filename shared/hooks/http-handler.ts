@@ -6,7 +6,7 @@ import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Environment } from "../process/environment.ts";
 import { variableIn } from "../process/environment.ts";
 import { fetchFor } from "../process/proxy.ts";
-import type { Handler } from "./declarations.ts";
+import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 
 type HttpHandler = Extract<Handler, { type: "http" }>;

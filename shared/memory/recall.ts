@@ -12,6 +12,7 @@ const COVERING = 1 / 3;
 /** Words that any request has, whatever it is about. */
 const EVERYDAY = `please thanks thank hello hi hey ok okay yes yeah sure let go get give take make put keep use need want like
   know think see look show tell say ask try help start stop continue work write read add change update fix check find run call
+  come leave bring turn set move mean seem feel explain describe
   new old good well way thing something anything one two first last next time today now right really many much still
   code file project task question answer user name type description`;
 
@@ -72,5 +73,5 @@ function matchesWell(
   const body = distinctTerms([content]);
   const shared = [...wanted].filter((term) => title.has(term) || body.has(term));
   const evidence = shared.reduce((sum, term) => sum + tells(term) * (title.has(term) ? 2 : 1), 0);
-  return shared.length >= COVERING * wanted.size || evidence >= Math.max(1.5, Math.sqrt(wanted.size) / 2);
+  return shared.length >= COVERING * wanted.size || evidence >= Math.max(1.5, 0.7 * Math.sqrt(wanted.size));
 }

@@ -20,3 +20,19 @@ export function skills(size) {
     Array.from({ length: size }, (_, index) => [`skills/skill-${index}/SKILL.md`, skill(index)]),
   );
 }
+
+/** Each topic is in five notes. */
+export function notesOf(size) {
+  return Array.from({ length: size }, (_, index) => ({
+    name: `note_${index}`,
+    text: `${prose(index, 950)} topic${index % (size / 5)}x`,
+  }));
+}
+
+export function memories(size) {
+  const file = ({ name, text }) => [
+    `.kitbag/memory/user_${name}.md`,
+    `---\nname: ${name}\ndescription: A note\ntype: user\n---\n\n${text}\n`,
+  ];
+  return Object.fromEntries(notesOf(size).map(file));
+}

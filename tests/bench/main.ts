@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { benchAgents, benchWrap } from "./agents-and-wrap.ts";
+import { benchBridge } from "./bridge.ts";
 import { benchEndurance } from "./endurance.ts";
 import { benchLibrary, benchStart } from "./library.ts";
 import { benchMemory } from "./memory.ts";
@@ -11,6 +12,7 @@ const PARTS = {
   start: benchStart,
   library: benchLibrary,
   memory: benchMemory,
+  bridge: benchBridge,
   rules: benchRules,
   agents: benchAgents,
   wrap: benchWrap,

@@ -1,26 +1,19 @@
 import assert from "node:assert/strict";
 import { Wire } from "../support/wire.ts";
 import { SERVER_MEMORY } from "../support/world.ts";
-import { prose } from "./data.ts";
+import { memories, notesOf, prose } from "./data.ts";
 import { inTurns, inWorld, median, repeat, report, residentMiB, SIZES, timed } from "./measure.ts";
 
 const LEAST_SPEED_UP = { 1000: 4, 10000: 10 };
 
 export async function benchMemory() {
   for (const size of SIZES) {
-    const notes = Array.from({ length: size }, (_, index) => ({
-      name: `note_${index}`,
-      text: `${prose(index, 950)} topic${index % (size / 5)}x`,
-    }));
-    const files = notes.map(({ name, text }) => [
-      `.kitbag/memory/user_${name}.md`,
-      `---\nname: ${name}\ndescription: A note\ntype: user\n---\n\n${text}\n`,
-    ]);
+    const notes = notesOf(size);
     const graph = notes.map(({ name, text }) =>
       JSON.stringify({ type: "entity", name, entityType: "user", observations: [text] }),
     );
 
-    await inWorld({ home: Object.fromEntries(files), files: { "graph.jsonl": graph.join("\n") } }, async (world) => {
+    await inWorld({ home: memories(size), files: { "graph.jsonl": graph.join("\n") } }, async (world) => {
       const kitbag = await new Wire(world).open();
       const peer = await new Wire(world, [SERVER_MEMORY], { MEMORY_FILE_PATH: world.path("graph.jsonl") }).open();
       // Each topic is in five notes, so both servers send the same amount back.

@@ -9,7 +9,9 @@ test.each([
   [false, [], false],
   [true, ["--trust"], false],
 ])("the user turned a plugin's guard to %j, and the project says the opposite, with %j", async (isOn, args, blocks) => {
-  const plugin = createWorld({ files: { "hooks/hooks.json": settingsHook("PreToolUse", "echo Stop >&2; exit 2") } });
+  const plugin = createWorld({
+    files: { "hooks/hooks.json": settingsHook("PreToolUse", "echo Stop >&2; exit 2", { matcher: "Glob" }) },
+  });
   const { failed } = await make([["Glob", { pattern: "*" }]], {
     args,
     user: {

@@ -10,6 +10,8 @@ import { connectWithModel, settingsHook, withModel } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
 
 const TOUCH = [call("Bash", { command: "touch ran" }), "Done."];
+/** With no matcher, a guard would stop the call that starts the agent. */
+const onBash = (command, handler) => settingsHook("PreToolUse", command, { matcher: "Bash", ...handler });
 const prints = (value) => `echo '${JSON.stringify(value)}'`;
 const specific = (hookSpecificOutput) => prints({ hookSpecificOutput });
 
@@ -62,7 +64,7 @@ test.each([
   ],
   ["a program with args", "sh", { args: ["-c", "echo Nope >&2; exit 2"] }],
 ])("%s blocks a call", async (_, command, handler) => {
-  const { requests, world } = await run(TOUCH, settingsHook("PreToolUse", command, handler));
+  const { requests, world } = await run(TOUCH, onBash(command, handler));
   expect(results(requests[1])).toEqual([{ isError: true, text: expect.stringContaining("Nope") }]);
   expect(world.has("ran")).toBe(false);
 });
@@ -120,9 +122,11 @@ test("post_tool hooks change a result and add context, and a failure has its own
 });
 
 test("continue: false ends the run", async () => {
-  expect(await run(TOUCH, settingsHook("PreToolUse", prints({ continue: false, stopReason: "Enough" })))).toMatchObject(
-    { status: "blocked", requests: { length: 1 }, errors: expect.arrayContaining(["Enough"]) },
-  );
+  expect(await run(TOUCH, onBash(prints({ continue: false, stopReason: "Enough" })))).toMatchObject({
+    status: "blocked",
+    requests: { length: 1 },
+    errors: expect.arrayContaining(["Enough"]),
+  });
 });
 
 test("a Stop hook sends the model back to work, but not for ever", async () => {
@@ -165,7 +169,7 @@ test("modules run by priority, chain their edits, print nothing to stdout and re
       { name: "broken", point: "pre_query", run() { Promise.reject(new Error("stray")); throw new Error("Oops"); } },
       { name: "shout", point: "post_response", run: ({ response }) => ({ modifiedResponse: response.toUpperCase() }) },
     ];`;
-  const home = { ".kitbag/hooks/a.mjs": module("late"), ".kitbag/hooks/bad.mjs": "export default {" };
+  const home = { ".kitbag/hooks/a.mjs": module("late"), ".kitbag/hooks/bad.mjs": "export const helper = 1;" };
   const { spawn, model, world, host } = await connectWithModel(["Done."], {
     home,
     files: { ".kitbag/hooks/untrusted.mjs": module("untrusted") },
@@ -184,7 +188,7 @@ test("a plugin's hook knows its root", async () => {
   const source = world.write(
     {
       ".claude-plugin/plugin.json": { name: "p" },
-      "hooks/hooks.json": settingsHook("PreToolUse", "sh ${CLAUDE_PLUGIN_ROOT}/no.sh"),
+      "hooks/hooks.json": onBash("sh ${CLAUDE_PLUGIN_ROOT}/no.sh"),
       "no.sh": "echo Plugin >&2; exit 2",
     },
     "../a plugin",
@@ -209,7 +213,7 @@ test("an http hook posts the event, with only the variables that it lists", asyn
     headers: { Authorization: "$A-${B}" },
     allowedEnvVars: ["A"],
   };
-  const { errors } = await run(TOUCH, settingsHook("PreToolUse", undefined, handler), { env: { A: "a", B: "b" } });
+  const { errors } = await run(TOUCH, onBash(undefined, handler), { env: { A: "a", B: "b" } });
   expect([seen, errors]).toEqual([[["a-", "Bash"]], ["A hook blocked Bash: Remote"]]);
 });
 
@@ -219,10 +223,7 @@ test.each([
 ])("a %s hook lets a model judge", async (type, tools) => {
   const script = (request, n) =>
     systemText(request).includes("You judge") ? 'Hm. {"ok": false, "reason": "Unsafe"}' : TOUCH[Math.min(n, 1)];
-  const { errors, requests } = await run(
-    script,
-    settingsHook("PreToolUse", undefined, { type, prompt: "Safe? $ARGUMENTS" }),
-  );
+  const { errors, requests } = await run(script, onBash(undefined, { type, prompt: "Safe? $ARGUMENTS" }));
   expect([errors, requests[1].model, toolNames(requests[1])]).toEqual([
     ["A hook blocked Bash: Unsafe"],
     "claude-haiku-5-5",

@@ -31,7 +31,9 @@ async function whatIsServed(args, era) {
   return {
     tools: (await client.listTools()).tools.length,
     personal: (await client.listPrompts()).prompts.some(({ name }) => name === "mine"),
-    memories: (await client.readResource({ uri: "memory://index" })).contents[0].text.includes("Private"),
+    memories: [(await client.readResource({ uri: "memory://index" })).contents[0].text, client.getInstructions()].some(
+      (said) => said?.includes("Private"),
+    ),
     shell: text.startsWith("live"),
     files: text.includes("file text"),
   };

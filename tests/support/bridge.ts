@@ -1,0 +1,37 @@
+import { readFileSync } from "node:fs";
+import { expect } from "vitest";
+
+export const on = (command, matcher = undefined, more = {}) => [
+  { matcher, hooks: [{ type: "command", command, ...more }] },
+];
+export const says = (fields) => `echo '${JSON.stringify({ hookSpecificOutput: fields })}'`;
+export const LISTEN = "(cat; echo) >> ~/heard";
+
+export function heard(world) {
+  const text = world.has(world.home, "heard") ? world.read(world.home, "heard") : "";
+  return text
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+}
+
+/** A payload that the real host sent, moved into this world. */
+export function recorded(world, host, key, changes = {}) {
+  const all = JSON.parse(
+    readFileSync(`fixtures/host-hooks/${host}.json`, "utf8").replaceAll("/project", world.project),
+  );
+  const event = host === "opencode" ? { event: key.split(" ")[0] } : { session_id: "s" };
+  return { ...all[key], ...event, ...changes };
+}
+
+export async function send(world, host, payload, { args = [], ...options } = {}) {
+  const { code, stdout, stderr } = await world.kitbag(["hook", host, ...args], {
+    input: JSON.stringify(payload),
+    ...options,
+  });
+  expect(code, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+export const replay = (world, host, key, changes, options) =>
+  send(world, host, recorded(world, host, key, changes), options);
