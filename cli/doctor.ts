@@ -11,6 +11,7 @@ import { asStringMap, type JsonObject } from "../shared/json.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { parseServerConfig } from "../shared/mcp/server-config.ts";
 import type { Environment } from "../shared/process/environment.ts";
+import { runnerAdvice } from "../shared/settings/runner-programs.ts";
 import { type Settings, workingFolder } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
 import { typedWord } from "../shared/text/shell-quote.ts";
@@ -28,12 +29,19 @@ export async function run(invocation: Invocation): Promise<number> {
   const sections: Section[] = [];
   for (const host of HOSTS) sections.push(...(await examine(host, settings, shell)));
   if (sections.length === 0) {
-    const server = { command: process.execPath, args: [SCRIPT, "serve", ...flagsFor(invocation, settings)], env: {} };
+    const { name, path = "" } = settings.runner ?? {};
+    const chosen = name && { KITBAG_RUNNER: name, KITBAG_RUNNER_PATH: path };
+    const server = {
+      command: process.execPath,
+      args: [SCRIPT, "serve", ...flagsFor(invocation, settings)],
+      env: asStringMap(chosen),
+    };
     const start = { cwd: workingFolder(settings), env: shell };
     const findings = await diagnose({
       server,
       start,
       keyAdvice: "export ANTHROPIC_API_KEY",
+      runnerAdvice: runnerAdvice(settings, "kitbag install HOST"),
       reinstall: "kitbag doctor",
     });
     const text = "No host has Kitbag yet. Fix: kitbag install";
@@ -94,6 +102,7 @@ function patientOf(host: Host, entry: JsonObject, isLocal: boolean, settings: Se
     server: parseServerConfig(entry, { ...shell, workspaceFolder: settings.project ?? "", userHome: settings.home }),
     start: startOf(host, entry, isLocal, settings, shell),
     keyAdvice: host.keyAdvice,
+    runnerAdvice: runnerAdvice(settings, `kitbag install ${host.name}`),
     reinstall: `kitbag install ${host.name}${isLocal ? ` --project ${typedWord(settings.project ?? "")}` : ""}`,
   };
 }

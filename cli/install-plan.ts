@@ -9,6 +9,7 @@ import { wrappedIn } from "../shared/install/wrapped-entry.ts";
 import { asObject, asStrings, type JsonObject } from "../shared/json.ts";
 import { variableIn } from "../shared/process/environment.ts";
 import { lastingNode } from "../shared/process/programs.ts";
+import { findRunner } from "../shared/settings/runner-programs.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import type { Invocation } from "./invocation.ts";
 import { flagsFor, SCRIPT } from "./settings.ts";
@@ -33,7 +34,13 @@ export function planFor(
 
   const earlier = file.entry ?? (local ? undefined : ConfigFile.peek(formerFile, host)?.entry);
   const servers: Share["servers"] = {
-    [ENTRY_NAME]: ownEntry(host, node, [SCRIPT, "serve", "--host", host.name, ...common], settings, earlier),
+    [ENTRY_NAME]: ownEntry(
+      host,
+      node,
+      [SCRIPT, "serve", "--host", host.name, ...common, ...runnerFlags(settings)],
+      settings,
+      earlier,
+    ),
   };
   // Those that an earlier install wrapped must follow a Kitbag that has moved.
   for (const name of new Set([
@@ -105,4 +112,15 @@ function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {
       `${path}: "${name}" has no command, and wrap can stand only before a program. Nothing was changed.`,
     );
   return wrappedIn(entry)?.inner ?? entry;
+}
+
+/** The program's place goes with its name, since a host starts Kitbag with a bare PATH. */
+function runnerFlags(settings: Settings): string[] {
+  const { runner } = settings;
+  const path = runner && findRunner(runner, settings);
+  if (runner && !path)
+    throw new KitbagError(
+      `${runner.path ?? runner.name} was not found. Install it, or give its place with --runner-path. Nothing was changed.`,
+    );
+  return runner && path ? ["--runner", runner.name, "--runner-path", path] : [];
 }

@@ -6,6 +6,7 @@ import { bridgeFileOf, fixedProject, projectFileOf } from "../shared/install/pla
 import { asStrings } from "../shared/json.ts";
 import { type Kit, openKit } from "../shared/kit/kit.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
+import { runnerAdvice } from "../shared/settings/runner-programs.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
 import { count } from "../shared/text/lines.ts";
 import { chooseHosts } from "./choose-hosts.ts";
@@ -105,7 +106,14 @@ function summary(hosts: Host[], { settings, library, memory }: Kit, isLocal: boo
     `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`kitbag doctor\` checks the setup.`,
     ...hosts.flatMap(({ bridge }) => (hasHooks && bridge?.consent ? `- ${bridge.consent}` : [])),
     ...(trusted ? [] : [`- This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`]),
-    "- Agents need an API key, which this command never writes. To give one:",
-    ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),
+    ...(settings.runner
+      ? [
+          `- With no API key, agents run on your ${settings.runner.name}. That spends your plan, and its vendor's terms apply.`,
+        ]
+      : [
+          "- Agents need an API key, which this command never writes. To give one:",
+          ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),
+          `  ${runnerAdvice(settings, `kitbag install ${hosts.length === 1 ? hosts[0]?.name : "HOST"}`)}`,
+        ]),
   ].join("\n");
 }

@@ -27,6 +27,8 @@ const program = new Command("kitbag")
   .option("--budget <n>", "output tokens for one answer with its continuations (default: 6 x max-tokens)")
   .option("--permission-mode <mode>", "default, acceptEdits, plan, dontAsk or bypassPermissions")
   .option("--max-depth <n>", "how deep agents may nest, up to 3 (default: 1, no nesting)")
+  .option("--runner <cli>", "with no API key, run agents on your own claude, codex or gemini, which spends your plan")
+  .option("--runner-path <file>", "where that program is (default: on the PATH)")
   // For entries that cannot set variables.
   .addOption(new Option("--kitbag-home <dir>").hideHelp())
   .addOption(new Option("--claude-home <dir>").hideHelp());

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as z from "zod";
 import { Service } from "../server/service.ts";
 import { serveOverStdio } from "../server/stdio.ts";
+import { UsageError } from "../shared/errors.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { openKit } from "../shared/kit/kit.ts";
@@ -56,6 +57,10 @@ function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Sett
     ...invocation,
     flags: { ...invocation.flags, source: [...flags.source, ...flags.sources] },
   });
+  if (flags.http !== undefined && invocation.flags.runner)
+    throw new UsageError(
+      "--runner would let others spend your plan, so it cannot go with --http. Give the server an API key.",
+    );
   const overHttp = {
     personalFolders: flags.allowPersonal,
     memoryWrites: flags.allowMemoryWrites,
@@ -66,5 +71,5 @@ function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Sett
   const { bridge } = flags.host ?? {};
   const hostRunsHooks =
     flags.hostRunsHooks || Boolean(bridge?.runsItself?.includes("user")) || isBridged(bridge, settings);
-  return { ...settings, hostRunsHooks, features: flags.http === undefined ? settings.features : overHttp };
+  return { ...settings, hostRunsHooks, ...(flags.http !== undefined && { features: overHttp, runner: undefined }) };
 }

@@ -12,6 +12,7 @@ import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
 import { withoutCredentials, withUsualPath } from "../shared/process/environment.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
+import { RUNNER_NAMES, type RunnerChoice } from "../shared/settings/settings.ts";
 import { Given, type Invocation } from "./invocation.ts";
 
 /** The built program, which is in the folder above this code's chunk. */
@@ -80,6 +81,7 @@ export function readSettings(invocation: Invocation): Settings {
       argumentFiles: true,
     },
     model: modelSettings(flags, env),
+    runner: runnerChoice(flags, env, absolute),
     permissionMode: flags.oneOf("permissionMode", PERMISSION_MODES, parseMode),
     maxDepth: flags.wholeNumber("maxDepth", 0, LIMITS.agentDepth) || 1,
     inheritedDepth: env.wholeNumber("KITBAG_AGENT_DEPTH", 0) ?? 0,
@@ -89,6 +91,14 @@ export function readSettings(invocation: Invocation): Settings {
     retentionDays: env.wholeNumber("KITBAG_RETENTION_DAYS", 0) ?? 30,
   };
   return withProject(settings, project);
+}
+
+function runnerChoice(flags: Given, env: Given, absolute: (path: string) => string): RunnerChoice | undefined {
+  // In the bundle's form, a person types it.
+  const read = (text: string): string => text.trim().toLowerCase();
+  const name = flags.oneOf("runner", RUNNER_NAMES, read) ?? env.oneOf("KITBAG_RUNNER", RUNNER_NAMES, read);
+  const path = flags.text("runnerPath") ?? env.text("KITBAG_RUNNER_PATH");
+  return name && { name, path: path && absolute(path) };
 }
 
 function modelSettings(flags: Given, env: Given): ModelSettings {
@@ -102,6 +112,7 @@ function modelSettings(flags: Given, env: Given): ModelSettings {
     authToken: env.text("ANTHROPIC_AUTH_TOKEN"),
     baseUrl: env.text("ANTHROPIC_BASE_URL"),
     name: flags.text("model") ?? env.text("ANTHROPIC_MODEL") ?? "sonnet",
+    usual: env.text("ANTHROPIC_MODEL"),
     aliases: {
       opus: env.text("ANTHROPIC_DEFAULT_OPUS_MODEL"),
       sonnet: env.text("ANTHROPIC_DEFAULT_SONNET_MODEL"),

@@ -32,7 +32,11 @@ const manifest = {
         "--sources",
         "${user_config.sources}",
       ],
-      env: { ANTHROPIC_API_KEY: "${user_config.api_key}" },
+      env: {
+        ANTHROPIC_API_KEY: "${user_config.api_key}",
+        KITBAG_RUNNER: "${user_config.runner}",
+        KITBAG_RUNNER_PATH: "${user_config.runner_path}",
+      },
     },
   },
   // Desktop blocks prompts that a manifest neither lists nor declares as generated.
@@ -51,6 +55,13 @@ const manifest = {
       multiple: true,
     },
     api_key: { type: "string", title: "Anthropic API key", description: "Needed only for agents", sensitive: true },
+    runner: {
+      type: "string",
+      title: "Runner",
+      description:
+        "With no key: claude, codex or gemini, to run agents on that program of yours. This spends your plan",
+    },
+    runner_path: { type: "file", title: "Runner's program", description: "Only if Kitbag says that it cannot find it" },
   },
   compatibility: { platforms: ["darwin", "win32", "linux"], runtimes: { node: engines.node } },
 };

@@ -1,12 +1,12 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { hostHeaderValidation, originValidation, toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { codeOf, KitbagError, messageOf, UsageError } from "../shared/errors.ts";
 import { LIMITS } from "../shared/limits.ts";
 import { log } from "../shared/log.ts";
+import { bearerValidation, refuse } from "../shared/mcp/bearer.ts";
 import { watchForChanges } from "./changes.ts";
 import { createConnection } from "./server.ts";
 import type { Service } from "./service.ts";
@@ -48,19 +48,4 @@ export async function serveOverHttp(service: Service, { port, bind, token, allow
   log.info(`Serving at http://${address}:${(server.address() as AddressInfo).port}/mcp`);
   void watchForChanges(service.kit, handler.notify);
   await once(server, "close");
-}
-
-function bearerValidation(token: string): (request: IncomingMessage, response: ServerResponse) => boolean {
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-  return (request, response) => {
-    const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
-    if (timingSafeEqual(digest(given), digest(token))) return true;
-    refuse(response.setHeader("WWW-Authenticate", "Bearer"), 401, "Send the header Authorization: Bearer TOKEN.");
-    return false;
-  };
-}
-
-function refuse(response: ServerResponse, status: number, message: string): void {
-  response.writeHead(status, { "Content-Type": "application/json" });
-  response.end(JSON.stringify({ jsonrpc: "2.0", id: null, error: { code: -32000, message } }));
 }

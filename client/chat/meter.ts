@@ -1,4 +1,5 @@
-import { addUsage, NO_USAGE, type TurnEvent, type Usage } from "../../shared/conversation/turn.ts";
+import type { TurnEvent } from "../../shared/conversation/turn.ts";
+import { addUsage, NO_USAGE, type Usage } from "../../shared/conversation/usage.ts";
 
 /** What the chat has used, for /cost and /budget. */
 export class Meter {

@@ -24,7 +24,9 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
   });
   const own = [useSkillTool, searchLibraryTool, searchMemoryTool, ...(mayDelegate ? [spawnAgentTool] : [])];
   const inherited = parent?.turn.tools.filter(({ name }) => name.startsWith("mcp__")) ?? [];
-  const all = [...WORKSPACE_TOOLS, ...own.map(withKit), ...fromServers, ...inherited];
+  // The search is a tool of Anthropic's API, which a runner does not reach.
+  const workspace = WORKSPACE_TOOLS.filter(({ name }) => !metadata.runner || name !== "WebSearch");
+  const all = [...workspace, ...own.map(withKit), ...fromServers, ...inherited];
   const named = [agent, ...(skill ? [skill] : [])].flatMap((entry) => rulesOf(catalog, entry, entry.tools));
   const missing = named.filter((rule) => !all.some((tool) => namesTool(rule, tool.name)));
   if (missing.length > 0) metadata.missing_tools = [...new Set(missing.map(({ text }) => text))];

@@ -12,7 +12,7 @@ import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { Jobs } from "../../shared/process/jobs.ts";
 import { sessionId } from "../../shared/process/session-id.ts";
-import { parseEffort } from "../../shared/settings/models.ts";
+import { parseEffort, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { agentMemory } from "./agent-memory.ts";
 import { connectServers } from "./agent-servers.ts";
@@ -62,10 +62,12 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     agent: { id, type: agent.name, parentTranscriptPath: caller?.transcriptPath },
   };
   const backups = caller && new Backups(catalog.settings, caller.id);
+  metadata.runner = runnerInUse(catalog.settings)?.name;
   const turn: Turn = {
     catalog,
     history: store.history(id, { sessionId: session.id, cwd: policy.cwd }),
-    model: metadata.model,
+    model: metadata.runner ? metadata.model : resolveModel(catalog.settings.model, metadata.model),
+    takeStep: metadata.runner && (await import("../../shared/runners/runner-step.ts")).runnerStep(catalog.settings),
     effort: parseEffort(skill?.effort ?? agent.effort),
     tools: [],
     jobs: new Jobs(),

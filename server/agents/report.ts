@@ -1,6 +1,7 @@
 import type * as z from "zod";
-import type { Usage } from "../../shared/conversation/turn.ts";
+import type { Usage } from "../../shared/conversation/usage.ts";
 import { asList, asString, parseObject } from "../../shared/json.ts";
+import type { RunnerChoice } from "../../shared/settings/settings.ts";
 import { count, paragraphs } from "../../shared/text/lines.ts";
 import type { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
@@ -9,6 +10,8 @@ import type { Todo } from "../../shared/tools/tool.ts";
 export type RunMetadata = {
   agent: string;
   model: string;
+  /** The CLI that it last ran on, if not on Kitbag's own loop. */
+  runner?: RunnerChoice["name"];
   turns: number;
   continuations: number;
   tokens: Usage;

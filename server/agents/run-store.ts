@@ -8,6 +8,7 @@ import { writeAtomically } from "../../shared/files/write.ts";
 import { parseObject } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
+import { runnersFolder } from "../../shared/settings/runner-programs.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import type { RunReport } from "./report.ts";
@@ -35,6 +36,7 @@ export class RunStore {
   constructor(settings: Settings) {
     this.#folder = join(settings.kitbagHome, "runs");
     removeExpired(this.#folder, settings.retentionDays);
+    removeExpired(runnersFolder(settings), settings.retentionDays, [""]);
   }
 
   transcriptPath(id: string): string {

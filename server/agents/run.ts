@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
-import { addUsage, type Person, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
+import type { Person, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
+import { addUsage } from "../../shared/conversation/usage.ts";
 import { absolutePath } from "../../shared/files/spelling.ts";
 import { log } from "../../shared/log.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
@@ -125,7 +126,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     if (event.type === "usage")
       Object.assign(metadata, {
         model: event.model,
-        turns: metadata.turns + (event.isAside ? 0 : 1),
+        turns: metadata.turns + (event.isAside ? 0 : (event.turns ?? 1)),
         tokens: addUsage(metadata.tokens, event.usage),
       });
     if (event.type !== "tool_end") return;

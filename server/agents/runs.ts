@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import pLimit from "p-limit";
-import { NO_USAGE, type TurnResult } from "../../shared/conversation/turn.ts";
+import type { TurnResult } from "../../shared/conversation/turn.ts";
+import { NO_USAGE } from "../../shared/conversation/usage.ts";
 import { KitbagError, messageOf } from "../../shared/errors.ts";
 import { isSamePath } from "../../shared/files/spelling.ts";
 import { withCaller } from "../../shared/library/caller.ts";
@@ -9,10 +10,11 @@ import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
-import { requireKey, resolveModel } from "../../shared/settings/models.ts";
+import { chosenModel, hasKey, requireKey, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { paragraphs } from "../../shared/text/lines.ts";
 import { execute } from "./execute.ts";
+import { handover } from "./handover.ts";
 import type { Job, StartRequest } from "./job.ts";
 import type { RunReport } from "./report.ts";
 import { Run } from "./run.ts";
@@ -43,12 +45,9 @@ export class Runs {
         `This agent would be at depth ${depth}, over the limit of ${settings.maxDepth}. Do the task yourself, or raise --max-depth (at most ${LIMITS.agentDepth}).`,
       );
     }
-    requireKey(
-      settings.model,
-      `Without one, read the resource agent://${encodeURIComponent(agent.name)} and do the task yourself.`,
-    );
-
     const message = paragraphs(agent.initialPrompt, await task());
+    const runner = runnerInUse(settings);
+    if (!runner && !hasKey(settings.model)) throw new KitbagError(await handover(catalog, agent, message));
     const report: RunReport = {
       id: `run-${randomBytes(5).toString("hex")}`,
       status: "running",
@@ -57,7 +56,11 @@ export class Runs {
       errors: [],
       metadata: {
         agent: agent.name,
-        model: resolveModel(settings.model, model ?? skill?.model ?? agent.model, parent?.turn.model),
+        model: (runner ? chosenModel : resolveModel)(
+          settings.model,
+          model ?? skill?.model ?? agent.model,
+          parent?.turn.model,
+        ),
         turns: 0,
         continuations: 0,
         tokens: NO_USAGE,
@@ -99,7 +102,7 @@ export class Runs {
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
     refuseIfDenied(withCaller(basePolicy(catalog), caller), agentAccess(agent.name));
-    requireKey(catalog.settings.model);
+    if (!runnerInUse(catalog.settings)) requireKey(catalog.settings.model, "Or choose a runner, with --runner.");
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;
     this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, canAsk));

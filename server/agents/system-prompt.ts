@@ -1,5 +1,7 @@
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
 import { messageOf } from "../../shared/errors.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
+import type { Agent } from "../../shared/library/entry.ts";
 import { agentText, ownFolders } from "../../shared/library/entry-policy.ts";
 import { findForModel } from "../../shared/library/search.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
@@ -17,20 +19,7 @@ export async function systemPrompt(
   policy: Policy,
   memory?: string,
 ): Promise<string> {
-  const skills: string[] = [];
-  for (const name of agent.skills) {
-    try {
-      // A plugin's agent means its own plugin's skill.
-      const skill = catalog.invocables.find(`${agent.source.plugin?.name}:${name}`) ?? findForModel(catalog, name);
-      skills.push(
-        `<skill name=${JSON.stringify(skill.name)}>\n${await expand(catalog, skill, "", { policy, signal: run.signal })}\n</skill>`,
-      );
-      policy.readable.push(...ownFolders(skill));
-    } catch (error) {
-      run.signal.throwIfAborted();
-      run.note(`The skill ${name} was not preloaded. ${messageOf(error)}`);
-    }
-  }
+  const skills = await preloadedSkills(catalog, agent, policy, (text) => run.note(text), run.signal);
   return paragraphs(
     agentText(catalog, agent, policy),
     ROLE,
@@ -39,4 +28,28 @@ export async function systemPrompt(
     ...skills,
     memory,
   );
+}
+
+export async function preloadedSkills(
+  catalog: Catalog,
+  agent: Agent,
+  policy: Policy,
+  note: (text: string) => void,
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const skills: string[] = [];
+  for (const name of agent.skills) {
+    try {
+      // A plugin's agent means its own plugin's skill.
+      const skill = catalog.invocables.find(`${agent.source.plugin?.name}:${name}`) ?? findForModel(catalog, name);
+      skills.push(
+        `<skill name=${JSON.stringify(skill.name)}>\n${await expand(catalog, skill, "", { policy, signal })}\n</skill>`,
+      );
+      policy.readable.push(...ownFolders(skill));
+    } catch (error) {
+      signal?.throwIfAborted();
+      note(`The skill ${name} was not preloaded. ${messageOf(error)}`);
+    }
+  }
+  return skills;
 }

@@ -5,13 +5,13 @@ import { LIMITS } from "../limits.ts";
 import { HookManager } from "../pipeline/manager.ts";
 import { Jobs } from "../process/jobs.ts";
 import { sessionId } from "../process/session-id.ts";
-import { requireKey, resolveModel } from "../settings/models.ts";
+import { chosenModel, requireKey, resolveModel } from "../settings/models.ts";
 import type { Tool } from "../tools/tool.ts";
 import { History } from "./history.ts";
 import { runTurn } from "./loop.ts";
 import type { Turn } from "./turn.ts";
 
-export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit">> {
+export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit" | "takeStep">> {
   system: string;
   question: string;
   model: string;
@@ -21,16 +21,17 @@ export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit">> {
 /** A question on the side, in a conversation of its own. No hooks run, since it may be a hook that asks. */
 export async function askOnce(
   catalog: Catalog,
-  { system, question, model, tools = [], signal, emit }: SideQuestion,
+  { system, question, model, tools = [], signal, emit, takeStep }: SideQuestion,
 ): Promise<string> {
   const { settings } = catalog;
-  requireKey(settings.model);
+  if (!takeStep) requireKey(settings.model);
   const history = new History();
   history.start(system);
   const turn: Turn = {
     catalog,
     history,
-    model: resolveModel(settings.model, model),
+    model: (takeStep ? chosenModel : resolveModel)(settings.model, model),
+    takeStep,
     tools,
     jobs: new Jobs(),
     policy: basePolicy(catalog),

@@ -1,10 +1,10 @@
 import { KitbagError } from "../errors.ts";
 import { addedText } from "../pipeline/hook.ts";
-import { clip, count, paragraphs } from "../text/lines.ts";
+import { count, paragraphs } from "../text/lines.ts";
 import { askAside } from "./aside.ts";
-import { type Message, textOf, tokensIn } from "./messages.ts";
+import { textOf, tokensIn, transcript } from "./messages.ts";
 import { limitsOf } from "./model-limits.ts";
-import { ContextFullError } from "./request.ts";
+import { ContextFullError } from "./refusals.ts";
 import { runHooks, type Turn } from "./turn.ts";
 
 const SYSTEM =
@@ -57,16 +57,4 @@ async function summarise(turn: Turn, text: string, request: string, soFar = ""):
   }
   const half = text.length >> 1;
   return summarise(turn, text.slice(half), request, await summarise(turn, text.slice(0, half), request, soFar));
-}
-
-function transcript(messages: Message[]): string {
-  const lines = messages.flatMap(({ role, content }) =>
-    content.flatMap((block) => {
-      if (block.type === "text") return `${role}: ${block.text}`;
-      if (block.type === "tool_use") return `call: ${block.name} ${clip(JSON.stringify(block.input), 500)}`;
-      if (block.type !== "tool_result") return [];
-      return `result: ${clip(typeof block.content === "string" ? block.content : textOf(block.content ?? []), 1000)}`;
-    }),
-  );
-  return lines.join("\n");
 }

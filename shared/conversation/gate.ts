@@ -9,7 +9,6 @@ import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { availableTools, type LoopContext } from "../tools/tool.ts";
 import { authorise, Refusal } from "./approval.ts";
-import { askAside } from "./aside.ts";
 import { rulesForFile } from "./instructions.ts";
 import { runHooks, type Turn } from "./turn.ts";
 
@@ -105,7 +104,7 @@ async function runTool(turn: Turn, tool: Tool, input: JsonObject, permit: LoopCo
     jobs,
     permit,
     ask,
-    aside: (question) => askAside(turn, question),
+    aside: async (question) => (await import("./aside.ts")).askAside(turn, question),
   };
   try {
     const output = await tool.run(input, context);

@@ -3,6 +3,7 @@ import type { ContentBlockParam, ToolResultBlockParam } from "@anthropic-ai/sdk/
 import type { JsonObject } from "../json.ts";
 import type { Journal } from "./journal.ts";
 import { type Message, NO_ANSWER, textBlocks, withdraw, withoutThinking } from "./messages.ts";
+import type { Usage } from "./usage.ts";
 
 type Entry =
   | { type: "system"; text: string }
@@ -10,6 +11,7 @@ type Entry =
   | { type: Message["role"] | "message"; message: Message; uuid?: string }
   | { type: "checkpoint"; promptId: string; typed: string }
   | { type: "rewind"; promptId: string }
+  | { type: "runner"; name: string; session: string; counted?: Usage }
   | { type: "binding"; digest: string }
   /** The last `keep` messages stay, after the summary. */
   | { type: "summary"; text: string; keep?: number }
@@ -34,6 +36,8 @@ export class History {
   /** Context that goes with the next request. */
   readonly waiting: string[] = [];
   readonly checkpoints: (Checkpoint & { restore(): void })[] = [];
+  /** A runner's own id for this conversation, by which it resumes, and the tokens that it has reported so far. */
+  runner: { name: string; session: string; counted?: Usage } | undefined;
   onMessage: ((message: Message) => void) | undefined;
   #binding: string | undefined;
   #files = new Map<string, string>();
@@ -97,6 +101,10 @@ export class History {
     this.#add({ type: "withdrawal", from, to, onlyImages });
   }
 
+  noteRunner(name: string, session: string, counted?: Usage): void {
+    if (counted || this.runner?.session !== session) this.#add({ type: "runner", name, session, counted });
+  }
+
   measure(tokens: number): void {
     this.measured = { tokens, messages: this.messages.length };
   }
@@ -155,7 +163,12 @@ export class History {
         return;
       case "binding":
         this.#binding = entry.digest;
+        // Kitbag is asking the model itself now, so what a runner remembers is out of date.
+        this.runner = undefined;
         this.messages = this.messages.map(withoutThinking);
+        return;
+      case "runner":
+        this.runner = entry;
         return;
       case "file":
         this.#files.set(entry.path, entry.digest);

@@ -44,11 +44,11 @@ export function savedFiles(folder: string, ending: string): { path: string; modi
 }
 
 /** Removes saved conversations that nobody has touched for this many days. 0 keeps them for ever. */
-export function removeExpired(folder: string, days: number): void {
+export function removeExpired(folder: string, days: number, endings = [".jsonl", ".json"]): void {
   if (days === 0) return;
-  for (const { path, modified } of [...savedFiles(folder, ".jsonl"), ...savedFiles(folder, ".json")]) {
+  for (const { path, modified } of endings.flatMap((ending) => savedFiles(folder, ending))) {
     try {
-      if (Date.now() - modified > days * DAY_MS) rmSync(path, { force: true });
+      if (Date.now() - modified > days * DAY_MS) rmSync(path, { force: true, recursive: true });
     } catch (error) {
       log.warn(toFileError(path, error).message);
     }

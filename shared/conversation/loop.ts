@@ -4,9 +4,8 @@ import { addedText } from "../pipeline/hook.ts";
 import { paragraphs } from "../text/lines.ts";
 import { runCalls } from "./calls.ts";
 import { textBlocks } from "./messages.ts";
-import { ContextFullError } from "./request.ts";
-import { type Step, takeStep } from "./step.ts";
-import { runHooks, type Turn, type TurnResult } from "./turn.ts";
+import { ContextFullError } from "./refusals.ts";
+import { runHooks, type Step, type Turn, type TurnResult } from "./turn.ts";
 
 const CONTEXT_FULL = "The conversation no longer fits in the model's context.";
 
@@ -58,13 +57,20 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     reason,
   });
   let [sendBacks, sentBack, paused] = [0, false, ""];
-  for (let steps = 0; steps < turn.maxSteps; steps++) {
-    const step = await takeStep(turn, (text) => {
-      work.streamed += text;
-      turn.emit({ type: "text", text });
-    });
+  // The model SDK is slow to import, and a runner never needs it.
+  const takeStep = turn.takeStep ?? (await import("./step.ts")).takeStep;
+  const onText = (text: string): void => {
+    work.streamed += text;
+    turn.emit({ type: "text", text });
+  };
+  for (let left = turn.maxSteps; left > 0; ) {
+    const step = await takeStep(turn, onText, left);
+    left -= step.replies ?? 1;
     work.texts.push(step.text);
     work.streamed = "";
+    if (step.ended?.ending === "out of turns") break;
+    if (step.ended) return unfinished(step.ended.ending, step.ended.reason);
+    if (step.replies && step.replies > 1) sendBacks = 0;
     if (step.stopReason === "pause_turn") {
       paused += step.text;
       continue;

@@ -1,5 +1,6 @@
 import type { ContentBlockParam, TextBlockParam } from "@anthropic-ai/sdk/resources/messages";
 import { asObject } from "../json.ts";
+import { clip } from "../text/lines.ts";
 
 export interface Message {
   role: "user" | "assistant";
@@ -48,4 +49,17 @@ export function withdraw({ role, content }: Message, onlyImages = false): Messag
 export function withoutThinking({ role, content }: Message): Message {
   const kept = content.filter(({ type }) => type !== "thinking" && type !== "redacted_thinking");
   return { role, content: kept.length > 0 ? kept : textBlocks([NO_ANSWER]) };
+}
+
+/** The conversation as text, with long calls and results cut. */
+export function transcript(messages: Message[]): string {
+  const lines = messages.flatMap(({ role, content }) =>
+    content.flatMap((block) => {
+      if (block.type === "text") return `${role}: ${block.text}`;
+      if (block.type === "tool_use") return `call: ${block.name} ${clip(JSON.stringify(block.input), 500)}`;
+      if (block.type !== "tool_result") return [];
+      return `result: ${clip(typeof block.content === "string" ? block.content : textOf(block.content ?? []), 1000)}`;
+    }),
+  );
+  return lines.join("\n");
 }

@@ -3,7 +3,8 @@ import { messageOf } from "../errors.ts";
 import { compact, isNearlyFull } from "./compact.ts";
 import type { History } from "./history.ts";
 import { type Message, NO_ANSWER, textBlocks, textOf, tokensIn, WITHDRAWN } from "./messages.ts";
-import { ContentRefusedError, ContextFullError, requestReply } from "./request.ts";
+import { ContentRefusedError, ContextFullError } from "./refusals.ts";
+import { requestReply } from "./request.ts";
 import type { Turn } from "./turn.ts";
 
 /** Below this, a summary would be no shorter than what it stands for. */

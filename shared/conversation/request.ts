@@ -8,14 +8,11 @@ import { fetchFor } from "../process/proxy.ts";
 import { familyOf, resolveModel } from "../settings/models.ts";
 import { fitRequest } from "./fit.ts";
 import { learnFrom, limitsOf } from "./model-limits.ts";
-import type { Turn, Usage } from "./turn.ts";
+import { ContentRefusedError, ContextFullError } from "./refusals.ts";
+import type { Turn } from "./turn.ts";
+import type { Usage } from "./usage.ts";
 
 const RETRIES = 3;
-
-export class ContextFullError extends KitbagError {}
-
-/** The API will not take something that the conversation holds. */
-export class ContentRefusedError extends KitbagError {}
 
 async function clientFor({ catalog, policy }: Turn): Promise<Anthropic> {
   const { apiKey, authToken, baseUrl } = catalog.settings.model;
@@ -26,6 +23,8 @@ async function clientFor({ catalog, policy }: Turn): Promise<Anthropic> {
     apiKey: authToken ? null : (apiKey ?? null),
     authToken: authToken ?? null,
     baseURL: baseUrl ?? null,
+    // This is how the SDK is told that no key is meant to be sent.
+    defaultHeaders: (apiKey ?? authToken) ? undefined : { "X-Api-Key": null },
     maxRetries: RETRIES,
     fetch: await fetchFor(policy.env),
     logger: { debug, info: debug, warn: debug, error: debug },

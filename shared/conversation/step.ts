@@ -1,18 +1,12 @@
-import type { Message as Reply, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
-import { type Answer, autoContinue, CONTINUE_PROMPT, MOST_CONTINUATIONS, type PieceRequest } from "./auto-continue.ts";
+import type { Message as Reply } from "@anthropic-ai/sdk/resources/messages";
+import { autoContinue, CONTINUE_PROMPT, MOST_CONTINUATIONS, type PieceRequest } from "./auto-continue.ts";
 import { newText } from "./join.ts";
 import { type Message, textBlocks, textOf } from "./messages.ts";
 import { requestWithRecovery } from "./recovery.ts";
-import type { Turn } from "./turn.ts";
+import type { Step, Turn } from "./turn.ts";
 
 /** No current model writes more than this in one reply. */
 const MOST_TOKENS = 128_000;
-
-/** One answer of the model, with its continuations. */
-export interface Step extends Answer {
-  stopReason: Reply["stop_reason"] | "cut_tool_call";
-  calls: ToolUseBlock[];
-}
 
 /** Gets the model's next answer and adds it to the history. `onText` hears the joined text as it arrives. */
 export async function takeStep(turn: Turn, onText: (text: string) => void): Promise<Step> {

@@ -1,4 +1,4 @@
-import type { ToolUnion } from "@anthropic-ai/sdk/resources/messages";
+import type { StopReason, ToolUnion, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import type { Rule } from "../permissions/rule.ts";
@@ -9,27 +9,10 @@ import type { Effort } from "../settings/models.ts";
 import type { FileChange } from "../tools/file-change.ts";
 import type { Answers, Form } from "../tools/form.ts";
 import type { Todo, Tool } from "../tools/tool.ts";
+import type { Answer } from "./auto-continue.ts";
 import type { History } from "./history.ts";
 import { logIncident } from "./hook-log.ts";
-
-export interface Usage {
-  /** Excludes what was read from or written to the cache. */
-  input: number;
-  output: number;
-  cacheRead: number;
-  cacheWrite: number;
-}
-
-export const NO_USAGE: Usage = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0 };
-
-export function addUsage(a: Usage, b: Usage): Usage {
-  return {
-    input: a.input + b.input,
-    output: a.output + b.output,
-    cacheRead: a.cacheRead + b.cacheRead,
-    cacheWrite: a.cacheWrite + b.cacheWrite,
-  };
-}
+import type { Usage } from "./usage.ts";
 
 /** All that the loop tells whoever runs it. */
 export type TurnEvent =
@@ -39,7 +22,7 @@ export type TurnEvent =
   | { type: "retry"; reason: string }
   | { type: "continuation"; number: number; of: number }
   /** A request on the side, such as for a summary, costs tokens and is no turn. */
-  | { type: "usage"; model: string; usage: Usage; isAside?: boolean }
+  | { type: "usage"; model: string; usage: Usage; isAside?: boolean; turns?: number }
   | { type: "tool_start"; name: string; summary: string }
   | ToolEnd
   /** As soon as the file is written, since a turn can be stopped before the call's end is told. */
@@ -94,6 +77,8 @@ export interface Turn {
   maxSteps: number;
   signal: AbortSignal;
   emit(event: TurnEvent): void;
+  /** Absent when Kitbag asks the model itself. */
+  takeStep?: TakeStep;
   /** Absent when there is nobody to ask. */
   person?: Person;
   /** Context for the message as the hooks left it, such as recalled memories. */
@@ -101,6 +86,20 @@ export interface Turn {
   /** Messages that arrived while the model was working. */
   takeMessages?(): string[];
 }
+
+/** One answer of the model, with its continuations. */
+export interface Step extends Answer {
+  stopReason: StopReason | "cut_tool_call" | null;
+  /** The calls that are still to be made. */
+  calls: ToolUseBlock[];
+  /** How many replies of the model it took, if not one. */
+  replies?: number;
+  /** Set if the turn ended on the way. */
+  ended?: Omit<TurnResult, "text">;
+}
+
+/** A way to get the model's next answer, and to add it to the history. It may take `most` replies. */
+export type TakeStep = (turn: Turn, onText: (text: string) => void, most: number) => Promise<Step>;
 
 export interface TurnResult {
   ending: "done" | "blocked" | "refused" | "cut off" | "out of turns" | "out of context" | "cancelled" | "failed";

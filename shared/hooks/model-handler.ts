@@ -2,6 +2,7 @@ import { askOnce } from "../conversation/ask-once.ts";
 import { asString, type JsonObject, parseObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
+import { runnerStep } from "../runners/runner-step.ts";
 import { clip } from "../text/lines.ts";
 import { READING_TOOLS } from "../tools/workspace.ts";
 import type { Handler } from "./handler.ts";
@@ -23,7 +24,14 @@ export async function runModelHandler(
     ? handler.prompt.split("$ARGUMENTS").join(event)
     : `${handler.prompt}\n\n${event}`;
   const tools = handler.type === "agent" ? READING_TOOLS : [];
-  const answer = await askOnce(catalog, { system: SYSTEM, question, model: handler.model ?? "haiku", tools, signal });
+  const answer = await askOnce(catalog, {
+    takeStep: runnerStep(catalog.settings),
+    system: SYSTEM,
+    question,
+    model: handler.model ?? "haiku",
+    tools,
+    signal,
+  });
   const end = answer.lastIndexOf("}") + 1;
   const verdict =
     parseObject(answer.slice(answer.indexOf("{"), end)) ?? parseObject(answer.slice(answer.lastIndexOf("{"), end));

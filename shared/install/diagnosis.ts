@@ -21,6 +21,7 @@ export interface Patient {
   server: ServerConfig;
   start: ConnectOptions;
   keyAdvice: string;
+  runnerAdvice: string;
   /** The command that writes the entry afresh. */
   reinstall: string;
 }
@@ -57,8 +58,8 @@ export function missingPart({ server, start: { env } }: Patient): string | undef
 }
 
 function* describe(
-  { project, trusted, hasKey, hasBash, sandbox, memories, entries, errors }: Status,
-  { keyAdvice, reinstall }: Patient,
+  { project, trusted, hasKey, runner, hasBash, sandbox, memories, entries, errors }: Status,
+  { keyAdvice, runnerAdvice, reinstall }: Patient,
 ): Generator<Finding> {
   if (!project)
     yield {
@@ -100,7 +101,12 @@ function* describe(
     const approval = sandbox.whyAsk ? `They still need approval: ${sandbox.whyAsk}.` : "They need no approval.";
     yield { level: "ok", text: `Bash calls run in the sandbox. ${approval}` };
   }
-  yield hasKey
-    ? { level: "ok", text: "Agents have an API key." }
-    : { level: "warning", text: `Agents have no API key. Fix: ${keyAdvice}.` };
+  if (hasKey) yield { level: "ok", text: "Agents have an API key, or a base URL." };
+  else if (!runner) yield { level: "warning", text: `Agents have no API key. Fix: ${keyAdvice}.\n${runnerAdvice}` };
+  else if (runner.path) yield { level: "ok", text: `Agents run on your ${runner.name}, at ${runner.path}.` };
+  else
+    yield {
+      level: "error",
+      text: `Agents are to run on ${runner.name}, which was not found. Fix: install it, then ${reinstall} --runner ${runner.name}`,
+    };
 }

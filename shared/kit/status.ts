@@ -2,7 +2,8 @@ import * as z from "zod";
 import { formatDiagnostic } from "../library/diagnostic.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { findBash } from "../process/programs.ts";
-import { hasKey } from "../settings/models.ts";
+import { hasKey, runnerInUse } from "../settings/models.ts";
+import { findRunner } from "../settings/runner-programs.ts";
 import type { Kit } from "./kit.ts";
 
 /** The request with which `kitbag doctor` asks a server what it sees. */
@@ -12,6 +13,8 @@ export const Status = z.object({
   project: z.string().optional(),
   trusted: z.boolean(),
   hasKey: z.boolean(),
+  /** Present when agents run on it. `path` is absent when the program was not found. */
+  runner: z.object({ name: z.string(), path: z.string().optional() }).optional(),
   /** An entry may start an earlier Kitbag, which does not say. */
   hasBash: z.boolean().optional(),
   /** Present when the settings turn it on. */
@@ -27,12 +30,14 @@ export type Status = z.infer<typeof Status>;
 export async function statusOf({ settings, library, memory }: Kit): Promise<Status> {
   const policy = basePolicy(library.current);
   const sandbox = (await import("../sandbox/sandbox.ts")).Sandbox.of(library.current, policy);
+  const runner = runnerInUse(settings);
   const { trusted, entries, diagnostics } = library.current;
   const { memories, diagnostics: unreadable } = memory.current;
   return {
     project: settings.project,
     trusted,
     hasKey: hasKey(settings.model),
+    runner: runner && { name: runner.name, path: findRunner(runner, settings) },
     hasBash: findBash(policy.env) !== undefined,
     sandbox: sandbox && { obstacle: await sandbox.obstacle(), whyAsk: sandbox.whyAsk() },
     memories: memories.length,

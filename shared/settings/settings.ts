@@ -7,6 +7,8 @@ export interface ModelSettings {
   baseUrl?: string;
   /** An alias or a model id, for whatever names no model of its own. */
   name: string;
+  /** `ANTHROPIC_MODEL`, which `--model` may have taken the place of. */
+  usual?: string;
   /** Ids that replace the built-in ones, by alias. */
   aliases: Record<string, string | undefined>;
   /** Output tokens for one request. */
@@ -15,6 +17,15 @@ export interface ModelSettings {
   budget: number;
   /** The size of the context, where it is not the usual one. */
   contextTokens?: number;
+}
+
+export const RUNNER_NAMES = ["claude", "codex", "gemini"] as const;
+
+/** The person's own CLI, which they have chosen to run agents on when there is no key. */
+export interface RunnerChoice {
+  name: (typeof RUNNER_NAMES)[number];
+  /** Where the program is, if that was given. */
+  path?: string;
 }
 
 /** What a server offers. All are on over stdio, and off over HTTP until a flag says otherwise. */
@@ -43,6 +54,7 @@ export interface Settings extends Machine {
   /** What child processes inherit. It holds no model credentials. */
   env: Environment;
   model: ModelSettings;
+  runner?: RunnerChoice;
   permissionMode?: PermissionMode;
   /** The deepest agent allowed. An agent that the host starts is at depth 1. */
   maxDepth: number;

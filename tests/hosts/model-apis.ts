@@ -50,12 +50,18 @@ export const APIS = {
   },
 };
 
-/** A model on loopback that makes these calls, one for each request that offers Kitbag's tools, and then says "Done." */
-export async function startModel(world, eventsOf, calls) {
-  const requests = [];
+/** A model on loopback that makes these calls, one for each request that holds the mark, and then says "Done." */
+export async function startModel(world, eventsOf, calls, mark = "search_memory") {
+  const [requests, times] = [[], []];
   const server = createServer(async (request, response) => {
     const body = await text(request);
-    const call = body.includes("search_memory") ? calls[requests.push(body) - 1] : undefined;
+    const call = body.includes(mark) ? calls[requests.push(body) - 1] : undefined;
+    if (body.includes(mark)) times.push(Date.now());
+    if (call?.status)
+      return response
+        .writeHead(call.status, { "content-type": "application/json" })
+        .end(JSON.stringify({ error: { code: call.status, message: call.message } }));
+    if (call?.hangs) return;
     response.writeHead(200, { "content-type": "text/event-stream" });
     for (const event of eventsOf(call && { ...call, id: requests.length })) {
       response.write(`${event.type ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);
@@ -64,5 +70,5 @@ export async function startModel(world, eventsOf, calls) {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   world.cleanups.push(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, requests };
+  return { url: `http://127.0.0.1:${server.address().port}`, requests, times };
 }
