@@ -20,11 +20,11 @@ async function clientFor({ catalog, policy }: Turn): Promise<Anthropic> {
   // Null and not undefined, or the SDK would look in the environment and on the disk.
   return new Anthropic({
     // It takes only one of the two. As in Claude Code, the token wins.
-    apiKey: authToken ? null : (apiKey ?? null),
+    // With neither, a stand-in that is never sent keeps it from looking for a login to send to a local server.
+    apiKey: authToken ? null : (apiKey ?? "none"),
     authToken: authToken ?? null,
     baseURL: baseUrl ?? null,
-    // This is how the SDK is told that no key is meant to be sent.
-    defaultHeaders: (apiKey ?? authToken) ? undefined : { "X-Api-Key": null },
+    defaultHeaders: (apiKey ?? authToken) ? undefined : { "X-Api-Key": null, Authorization: null },
     maxRetries: RETRIES,
     fetch: await fetchFor(policy.env),
     logger: { debug, info: debug, warn: debug, error: debug },

@@ -101,7 +101,7 @@ function* describe(
     const approval = sandbox.whyAsk ? `They still need approval: ${sandbox.whyAsk}.` : "They need no approval.";
     yield { level: "ok", text: `Bash calls run in the sandbox. ${approval}` };
   }
-  if (hasKey) yield { level: "ok", text: "Agents have an API key, or a base URL." };
+  if (hasKey) yield { level: "ok", text: "Agents have an API key. A base URL counts as one." };
   else if (!runner) yield { level: "warning", text: `Agents have no API key. Fix: ${keyAdvice}.\n${runnerAdvice}` };
   else if (runner.path) yield { level: "ok", text: `Agents run on your ${runner.name}, at ${runner.path}.` };
   else

@@ -74,7 +74,10 @@ export class Attempt {
     const end =
       this.#end ?? (byCode === "out of turns" ? byCode : { failure: this.#stderr.join("\n") || `exit code ${code}` });
     if (typeof end === "string" || "blocked" in end) return end;
-    if ("failure" in end) throw cli.failure(end.failure, byCode === "signed out" ? byCode : undefined);
+    // Gemini's own message for a refused request leaves the status to stderr.
+    const status = this.#stderr.find((line) => /^\s*status: \d+/.test(line));
+    const trouble = byCode === "signed out" ? byCode : troubleIn(status ?? "");
+    if ("failure" in end) throw cli.failure(end.failure, trouble);
     this.text = "";
     throw new KitbagError(
       `The run was stopped, because ${cli.runner.title} (${await cli.version()}) ${end.breach}, so the rules may not have held. Update Kitbag, or use another version or runner.`,

@@ -4,9 +4,9 @@ import { type Machine, pathFolders, variableIn, withVariables } from "../process
 import { findProgram } from "../process/programs.ts";
 import { RUNNER_NAMES, type RunnerChoice, type Settings } from "./settings.ts";
 
-/** Where the program is: as recorded, on the PATH, or where its installers put it. A desktop host's PATH has none of those. */
+/** Where the program is: as recorded, or else on the PATH or where its installers put it. A desktop host's PATH has none of those. */
 export function findRunner({ name, path }: RunnerChoice, { env, home, platform }: Machine): string | undefined {
-  if (path && statOf(path)?.isFile()) return path;
+  if (path) return statOf(path)?.isFile() ? path : undefined;
   const usual = [".local/bin", ".claude/local", ".npm-global/bin", ".volta/bin", ".bun/bin"].map((folder) =>
     join(home, folder),
   );

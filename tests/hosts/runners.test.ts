@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { median } from "../bench/measure.ts";
 import { connectHost } from "../support/host.ts";
@@ -66,6 +67,13 @@ describe.each(Object.keys(RUNNERS))("an agent on %s", (name) => {
     const spawn = async (input = {}) =>
       (await host.call("spawn_agent", { agent_name: "a", task: "Go", ...input })).data;
     return { world, model, host, start, spawn };
+  }
+
+  /** A server whose runner is this script. */
+  function behind(world, model, script) {
+    const program = world.path(world.home, "script");
+    writeFileSync(program, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    return connectHost(world, { args: ["--runner", name, "--runner-path", program], env: env?.(model.url) });
   }
 
   test("a denied file never reaches the model, and a read-only agent cannot write", async () => {
@@ -142,18 +150,34 @@ describe.each(Object.keys(RUNNERS))("an agent on %s", (name) => {
     expect((await spawn()).errors).toEqual([expect.stringContaining("is not signed in")]);
   });
 
+  test.each([
+    ["answer", [call("Read", { file_path: "a.txt" })], "completed"],
+    ["refusal", Array(20).fill({ status: 401, message: "Invalid API key" }), "failed"],
+  ])("its %s is recorded for npm test, if that file is missing", async (kind, calls, status) => {
+    const { world, model } = await prepare(calls);
+    const host = await behind(
+      world,
+      model,
+      `'${path}' "$@" | while IFS= read -r line; do printf '%s\\n' "$line" >> ~/output; printf '%s\\n' "$line"; done`,
+    );
+    expect((await host.call("spawn_agent", { agent_name: "a", task: "Go" })).data.status).toBe(status);
+    const file = `fixtures/runners/${name}-${kind}.jsonl`;
+    mkdirSync("fixtures/runners", { recursive: true });
+    const output = world
+      .read(world.home, "output")
+      .replaceAll(world.root, "/world")
+      .replace(/\/tmp\/[^"]*/g, "/world/tmp")
+      .replace(/(?<=127\.0\.0\.1:)\d+/g, "1");
+    if (!existsSync(file)) writeFileSync(file, `${output.match(/^\{.*"type":.*/gm).join("\n")}\n`);
+  });
+
   test("the time to the first request", async () => {
     const { world, model } = await prepare([]);
-    // A stand-in notes when the CLI is first started. From there on, the time is the CLI's own.
-    world.write({ timed: `#!/bin/sh\ndate +%s%3N >> ~/starts\nexec '${path}' "$@"\n` }, world.home);
-    execFileSync("chmod", ["+x", `${world.home}/timed`]);
     const rounds = [];
     for (let round = 0; round < 5; round++) {
       world.write({ starts: "" }, world.home);
-      const host = await connectHost(world, {
-        args: ["--runner", name, "--runner-path", `${world.home}/timed`],
-        env: env?.(model.url),
-      });
+      // From the CLI's first start on, the time is its own.
+      const host = await behind(world, model, `date +%s%3N >> ~/starts; exec '${path}' "$@"`);
       const [began, seen] = [Date.now(), model.times.length];
       expect((await host.call("spawn_agent", { agent_name: "a", task: "Go" })).data.status).toBe("completed");
       rounds.push([Number.parseInt(world.read(world.home, "starts"), 10) - began, model.times[seen] - began]);
