@@ -1,9 +1,9 @@
-import { createInterface } from "node:readline";
 import { KitbagError, UsageError } from "../shared/errors.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost, HOST_NAMES, installedHosts } from "../shared/hosts/hosts.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { table } from "../shared/text/table.ts";
+import { confirm, hasTerminal } from "./confirm.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 
@@ -25,31 +25,9 @@ export async function chooseHosts({ args: [name], flags }: Invocation, settings:
     )}\n`,
   );
   if (flags.all) return found;
-  const chosen = process.stdin.isTTY && process.stdout.isTTY ? await ask(found) : [];
+  const questions = found.map(({ title }) => `Set up ${title}?`);
+  const answers = hasTerminal() ? await confirm(questions, true) : undefined;
+  const chosen = found.filter((_, at) => answers?.[at]);
   if (chosen.length === 0) print("Nothing changed. Run `kitbag install --all`, or `kitbag install HOST` for one.");
   return chosen;
-}
-
-/** Ctrl-C or Ctrl-D chooses none. */
-async function ask(hosts: Host[]): Promise<Host[]> {
-  const terminal = createInterface({ input: process.stdin, output: process.stdout });
-  const lines = terminal[Symbol.asyncIterator]();
-  const chosen: Host[] = [];
-  try {
-    for (const host of hosts) {
-      let answer = "?";
-      while (!/^(?:y|yes|n|no|)$/.test(answer)) {
-        terminal.setPrompt(`Set up ${host.title}? [Y/n] `);
-        terminal.prompt();
-        const { done, value } = await lines.next();
-        if (done) return [];
-        answer = value.trim().toLowerCase();
-      }
-      if (!answer.startsWith("n")) chosen.push(host);
-    }
-    return chosen;
-  } finally {
-    terminal.close();
-    print("");
-  }
 }

@@ -135,6 +135,21 @@ memoryCommand("delete <file>", "move a memory to the trash");
 memoryCommand("restore [file]", "bring back a deleted or replaced memory (default: the latest)");
 memoryCommand("trash", "list what can be restored");
 
+const libraryCommand = (usage: string, description: string): Command =>
+  subcommand(usage, description, () => import("./libraries.ts")).option(
+    "-y, --yes",
+    "say yes to every question but the one about running code, which --trust answers",
+  );
+libraryCommand(
+  "add [source]",
+  "add a library from git: owner/repo or a URL, with #REF; with none, fetch the locked ones",
+)
+  .option("--path <dir>", "only this folder of the repository")
+  .option("--plugin <name>", "only this plugin of a marketplace")
+  .option("--name <name>", "what to call it (default: after the repository)");
+libraryCommand("update [name]", "show what changed in a library, or in all, and move to it");
+libraryCommand("remove [name]", "take a library out");
+
 subcommand("trust [dir]", "let a project's files run code", () => import("./trust.ts")).option(
   "--revoke",
   "take the trust back",

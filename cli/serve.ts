@@ -71,5 +71,10 @@ function settingsFor(invocation: Invocation, flags: z.infer<typeof Flags>): Sett
   const { bridge } = flags.host ?? {};
   const hostRunsHooks =
     flags.hostRunsHooks || Boolean(bridge?.runsItself?.includes("user")) || isBridged(bridge, settings);
-  return { ...settings, hostRunsHooks, ...(flags.http !== undefined && { features: overHttp, runner: undefined }) };
+  return {
+    ...settings,
+    hostRunsHooks,
+    listedByHost: flags.host?.listsItself,
+    ...(flags.http !== undefined && { features: overHttp, runner: undefined }),
+  };
 }

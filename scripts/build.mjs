@@ -12,7 +12,7 @@ require("./chunks/main.js");
 `;
 
 /** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
-const LATE = { yaml: "yaml", matter: "gray-matter", pino: "pino" };
+const LATE = { yaml: "yaml", matter: "gray-matter", pino: "pino", toml: "smol-toml" };
 
 /** @type {import("rolldown").Plugin} */
 const loadLate = {
@@ -40,7 +40,7 @@ await build({
   transform: { target: "node20.19" },
   plugins: [loadLate],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
-  checks: { eval: false },
+  checks: { eval: false, mixedExports: false },
   external: ["@vscode/ripgrep"],
   // Its main file is UMD, whose imports a bundler cannot follow.
   resolve: { alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" } },

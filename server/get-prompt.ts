@@ -25,14 +25,16 @@ export async function getPrompt(
   }
   const typed = [given.args, ...SPARE_ARGUMENTS.map((spare) => given[spare.name])].filter(Boolean).join(" ");
   const fields = formFields(entry).map((field) => (Object.hasOwn(given, field) ? (given[field] ?? "") : ""));
-  const args = fromFields(fields, typed);
+  const named = formFields(entry).flatMap((field, at) => (fields[at]?.trim() ? `${field}=${fields[at]}` : []));
+  const args = fromFields(entry.syntax ? named : fields, typed);
   const caller = callerOf(service, _meta);
   const policy = caller && requestPolicy(catalog, caller);
   if (!entry.modelInvocable) service.invited.add(entry.path);
   const forks = entry.fork && catalog.settings.features.agents;
   const text = forks ? delegation(entry, args) : await render(kit, catalog, entry, args, { signal, policy });
   const hasTurnSettings =
-    !forks && (entry.model || entry.effort || entry.tools || entry.hooks || entry.disallowedTools.length > 0);
+    !forks &&
+    (entry.model || entry.effort || entry.tools || entry.hooks || entry.limits || entry.disallowedTools.length > 0);
   const result: GetPromptResult = {
     description: entry.description,
     messages: [{ role: "user", content: { type: "text", text } }],

@@ -4,8 +4,8 @@ import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { hintParts } from "../shared/template/hints.ts";
 
-export function isListed({ userInvocable, shadowedBy, source }: Invocable): boolean {
-  return userInvocable && !(shadowedBy && source.scope === "builtin");
+export function isListed({ userInvocable, shadowedBy, isCopy, source }: Invocable): boolean {
+  return userInvocable && !isCopy && !(shadowedBy && source.scope === "builtin");
 }
 
 /** The fields of a command's form. `args` stands for the whole line, so a file that uses that name has no form. */

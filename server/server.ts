@@ -24,17 +24,12 @@ export interface Connection {
   subscriptions: Set<string>;
 }
 
-function instructions({ agents, memoryWrites }: Features): string {
+function instructions({ memoryWrites }: Features): string {
   return [
-    "Kitbag serves the user's own commands, skills, agents and memories.",
-    "When a task fits a skill or command, or the user types /NAME, call use_skill and follow its text. search_library finds more.",
-    "Call search_memory when earlier preferences or project facts could matter.",
-    memoryWrites && "Call save_memory for what is worth keeping.",
-    agents && "spawn_agent hands a task to a subagent. If it answers `running`, call manage_agents with wait.",
-    "The user's standing instructions are the rule:// resources.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+    "When a task fits one of the user's skills, or they type /NAME, call use_skill.",
+    `Call search_memory when past facts may matter${memoryWrites ? ", save_memory to keep one" : ""}.`,
+    "Their rules are at rule://.",
+  ].join(" ");
 }
 
 /**

@@ -3,8 +3,9 @@ import type { HostEvent } from "../../shared/hosts/bridge.ts";
 import type { HostCall } from "../../shared/hosts/calls.ts";
 import { asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
+import { SERVED_TOOLS } from "../../shared/permissions/rule.ts";
 import type { HookInput } from "../../shared/pipeline/hook.ts";
-import { ownCall, SERVED_TOOLS } from "../../shared/tools/own-names.ts";
+import { ownCall } from "../../shared/tools/own-names.ts";
 import type { Scene } from "./scene.ts";
 
 export interface HookedCall extends Pick<HostCall, "toHost"> {

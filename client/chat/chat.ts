@@ -267,7 +267,7 @@ export class Chat {
     return {
       ...this.#session(),
       envFolder: this.conversation.envFolder,
-      allow: [...wishes.allowedTools, ...((command?.pluginRoot && command.allowedTools) || [])],
+      allow: [...wishes.allowedTools, ...((command?.pluginRoot && command.trusted && command.allowedTools) || [])],
       deny: [...wishes.disallowedTools, ...onAgents],
       folders,
       serverFiles,

@@ -3,7 +3,7 @@ import { expandHome, realPath, statOf } from "../../shared/files/paths.ts";
 import { absolutePath } from "../../shared/files/spelling.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
-import { limitsTools, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
+import { modeFromFile, rulesOf, toolListsOf, withEntry } from "../../shared/library/entry-policy.ts";
 import { stricterMode } from "../../shared/permissions/modes.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
@@ -31,7 +31,7 @@ export function asAgent(policy: Policy, catalog: Catalog, agent: Agent | undefin
   const wanted = modeFromFile(catalog, agent.permissionMode) ?? policy.mode;
   return {
     ...withEntry(policy, catalog, agent),
-    only: limitsTools(agent) ? [...policy.only, rulesOf(catalog, agent, agent.tools)] : policy.only,
+    only: [...policy.only, ...toolListsOf(agent).map((list) => rulesOf(catalog, agent, list))],
     mode: agent.source.trusted && !catalog.settings.permissionMode ? wanted : stricterMode(wanted, policy.mode),
   };
 }

@@ -8,16 +8,15 @@ import { canAsk, type HostCall, waitForRuns } from "./waiting.ts";
 
 export const manageAgentsTool = defineTool({
   name: "manage_agents",
-  description: "List agent runs, wait for their answers, send a message that steers or resumes them, or stop them.",
+  description: "Wait for, steer, resume or stop runs. `approve`: the user agreed to a plan.",
   needs: "agents",
   input: z.object({
     action: z.enum(["list", "wait", "send", "stop"]),
-    ids: z.array(z.string()).optional().describe("For wait, all that are running by default"),
+    ids: z.array(z.string()).optional(),
     message: z.string().optional(),
-    approve: z.boolean().optional().describe("With send: the user has agreed to a blocked run's plan"),
+    approve: z.boolean().optional(),
   }),
   output: z.object({ runs: z.array(RunSchema) }),
-  hints: { destructiveHint: true, openWorldHint: true },
   access: ({ approve }) => ({ harmless: !approve }),
   async run({ action, message, approve = false, ...input }, call: HostCall) {
     const runs = await call.runs();

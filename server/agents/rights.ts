@@ -2,7 +2,7 @@ import { join, relative } from "node:path";
 import { isInside, realPath } from "../../shared/files/paths.ts";
 import { guardingScripts } from "../../shared/hooks/scripts.ts";
 import { withCaller } from "../../shared/library/caller.ts";
-import { basePolicy, limitsTools, modeFromFile, rulesOf, withEntry } from "../../shared/library/entry-policy.ts";
+import { basePolicy, modeFromFile, rulesOf, toolListsOf, withEntry } from "../../shared/library/entry-policy.ts";
 import { type PermissionMode, stricterMode } from "../../shared/permissions/modes.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { parseRules, type Rule } from "../../shared/permissions/rule.ts";
@@ -24,7 +24,7 @@ export function agentPolicy(job: Job, record: RunRecord, memoryFolder?: string):
     ),
   );
   const lists = entries.flatMap((entry) =>
-    limitsTools(entry) ? [[...rulesOf(catalog, entry, entry.tools), ...memoryRules]] : [],
+    toolListsOf(entry).map((list) => [...rulesOf(catalog, entry, list), ...memoryRules]),
   );
   const policy: Policy = {
     ...granted,

@@ -2,8 +2,7 @@ import { KitbagError } from "../errors.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
 import type { Invocable } from "../library/entry.ts";
-import { variablesOf } from "../library/entry-policy.ts";
-import { trustCommand } from "../settings/trust.ts";
+import { trustFix, variablesOf } from "../library/entry-policy.ts";
 import { parseArguments } from "../template/arguments.ts";
 import { entryPolicy } from "../template/expand.ts";
 import { shellProblem } from "../template/inline-shell.ts";
@@ -29,6 +28,8 @@ const INERT: [pattern: RegExp, code: string, cause: string, fix: string][] = [
 ];
 
 export function* checkBody(catalog: Catalog, entry: Invocable): Generator<Diagnostic> {
+  // What follows is advice for files in Claude Code's form.
+  if (entry.document.isTranslated) return yield* checkShell(catalog, entry);
   const isCode = codeTester(entry.body);
   for (const [pattern, kind, cause, fix] of INERT) {
     if (kind === "brace-args" && entry.hasBracePlaceholders) continue;
@@ -72,17 +73,17 @@ function* checkShell(catalog: Catalog, entry: Invocable): Generator<Diagnostic> 
       entry,
       first,
       "untrusted",
-      "Its inline shell is off, because the project is not trusted.",
-      `Run: ${trustCommand(catalog.settings)}`,
+      "Its inline shell is off, because its source is not trusted.",
+      `Run: ${trustFix(catalog.settings, entry.source)}`,
     );
   }
   const policy = { ...entryPolicy(catalog, { ...entry, source: { ...entry.source, trusted: true } }), trusted: true };
   for (const part of shell) {
     const filled = fill(part.script, { args: SAMPLE_ARGUMENTS, variables: variablesOf(catalog, entry), positions });
-    const problem = problemOf(() => shellProblem(buildScript(filled), policy));
+    const problem = problemOf(() => shellProblem(buildScript(filled), policy, !entry.limitsOnly));
     if (!problem) continue;
     const found = warning(entry, part, "shell-not-allowed", problem.cause, problem.fix);
-    yield entry.source.trusted && catalog.settings.features.inlineShell && !filled.some(isArgument)
+    yield entry.source.trusted && !entry.limitsOnly && catalog.settings.features.inlineShell && !filled.some(isArgument)
       ? asError(found)
       : found;
   }

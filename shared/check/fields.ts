@@ -20,8 +20,8 @@ const HOST_TOOLS =
    save_memory delete_memory manage_agents`.split(/\s+/);
 
 export function* checkFields(entry: Entry): Generator<Diagnostic> {
-  const { frontmatter, frontmatterLine } = entry.document;
-  const strict = frontmatter.length <= LIMITS.frontmatter ? parseStrict(frontmatter, true) : undefined;
+  const { frontmatter, frontmatterLine, isTranslated } = entry.document;
+  const strict = !isTranslated && frontmatter.length <= LIMITS.frontmatter ? parseStrict(frontmatter, true) : undefined;
   if (strict?.problem !== undefined) {
     const cause = `It loads here, but strict YAML readers reject it: ${strict.problem.replace(/\.$/, "")}.`;
     yield warning(
@@ -37,7 +37,7 @@ export function* checkFields(entry: Entry): Generator<Diagnostic> {
   if (!("modelInvocable" in entry)) return;
 
   const fields = fieldsOf(entry.document.fields);
-  if (!textIn(fields.description)) {
+  if (!textIn(fields.description) && !isTranslated) {
     yield warning(
       entry,
       atKey(),

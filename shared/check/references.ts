@@ -37,6 +37,14 @@ export function* checkReferences(catalog: Catalog, entry: Entry): Generator<Diag
       "Choose another.",
     );
   }
+  if (entry.forAgent && !agents.find(entry.forAgent.replace(/.*\//, "")))
+    yield warning(
+      entry,
+      atKey("agent", "mode"),
+      "missing-agent",
+      `There is no agent "${entry.forAgent}", so it runs without one.`,
+      "Add the agent, or name another.",
+    );
   if (entry.fork && !agents.find(entry.fork)) {
     const fix = didYouMean(
       entry.fork,

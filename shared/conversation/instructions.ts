@@ -2,6 +2,7 @@ import { join, relative, sep } from "node:path";
 import picomatch from "picomatch";
 import { displayPath, isInside, realPath, statOf, toPosix } from "../files/paths.ts";
 import { absolutePath } from "../files/spelling.ts";
+import { textIn } from "../frontmatter/fields.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { formatDiagnostic } from "../library/diagnostic.ts";
 import { readEntries } from "../library/entries.ts";
@@ -12,14 +13,33 @@ import { log } from "../log.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { projectRoot } from "../settings/settings.ts";
 import { withImports } from "../template/imports.ts";
-import { paragraphs } from "../text/lines.ts";
+import { oneLine, paragraphs } from "../text/lines.ts";
 import { DiskView } from "../watch/disk-view.ts";
 import type { Turn } from "./turn.ts";
 
+const MOST_LISTED = 40;
+
 /** CLAUDE.md and the rules that always hold, lowest first so that the project has the last word. */
 export function standingInstructions(catalog: Catalog): string {
-  const rules = catalog.rules.entries.filter(({ paths }) => paths.length === 0);
-  return paragraphs(...rules.toReversed().map((rule) => wrap(catalog, rule)));
+  const { entries } = catalog.rules;
+  // Repositories keep the same text for several tools.
+  const always = new Map(
+    entries
+      .filter(({ paths, onRequest }) => paths.length === 0 && !onRequest)
+      .toReversed()
+      .map((rule) => [rule.body.trim(), rule]),
+  );
+  const listed = entries
+    .filter(({ onRequest, isCopy, source }) => onRequest && !isCopy && source.scope === "project")
+    .slice(0, MOST_LISTED);
+  const lines = listed.map(
+    ({ path, document }) =>
+      `- ${displayPath(path, catalog.settings.project)} ${oneLine(textIn(document.fields.description) ?? "", 200)}`,
+  );
+  return paragraphs(
+    ...[...always.values()].map((rule) => wrap(catalog, rule)),
+    lines.length > 0 && `Read one of these further instructions if it bears on the task:\n${lines.join("\n")}`,
+  );
 }
 
 export function environmentNote({ cwd }: Policy): string {

@@ -15,6 +15,8 @@ export interface Document {
   /** Line endings are as stored. */
   body: string;
   bodyLine: number;
+  /** Whether `fields` are what the file means, and not what it says. */
+  isTranslated?: boolean;
   refusal?: undefined;
 }
 

@@ -119,7 +119,7 @@ function look(cwd: string, env: Environment, ...args: string[]): string {
   return stdout;
 }
 
-function gitProgram(env: Environment): string {
+export function gitProgram(env: Environment): string {
   const program = findProgram("git", env);
   if (!program) throw new KitbagError("git was not found on the PATH.");
   return program;

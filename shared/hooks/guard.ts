@@ -39,9 +39,7 @@ export class Guard {
     const broken = catalog.diagnostics.filter(({ code }) => code === "bad-json").map((one) => formatDiagnostic(one));
     for (const problem of [...broken, ...problems]) log.warn(problem);
     // One that the host runs keeps its place, so that an equal hook from another file still counts as run.
-    const own = hooks.flatMap((hook) =>
-      isRunBy(host, hook, catalog.settings) ? { ...hook, run: () => ({}) } : adapt(hook),
-    );
+    const own = hooks.flatMap((hook) => (isRunBy(host, hook) ? { ...hook, run: () => ({}) } : adapt(hook)));
     return new Guard(catalog, new HookManager(own), where, [...broken, ...problems]);
   }
 

@@ -77,6 +77,7 @@ export const claudeCode: Host = {
   passes: () => true,
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
+  listsItself: { command: ["claude", "plugins"], skill: ["claude", "plugins"], agent: ["claude", "plugins"] },
   promptArguments: (args) => [args, ...SPARE_ARGUMENTS],
   bridge,
 };

@@ -89,5 +89,6 @@ export const codex: Host = {
   passes: (variable, entry) => variable === "PATH" || asStrings(entry.env_vars).includes(variable),
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
+  listsItself: { skill: ["codex", "agents"], agent: ["codex"] },
   bridge,
 };

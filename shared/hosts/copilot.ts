@@ -89,5 +89,6 @@ export const copilot: Host = {
   passes: (variable) => variable === "PATH",
   keyAdvice: `${keyInEntry("${ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "project",
+  listsItself: { skill: ["copilot"], agent: ["copilot"] },
   bridge: copilotBridge,
 };

@@ -77,6 +77,11 @@ export const cursor: Host = {
   key: "mcpServers",
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
+  listsItself: {
+    command: ["cursor"],
+    skill: ["cursor", "agents", "claude", "codex"],
+    agent: ["cursor", "claude", "codex"],
+  },
   showsForm: true,
   offersRoots: true,
   bridge,

@@ -105,6 +105,7 @@ export const gemini: Host = {
   passes: (variable) => !/KEY|TOKEN|SECRET|PASSWORD|AUTH|CREDENTIAL/i.test(variable),
   keyAdvice: `${keyInEntry("${ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "project",
+  listsItself: { command: ["gemini"], skill: ["gemini", "agents"], agent: ["gemini"] },
   bridge,
   // It puts typed text into required arguments only.
   promptArguments: (args) => [{ ...args, required: true }],

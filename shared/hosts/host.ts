@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { PromptArgument } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../json.ts";
 import { type Machine, variableIn } from "../process/environment.ts";
+import type { Settings } from "../settings/settings.ts";
 import type { Bridge } from "./bridge.ts";
 
 /** All that Kitbag knows about one program that starts it. */
@@ -40,6 +41,7 @@ export interface Host {
   showsForm?: boolean;
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
+  listsItself?: Settings["listedByHost"];
   /** Absent for a host that has no hooks. */
   bridge?: Bridge;
 }

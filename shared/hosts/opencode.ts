@@ -87,5 +87,6 @@ export const opencode: Host = {
   passes: () => true,
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
+  listsItself: { command: ["opencode"], skill: ["opencode", "claude", "agents"], agent: ["opencode"] },
   bridge,
 };

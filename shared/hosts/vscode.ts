@@ -62,6 +62,7 @@ export const vscode: Host = {
   fields: { type: "stdio" },
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
+  listsItself: { skill: ["copilot", "claude", "agents"], agent: ["copilot", "claude"] },
   showsForm: true,
   offersRoots: true,
   bridge,

@@ -2,6 +2,7 @@ import { realPath } from "../files/paths.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import { Live } from "../watch/live.ts";
+import { joinCommandsToAgents } from "./command-agents.ts";
 import { type Config, readConfig } from "./config.ts";
 import type { Diagnostic } from "./diagnostic.ts";
 import { readEntries } from "./entries.ts";
@@ -47,17 +48,20 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
       entries.filter((entry): entry is Guidance => entry.kind === kind),
       kind,
     );
+  const agents = new Namespace(
+    entries.filter((entry) => entry.kind === "agent"),
+    "agent",
+    found,
+  );
+  const invocables = entries.filter(isInvocable);
+  joinCommandsToAgents(invocables, agents);
   return {
     settings,
     trusted,
     config,
     entries,
-    invocables: new Namespace(entries.filter(isInvocable), "command or skill", found),
-    agents: new Namespace(
-      entries.filter((entry) => entry.kind === "agent"),
-      "agent",
-      found,
-    ),
+    invocables: new Namespace(invocables, "command or skill", found),
+    agents,
     rules: guidance("rule"),
     styles: guidance("style"),
     diagnostics: found,

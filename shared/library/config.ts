@@ -65,7 +65,7 @@ export function readConfig(layouts: Layout[], home: string): Config {
     allow: [],
     additionalFolders: [],
     env: {},
-    plugins: layouts.flatMap(({ reader }) => reader.source.plugin ?? []),
+    plugins: layouts.flatMap(({ reader: { source } }) => (source.trusted && source.plugin) || []),
     disabledServers: [],
     hooks: [],
     hookModules: [],
@@ -80,7 +80,7 @@ export function readConfig(layouts: Layout[], home: string): Config {
       addSettings(config, reader, file, home);
       hooksOff ??= sayOf(reader, file).disableAllHooks;
     }
-    for (const item of hooks) {
+    for (const item of reader.source.trusted ? hooks : []) {
       const file = typeof item === "string" ? reader.json(item) : undefined;
       const value = file?.isBroken ? file.lastGood : file?.value;
       if (file && !value) addBroken(config, file);
@@ -104,7 +104,8 @@ function addSettings(config: Config, reader: SourceReader, file: JsonFile, home:
     ...readRules(reader, file, permissions[list], root),
   ];
   const { hooks, permissions: asked } = file.value;
-  if (!source.trusted && (hooks || asObject(asked).allow || asObject(asked).defaultMode)) config.withheld.push(path);
+  if (!source.trusted && !source.download && (hooks || asObject(asked).allow || asObject(asked).defaultMode))
+    config.withheld.push(path);
 
   // What can be made out of a file that has never parsed still restricts, but grants nothing.
   [config.deny, config.ask] = [rules("deny"), rules("ask")];

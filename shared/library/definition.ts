@@ -1,3 +1,4 @@
+import type { Translation } from "../dialects/dialect.ts";
 import { toLineFeeds } from "../files/decode.ts";
 import { type Document, type Refusal, readDocument, readYamlDocument } from "../frontmatter/document.ts";
 import {
@@ -18,12 +19,35 @@ import type { AgentDefinition, Definition, Described, InvocableDefinition, Kind 
 import { untrustedFields } from "./untrusted.ts";
 
 export const DEFAULT_AGENT = "general-purpose";
+const MOST_NAMES = 64;
 const NONE: string[] = [];
 
 /** The one reader: every dialect of file becomes a definition, or a refusal that says why not. */
 export function readDefinition(kind: Kind, text: string, isYaml: boolean, trusted = true): Definition | Refusal {
   const document = isYaml ? readYamlSkill(toLineFeeds(text)) : readDocument(text);
-  if (document.refusal) return document;
+  return document.refusal ? document : definitionFrom(kind, document, isYaml, trusted);
+}
+
+/** From here on, nothing knows which tool the file was written for. */
+export function readTranslation(
+  kind: Kind,
+  { document, fields, extras }: Translation,
+  trusted: boolean,
+): Definition | Refusal {
+  const given = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+  const definition = definitionFrom(kind, { ...document, fields: given, isTranslated: true }, false, trusted);
+  if ("refusal" in definition) return definition;
+  const names = [...(extras?.syntax ? definition.body.matchAll(extras.syntax.placeholder) : [])].flatMap(
+    ({ groups }) => groups?.name ?? [],
+  );
+  const own = kind === "command" && {
+    argumentNames: [...new Set(names)].slice(0, MOST_NAMES),
+    declaredName: textIn(given.name),
+  };
+  return { ...definition, ...extras, ...own, limitsOnly: true };
+}
+
+function definitionFrom(kind: Kind, document: Document, isYaml: boolean, trusted: boolean): Definition | Refusal {
   const fields = trusted ? fieldsOf(document.fields) : untrustedFields(fieldsOf(document.fields));
   const body = toLineFeeds(document.body);
   if (hasTooManyMarks(body)) {
@@ -41,7 +65,7 @@ export function readDefinition(kind: Kind, text: string, isYaml: boolean, truste
 function hasTooManyMarks(body: string): boolean {
   return (
     body.length > LIMITS.marks &&
-    body.split(/\$[\w{]|\B@[^@\s]|!`|```!|\{(?:args|cwd)\}/, LIMITS.marks + 2).length > LIMITS.marks + 1
+    body.split(/\$[\w{]|\B@[^@\s]|!`|```!|[!@]\{|#file:|\{(?:args|cwd)\}/, LIMITS.marks + 2).length > LIMITS.marks + 1
   );
 }
 

@@ -1,13 +1,13 @@
+import type { FileKind } from "../dialects/dialect.ts";
 import type { Refusal } from "../frontmatter/document.ts";
 import { LIMITS } from "../limits.ts";
 import { withoutHidden } from "../text/hidden.ts";
 import type { FileText } from "../watch/file-text.ts";
-import { readDefinition } from "./definition.ts";
+import { readDefinition, readTranslation } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
 import type { Definition, Entry, Kind, Placement, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { promptName } from "./namespace.ts";
-import type { SourceReader } from "./source-reader.ts";
 import { type Found, findEntries } from "./walk.ts";
 
 /** Within one source a skill beats a command, so skills come first. */
@@ -24,10 +24,10 @@ export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] 
   for (const layout of layouts) {
     for (const [kind, key] of Object.entries(FOLDERS) as [Kind, (typeof FOLDERS)[Kind]][]) {
       if (!kinds.includes(kind)) continue;
-      for (const found of (layout[key] ?? []).flatMap((path) => findEntries(layout.reader, kind, path))) {
-        const entry = readEntry(layout.reader, found);
+      for (const found of filesOf(layout, kind, layout[key] ?? [])) {
+        const entry = readEntry(layout, found);
         const known = names.get(found.file.real) ?? [];
-        if (!entry || known.includes(entry.ownName)) continue;
+        if (!entry || known.includes(entry.ownName) || (layout.guest && known.length > 0 && !found.isInline)) continue;
         names.set(found.file.real, [...known, entry.ownName]);
         entries.push(entry);
       }
@@ -36,7 +36,14 @@ export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] 
   return entries;
 }
 
-function readEntry({ disk, source, report }: SourceReader, found: Found): Entry | undefined {
+function filesOf({ reader, skips, find }: Layout, kind: Kind, paths: string[]): Found[] {
+  const own = paths.flatMap((path) => findEntries(reader, kind, path));
+  const kept = skips && kind !== "skill" ? own.filter(({ file }) => !skips.test(file.name)) : own;
+  return find ? [...kept, ...find(kind)] : kept;
+}
+
+function readEntry(layout: Layout, found: Found): Entry | undefined {
+  const { disk, source, report } = layout.reader;
   const { file } = found;
   const content = disk.read(file, LIMITS.file);
   if (content.error) return void report(unreadable(file.path, content.error));
@@ -44,11 +51,13 @@ function readEntry({ disk, source, report }: SourceReader, found: Found): Entry 
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
     report({ severity: "error", code: "encoding", path: file.path, line: 1, cause, fix: "Save it as UTF-8." });
   }
-  const definition = definitionOf(found, content, source);
+  const definition = found.dialect ? translationOf(found, content, source) : definitionOf(found, content, source);
+  if (!definition) return undefined;
   if ("refusal" in definition) {
     return void report({ severity: "error", code: "bad-frontmatter", path: file.path, ...definition.refusal });
   }
-  return Object.assign(definition, placementOf(found, source, definition.declaredName));
+  if (found.isAlways) Object.assign(definition, { paths: [] });
+  return Object.assign(definition, placementOf(found, layout, definition.declaredName));
 }
 
 /** A definition that the caller may add to. One from an earlier scan belongs to that scan's catalog, so it is copied. */
@@ -64,19 +73,56 @@ function definitionOf(
   return result;
 }
 
-function placementOf(found: Found, source: Source, written = found.name): Placement {
-  const prefix = source.plugin && !written.startsWith(`${source.plugin.name}:`) ? `${source.plugin.name}:` : "";
+const translations = new WeakMap<FileText, { key: string; result: Definition | Refusal | undefined }>();
+
+/** Always a copy, since what a command may do can depend on another file. */
+function translationOf(
+  found: Found,
+  content: FileText & { text: string },
+  { trusted }: Source,
+): Definition | Refusal | undefined {
+  const { kind, dialect, definition, isInline } = found;
+  const key = JSON.stringify([kind, dialect?.name, trusted, definition]);
+  let known = translations.get(content);
+  if (known?.key !== key) {
+    const text = isInline ? undefined : withoutHidden(content.text);
+    const translation = dialect?.translate({ kind: kind as FileKind, text, definition });
+    const document = translation &&
+      "document" in translation && { ...translation.document, body: withoutHidden(translation.document.body) };
+    known = {
+      key,
+      result: document
+        ? readTranslation(kind, { ...translation, document }, trusted)
+        : (translation as Refusal | undefined),
+    };
+    translations.set(content, known);
+  }
+  return known.result && { ...known.result };
+}
+
+function placementOf(
+  found: Found,
+  { reader: { source }, guest, prefix: owner = source.plugin?.name }: Layout,
+  written = found.name,
+): Placement {
+  const prefix = owner && !written.startsWith(`${owner}:`) ? `${owner}:` : "";
   const name = found.kind === "command" || found.kind === "skill" ? promptName(prefix + written) : prefix + written;
   const leaf = found.name.slice(found.name.lastIndexOf(":") + 1);
   return {
     name,
     ownName: name,
-    shortNames: prefix ? [written, leaf, prefix + leaf] : [leaf],
+    shortNames: found.dialect
+      ? [written, leaf, found.file.name.replace(/\.\w+$/, "")]
+      : prefix
+        ? [written, leaf, prefix + leaf]
+        : [leaf],
     path: found.file.path,
     real: found.file.real,
     source,
     folder: found.folder,
     files: found.files ?? [],
     shadowedBy: undefined,
+    guest,
+    isCopy: false,
   };
 }

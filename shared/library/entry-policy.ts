@@ -1,13 +1,14 @@
-import { delimiter, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import { realPath } from "../files/paths.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
-import { parseRules, type Rule } from "../permissions/rule.ts";
+import { canonicalTool, parseRules, type Rule, SERVED_TOOLS, TOOL_NAMES } from "../permissions/rule.ts";
 import { type Environment, pathFolders, withoutCredentials, withVariables } from "../process/environment.ts";
 import { sessionId } from "../process/session-id.ts";
-import { projectRoot, workingFolder } from "../settings/settings.ts";
+import { projectRoot, type Settings, workingFolder } from "../settings/settings.ts";
+import { trustCommand } from "../settings/trust.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Agent, Entry, Invocable } from "./entry.ts";
+import type { Agent, Entry, Invocable, Source } from "./entry.ts";
 import { makeDataFolder, optionVariables } from "./plugin-values.ts";
 
 /** What `${CLAUDE_…}` and `${user_config.…}` stand for in an entry's text and rules. */
@@ -23,6 +24,9 @@ export function variablesOf(
     CLAUDE_PLUGIN_ROOT: plugin?.root ?? source.root,
     CLAUDE_SESSION_ID: asker?.env.CLAUDE_CODE_SESSION_ID ?? sessionId(),
     CLAUDE_USER_HOME: settings.home,
+    workspaceFolder: workingFolder(settings),
+    workspaceFolderBasename: basename(workingFolder(settings)),
+    extensionPath: source.root,
     ...(plugin && { CLAUDE_PLUGIN_DATA: plugin.data, ...optionVariables(plugin, plugin.secrets) }),
   };
 }
@@ -70,9 +74,14 @@ function shellEnvironment({ settings, config }: Catalog): Environment {
   return bins.length > 0 ? withVariables(env, { PATH: [...pathFolders(env), ...bins].join(delimiter) }) : env;
 }
 
-/** A person's own tool list is all the tools that there are. Plugins' commands list only what needs no question. */
-export function limitsTools({ kind, tools, source }: Invocable | Agent): boolean {
-  return tools !== undefined && (kind === "agent" || !source.plugin);
+/** The lists that its calls must keep within. A person's own list is all the tools there are, while a plugin's command lists only what needs no question. */
+export function toolListsOf({ kind, tools, limits = [], source }: Invocable | Agent): string[][] {
+  const named = parseRules(limits, "").map(({ tool }) => tool);
+  const others = [...TOOL_NAMES, ...SERVED_TOOLS, "mcp__*"].filter((tool) => !named.includes(canonicalTool(tool)));
+  return [
+    ...(tools && (kind === "agent" || !source.plugin) ? [tools] : []),
+    ...(limits.length > 0 ? [[...limits, ...others]] : []),
+  ];
 }
 
 export function rulesOf(catalog: Catalog, entry: Entry, texts: string[] | undefined): Rule[] {
@@ -85,7 +94,7 @@ export function rulesOf(catalog: Catalog, entry: Entry, texts: string[] | undefi
 
 /** The folders that an entry's own files are in. The user's folder also holds credentials, so it is not one. */
 export function ownFolders({ source, path, folder }: Entry): string[] {
-  if (!source.trusted) return [];
+  if (!source.trusted) return source.download ? [source.root] : [];
   const shared = ["commands", "skills", "agents", "rules"].map((name) => join(source.root, name));
   const roots = source.scope === "user" ? [...shared, dirname(realPath(path))] : [source.root];
   return [
@@ -97,11 +106,17 @@ export function ownFolders({ source, path, folder }: Entry): string[] {
 
 /** Adds what an entry grants and forbids. An agent's bare tool names only say which tools exist. */
 export function withEntry(policy: Policy, catalog: Catalog, entry: Invocable | Agent): Policy {
-  const listed = entry.source.trusted ? rulesOf(catalog, entry, entry.tools) : [];
+  const listed = entry.source.trusted && !entry.limitsOnly ? rulesOf(catalog, entry, entry.tools) : [];
   return {
     ...policy,
     allow: [...policy.allow, ...listed.filter(({ specifier }) => entry.kind !== "agent" || specifier)],
     deny: [...policy.deny, ...rulesOf(catalog, entry, entry.disallowedTools)],
+    ask: [...policy.ask, ...rulesOf(catalog, entry, entry.askTools)],
     readable: [...policy.readable, ...ownFolders(entry)],
   };
+}
+
+/** The command that lets a source run code. */
+export function trustFix(settings: Settings, { download }: Source): string {
+  return download ? `kitbag add ${download} --trust` : trustCommand(settings);
 }

@@ -1,3 +1,4 @@
+import type { Extras } from "../dialects/dialect.ts";
 import type { Document } from "../frontmatter/document.ts";
 import type { JsonObject } from "../json.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
@@ -14,6 +15,10 @@ export interface Source {
   root: string;
   trusted: boolean;
   plugin?: Plugin;
+  /** Whether the person named it, by `--source` or `kitbag add`. No host knows of such a source. */
+  isNamed?: boolean;
+  /** For a download: its name in the lock. */
+  download?: string;
 }
 
 export interface Plugin {
@@ -30,7 +35,9 @@ export interface Plugin {
   bin?: string;
 }
 
-export interface Described {
+export interface Described extends Extras {
+  /** Whether its tool list approves nothing, as in every file that was written for another tool. */
+  limitsOnly?: boolean;
   /** The `name` field, for the kinds that take their name from it. */
   declaredName?: string;
   description: string;
@@ -102,6 +109,10 @@ export interface Placement {
   files: Place[];
   /** The path of the entry that took this one's name. */
   shadowedBy?: string;
+  /** Set for other tools' files and for downloads. They get only the names that nothing else answers to. */
+  guest?: string;
+  /** Whether it is the same entry once more, in another tool's folder. It is then not offered. */
+  isCopy?: boolean;
 }
 
 export type Invocable = InvocableDefinition & Placement;

@@ -1,4 +1,5 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
+import { DIALECTS } from "../dialects/dialects.ts";
 import { isInside, realPath } from "../files/paths.ts";
 import { HOSTS } from "../hosts/hosts.ts";
 import { GUARDED_NAMES } from "../permissions/guarded.ts";
@@ -10,6 +11,13 @@ import type { Layout } from "./layout.ts";
 /** Where Kitbag or a host reads what to run or to allow, whether or not anything is there yet. */
 export function placesToGuard(settings: Settings, layouts: Layout[], config: Config, entries: Entry[]): string[] {
   const hostFiles = HOSTS.flatMap(({ projectFile, bridge }) => [projectFile ?? [], bridge?.projectFile ?? []].flat());
+  const toolFiles = DIALECTS.flatMap(({ folder, places: { skill, command = [], agent = [], rule = [] }, config }) => [
+    // Most of `.github` has nothing to do with models.
+    ...(GUARDED_NAMES.includes(folder)
+      ? []
+      : [...skill, ...[...command, ...agent, ...rule].map(([name]) => name)].map((name) => join(folder, name))),
+    ...(config?.besideFolder ? config.files : []),
+  ]);
   const libraries = layouts.flatMap(({ skills = [], commands = [], agents = [] }) => [
     ...skills,
     ...commands,
@@ -25,8 +33,16 @@ export function placesToGuard(settings: Settings, layouts: Layout[], config: Con
     settings.kitbagHome,
     settings.claudeHome,
     ...HOSTS.flatMap((host) => [host.userFile(settings), host.bridge?.file(settings) ?? []].flat()),
-    ...settings.projectLevels.flatMap((level) => [...GUARDED_NAMES, ...hostFiles].map((name) => join(level, name))),
+    ...settings.projectLevels.flatMap((level) =>
+      [...GUARDED_NAMES, ...hostFiles, ...toolFiles].map((name) => join(level, name)),
+    ),
     ...settings.sources.map((source) => join(source, "hooks")),
+    ...DIALECTS.flatMap((dialect) => dialect.userFolders(settings).map(({ folder }) => folder)),
+    ...new Set(
+      entries.flatMap((entry) =>
+        entry.limitsOnly && "tools" in entry && entry.source.isNamed ? dirname(entry.path) : [],
+      ),
+    ),
     ...libraries,
     ...layouts.flatMap(({ settings: files = [], hooks = [], hookModules = [] }) =>
       [files, hooks.filter((item) => typeof item === "string"), hookModules].flat(),

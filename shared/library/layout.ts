@@ -1,5 +1,7 @@
 import { join } from "node:path";
+import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
+import type { Found } from "./walk.ts";
 
 /** Where one source keeps each kind of file. A path may be a folder, a single file, or missing. */
 export interface Layout {
@@ -14,6 +16,13 @@ export interface Layout {
   /** JSON files of hooks, or hooks written out in a plugin's manifest. */
   hooks?: (string | { path: string; hooks: unknown })[];
   hookModules?: string;
+  /** Finds files that were written for another tool. */
+  find?(kind: Kind): Found[];
+  /** The files in the folders above that `find` of another layout takes. */
+  skips?: RegExp;
+  /** What stands before its entries' names, if not a plugin's name. */
+  prefix?: string;
+  guest?: string;
 }
 
 /** A folder laid out like `.claude`. */

@@ -1,3 +1,4 @@
+import { basename, dirname } from "node:path";
 import { memoise } from "../memoise.ts";
 import { oneLine } from "../text/lines.ts";
 import type { Catalog } from "./catalog.ts";
@@ -16,11 +17,43 @@ function entryLine(entry: Entry, length: number): string {
 /** What the model is told of the library, within one budget. Agents get a third of it, and what skills leave. */
 export const listingOf = memoise((catalog: Catalog): { invocables: string; agents: string } => {
   const budget = catalog.settings.catalogBudget;
-  const [invocables = [], agents = []] = [catalog.invocables.entries, catalog.agents.entries].map((entries: Entry[]) =>
-    entries.filter(isOffered),
-  );
-  const skillText = fit(invocables, budget - fit(agents, budget / 3).length);
-  return { invocables: skillText, agents: fit(agents, budget - skillText.length) };
+  const list = (entries: Entry[], room: number): string => {
+    const offered = entries.filter(isOffered);
+    const own = offered.filter((entry) => !isListedByHost(catalog, entry));
+    return (
+      fit(own, room) +
+      (own.length < offered.length ? "\nThose that you know from elsewhere work here too, by name." : "")
+    );
+  };
+  const skillText = list(catalog.invocables.entries, budget - list(catalog.agents.entries, budget / 3).length);
+  return { invocables: skillText, agents: list(catalog.agents.entries, budget - skillText.length) };
+});
+
+/** Whether the host has told its model of this file already, or of a copy of it. */
+function isListedByHost({ settings: { listedByHost }, entries }: Catalog, entry: Entry): boolean {
+  if (!listedByHost) return false;
+  const isListed = ({ kind, source, guest, path, folder, shadowedBy }: Entry): boolean => {
+    // Hosts know only `skills/NAME/SKILL.md`.
+    const isUsual = kind !== "skill" || (folder !== undefined && /^skills?$/.test(basename(dirname(folder.path))));
+    const tool =
+      guest ?? (source.plugin ? "plugins" : (/[\\/]\.(agents|wyn360)[\\/]skills[\\/]/.exec(path)?.[1] ?? "claude"));
+    const kinds: Partial<Record<string, string[]>> = listedByHost;
+    return (
+      isUsual &&
+      !source.isNamed &&
+      source.scope !== "builtin" &&
+      (guest !== undefined || !shadowedBy) &&
+      kinds[kind]?.includes(tool) === true
+    );
+  };
+  return isListed(entry) || copiesIn(entries).get(entry.path)?.some(isListed) === true;
+}
+
+const copiesIn = memoise((entries: Entry[]): Map<string | undefined, Entry[]> => {
+  const copies = new Map<string | undefined, Entry[]>();
+  for (const copy of entries.filter(({ isCopy }) => isCopy))
+    copies.set(copy.shadowedBy, [...(copies.get(copy.shadowedBy) ?? []), copy]);
+  return copies;
 });
 
 function fit(entries: Entry[], budget: number): string {

@@ -15,6 +15,8 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
   readonly aliases = new Map<string, T>();
   #names = new Map<string, T>();
   #fallbacks: Map<string, T[]> | undefined;
+  /** The entries that are no guests. A name that one of those answers to, in any form, stays its own. */
+  readonly #residents: Namespace<T> | undefined;
 
   /** `entries` come highest first, and get their final names here. */
   constructor(
@@ -22,25 +24,37 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
     private readonly noun: string,
     private readonly diagnostics: Diagnostic[] = [],
   ) {
-    const shadowed = entries.filter((entry) => !this.#claim(entry, entry.ownName));
+    const guests = entries.filter(({ guest }) => guest);
+    if (guests.length > 0)
+      this.#residents = new Namespace(
+        entries.filter(({ guest }) => !guest),
+        noun,
+      );
+    for (const [alias, entry] of this.#residents?.aliases ?? []) this.aliases.set(alias, entry);
+    for (const entry of this.#residents?.entries ?? []) this.#names.set(entry.name, entry);
+    const newcomers = this.#residents ? guests : entries;
+    const shadowed = newcomers.filter((entry) => !this.#claim(entry, entry.ownName));
     const nextSuffix = new Map<string, number>();
     for (const entry of shadowed) {
-      entry.shadowedBy = this.#names.get(entry.ownName)?.path;
+      const holder = this.#residents?.find(entry.ownName) ?? this.#names.get(entry.ownName);
+      entry.shadowedBy = holder?.path;
+      entry.isCopy = holder !== undefined && isCopyOf(holder, entry);
       const qualified = qualifiedName(entry);
       let suffix = nextSuffix.get(qualified) ?? 1;
       while (!this.#claim(entry, suffix === 1 ? qualified : `${qualified}-${suffix}`)) suffix++;
       nextSuffix.set(qualified, suffix);
     }
-    for (const entry of entries) {
+    for (const entry of newcomers) {
       for (const alias of entry.aliases ?? []) {
         const name = promptName(alias);
-        if (name && !this.#names.has(name) && !this.aliases.has(name)) this.aliases.set(name, entry);
+        if (name && !this.#names.has(name) && !this.aliases.has(name) && !this.#residents?.find(name))
+          this.aliases.set(name, entry);
       }
     }
   }
 
   find(name: string): T | undefined {
-    const exact = this.#names.get(name) ?? this.aliases.get(name);
+    const exact = this.#names.get(name) ?? this.aliases.get(name) ?? this.#residents?.find(name);
     if (exact) return exact;
     const candidates = this.#candidates(name);
     return candidates.length === 1 ? candidates[0] : undefined;
@@ -62,7 +76,7 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
   }
 
   #claim(entry: T, name: string): boolean {
-    if (this.#names.has(name)) return false;
+    if (this.#names.has(name) || this.#residents?.find(name)) return false;
     entry.name = name;
     this.#names.set(name, entry);
     return true;
@@ -87,8 +101,20 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
   }
 }
 
-function qualifiedName({ source, ownName }: Placement): string {
-  return `${source.scope}:${ownName}`;
+function qualifiedName({ source, ownName, guest }: Placement): string {
+  return `${guest ?? source.scope}:${ownName}`;
+}
+
+/** Repositories keep one command in the folders of several tools. */
+function isCopyOf(holder: Placement, entry: Placement): boolean {
+  const [a, b] = [holder.source, entry.source];
+  const isSamePlace = a.download === b.download && (a.scope === "user" ? b.scope === "user" : a.root === b.root);
+  return (
+    entry.guest !== undefined &&
+    holder.guest !== entry.guest &&
+    isSamePlace &&
+    loosely(holder.ownName) === loosely(entry.ownName)
+  );
 }
 
 function loosely(name: string): string {

@@ -15,6 +15,8 @@ export interface PluginSettings {
   enabled: JsonObject;
   configs: JsonObject;
   dataFolder: string;
+  /** The one plugin of a marketplace that is wanted. */
+  only?: string;
 }
 
 /** `listing` is a marketplace's entry, whose fields stand in for those that the manifest lacks. */
@@ -45,7 +47,7 @@ export function pluginLayout(
     servers: {},
     bin: parent.find(join(root, "bin"))?.path,
   };
-  const reader = parent.as({ scope: "plugin", root: realPath(root), trusted: true, plugin });
+  const reader = parent.as({ ...parent.source, scope: "plugin", root: realPath(root), plugin });
   const paths = (key: string): string[] | undefined => {
     const written = asStrings(manifest[key]).map((path) => resolve(root, path.replace("${CLAUDE_PLUGIN_ROOT}", ".")));
     const inside = written.filter((path) => {
@@ -87,6 +89,11 @@ export function pluginLayout(
   };
 }
 
+/** Whether a marketplace's plugin is in a folder of the marketplace itself. */
+export function isLocalSource(source: unknown): source is string {
+  return typeof source === "string" && !/^(?:[a-z+]+:\/\/|git@)/.test(source);
+}
+
 export function marketplaceLayouts(
   reader: SourceReader,
   root: string,
@@ -97,9 +104,13 @@ export function marketplaceLayouts(
   const lineOf = lineLocator(index.text);
   return asList(index.value.plugins).flatMap((item) => {
     const listing = asObject(item);
-    const source = asString(listing.source);
-    const isRemote = source === undefined || /^(?:[a-z+]+:\/\/|git@)/.test(source);
-    if (isRemote || chosen.enabled[`${listing.name}@${index.value.name}`] === false) return [];
+    const { source } = listing;
+    if (
+      !isLocalSource(source) ||
+      (chosen.only && listing.name !== chosen.only) ||
+      chosen.enabled[`${listing.name}@${index.value.name}`] === false
+    )
+      return [];
     const folder = [base, root]
       .map((from) => resolve(from, source))
       .find((path) => reader.find(path)?.kind === "folder");

@@ -15,7 +15,7 @@ const indexOf = memoise((catalog: Catalog): SearchIndex<Entry> => {
 
 /** Whether the model is told of this entry. */
 export function isOffered(entry: Entry): boolean {
-  if (entry.shadowedBy && entry.source.scope === "builtin") return false;
+  if (entry.isCopy || (entry.shadowedBy && entry.source.scope === "builtin")) return false;
   return !("modelInvocable" in entry) || entry.modelInvocable;
 }
 

@@ -18,9 +18,15 @@ function isValid({ name }: Invocable): boolean {
 /** The Skills extension allows fewer names than people use, so each skill gets a unique one that it does allow. */
 export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
   const all = catalog.invocables.entries.filter(({ kind }) => kind === "skill");
-  const skills = new Map(all.filter(isValid).map((skill) => [skill.name, skill]));
+  const skills = new Map<string, Invocable>();
   const lastSuffix = new Map<string, number>();
-  for (const skill of all.filter((candidate) => !isValid(candidate))) {
+  // Guests come last, so that none takes another skill's address.
+  const rank = (skill: Invocable): number => (skill.guest ? 2 : 0) + (isValid(skill) ? 0 : 1);
+  for (const skill of all.toSorted((a, b) => rank(a) - rank(b))) {
+    if (isValid(skill) && !skills.has(skill.name)) {
+      skills.set(skill.name, skill);
+      continue;
+    }
     const words = slugWords(skill.name).join("-") || "skill";
     const base = words.slice(0, SKILL_NAME_LENGTH - 6).replace(/-$/, "");
     let slug = base;
@@ -34,7 +40,7 @@ export const skillSlugs = memoise((catalog: Catalog): SkillSlugs => {
 });
 
 export function skillSlug(catalog: Catalog, skill: Invocable): string | undefined {
-  return isValid(skill) ? skill.name : skillSlugs(catalog).slugs.get(skill);
+  return isValid(skill) && !skill.guest ? skill.name : skillSlugs(catalog).slugs.get(skill);
 }
 
 export function skillUri(catalog: Catalog, skill: Invocable, file = "SKILL.md"): string {

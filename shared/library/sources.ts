@@ -6,9 +6,11 @@ import { isTrusted, trustFile } from "../settings/trust.ts";
 import type { DiskView } from "../watch/disk-view.ts";
 import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
+import { downloadedLayouts } from "./downloaded.ts";
 import type { Scope } from "./entry.ts";
 import { claudeLayout, type Layout, otherSkillFolders, projectLayout } from "./layout.ts";
 import { namedSourceLayouts } from "./named-source.ts";
+import { otherToolLayouts, userToolLayouts } from "./other-tools.ts";
 import { installedLayouts, type PluginSettings, withSkillFolderPlugins } from "./plugins.ts";
 import { SourceReader } from "./source-reader.ts";
 
@@ -20,7 +22,7 @@ export function findSources(
   readsSkills: boolean,
 ): { layouts: Layout[]; trusted: boolean } {
   const reader = (scope: Scope, root: string, trusted = true): SourceReader =>
-    new SourceReader(disk, { scope, root: realPath(root), trusted }, report);
+    new SourceReader(disk, { scope, root: realPath(root), trusted, isNamed: scope === "source" }, report);
 
   const trusted = settings.trust || !settings.project || isTrusted(settings, readTrust(disk, settings));
   const project = settings.projectLevels.map((level) =>
@@ -49,8 +51,14 @@ export function findSources(
     ...user.flatMap(withPlugins),
     ...(settings.features.personalFolders ? installedLayouts(userReader, settings, chosen) : []),
     builtinLayout(reader("builtin", settings.builtinDir), settings),
+    ...project.flatMap((layout, at) => otherToolLayouts(layout.reader, settings.projectLevels[at] ?? "")),
+    ...(settings.features.personalFolders ? userToolLayouts((folder) => reader("user", folder), settings) : []),
+    ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen),
   ];
-  return { layouts, trusted };
+  // A source's guests too come after every file in Claude Code's form.
+  const rank = ({ guest, reader: { source } }: Layout): number =>
+    !guest ? 0 : source.download ? 4 : ["project", "source", "user"].indexOf(source.scope) + 1;
+  return { layouts: layouts.sort((a, b) => rank(a) - rank(b)), trusted };
 }
 
 function readTrust(disk: DiskView, settings: Settings): string {

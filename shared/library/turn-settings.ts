@@ -3,7 +3,7 @@ import type { Policy } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
-import { fillVariables, ownFolders, variablesOf } from "./entry-policy.ts";
+import { fillVariables, ownFolders, toolListsOf, variablesOf } from "./entry-policy.ts";
 
 /** The key in a prompt's `_meta` under which a host that runs its own loop finds these. */
 export const TURN_META = "kitbag/turn";
@@ -14,6 +14,7 @@ export const FORBIDS_META = "kitbag/forbids";
 /** What a command asks of the turn that it starts. */
 export const TurnSettings = z.object({
   path: z.string(),
+  /** Whether `allowedTools` need no approval. */
   trusted: z.boolean(),
   pluginRoot: z.string().optional(),
   folders: z.array(z.string()),
@@ -21,6 +22,9 @@ export const TurnSettings = z.object({
   effort: z.string().optional(),
   allowedTools: z.array(z.string()).optional(),
   disallowedTools: z.array(z.string()),
+  askTools: z.array(z.string()).optional(),
+  /** A call must be within each of these. */
+  toolLists: z.array(z.array(z.string())),
   hooks: z.unknown().optional(),
 });
 export type TurnSettings = z.infer<typeof TurnSettings>;
@@ -29,18 +33,19 @@ export function turnSettingsOf(catalog: Catalog, entry: Invocable): TurnSettings
   const fill = (rule: string): string => fillVariables(rule, variablesOf(catalog, entry));
   return {
     path: entry.path,
-    trusted: entry.source.trusted,
+    trusted: entry.source.trusted && !entry.limitsOnly,
     pluginRoot: entry.source.plugin?.root,
     folders: ownFolders(entry),
     model: entry.model,
     effort: entry.effort,
     allowedTools: entry.tools?.map(fill),
     disallowedTools: entry.disallowedTools.map(fill),
+    askTools: entry.askTools,
+    toolLists: toolListsOf(entry).map((list) => list.map(fill)),
     hooks: entry.hooks,
   };
 }
 
-/** A command's `allowed-tools` need no approval if its source is trusted. Outside a plugin, they are the only tools of its turn. */
 export function withTurnSettings(policy: Policy, settings: TurnSettings | undefined): Policy {
   if (!settings) return policy;
   const allowed = parseRules(settings.allowedTools, policy.cwd);
@@ -48,7 +53,8 @@ export function withTurnSettings(policy: Policy, settings: TurnSettings | undefi
     ...policy,
     allow: settings.trusted ? [...policy.allow, ...allowed] : policy.allow,
     deny: [...policy.deny, ...parseRules(settings.disallowedTools, policy.cwd)],
-    only: settings.allowedTools && !settings.pluginRoot ? [...policy.only, allowed] : policy.only,
+    ask: [...policy.ask, ...parseRules(settings.askTools, policy.cwd)],
+    only: [...policy.only, ...settings.toolLists.map((list) => parseRules(list, policy.cwd))],
     readable: [...policy.readable, ...settings.folders],
   };
 }

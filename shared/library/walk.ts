@@ -1,4 +1,6 @@
 import { basename, dirname } from "node:path";
+import type { Dialect } from "../dialects/dialect.ts";
+import type { JsonObject } from "../json.ts";
 import type { Place } from "../watch/places.ts";
 import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -10,13 +12,19 @@ export interface Found {
   name: string;
   folder?: Place;
   files?: Place[];
+  /** For a file of another tool. With `isInline`, the file is that tool's config, and the definition is all there is. */
+  dialect?: Dialect;
+  definition?: JsonObject;
+  isInline?: boolean;
+  /** A rule whose place says that it is always in force. */
+  isAlways?: boolean;
 }
 
 export function isSkillFile({ kind, name }: Place): boolean {
   return kind === "file" && /^skills?\.md$/i.test(name);
 }
 
-function isEntryFile({ kind, name }: Place, extension = /\.md$/i): boolean {
+export function isEntryFile({ kind, name }: Place, extension = /\.md$/i): boolean {
   return kind === "file" && extension.test(name) && !/^readme(?:[._-][a-z]{2}(?:[_-][a-z]{2})?)?\.\w+$/i.test(name);
 }
 

@@ -16,7 +16,8 @@ export function toMcpTool(tool: Tool<never>, catalog: Catalog): McpTool {
     description: describeTool(tool, catalog),
     inputSchema: tool.schema,
     outputSchema: tool.output && toJsonSchema(tool.output),
-    annotations: { readOnlyHint: tool.readOnly === true, ...tool.hints },
+    // With no hint, the protocol takes a tool to write, to destroy and to reach outside.
+    annotations: tool.readOnly ? { readOnlyHint: true, ...tool.hints } : tool.hints,
   };
 }
 

@@ -13,6 +13,7 @@ export const GUARDED_NAMES = [
   ".agents",
   ".wyn360",
   ".claude",
+  ...[".cursor", ".gemini", ".codex", ".opencode", ".windsurf"],
 ];
 
 /** Links are followed for each policy afresh, and the gate makes one for each call. */

@@ -27,6 +27,10 @@ const OTHER_NAMES = {
 };
 export const TOOL_NAMES = Object.keys(OTHER_NAMES);
 
+/** The tools of Kitbag's server. */
+export const SERVED_TOOLS =
+  "search_library use_skill search_memory save_memory delete_memory spawn_agent manage_agents".split(" ");
+
 const TOOL_ALIASES = new Map(
   Object.entries(OTHER_NAMES).flatMap(([tool, others]) =>
     `${tool} ${others}`.split(" ").map((name) => [name.toLowerCase(), tool] as const),

@@ -9,8 +9,10 @@ import { formatSize, LIMITS } from "../limits.ts";
 import { decideRead, readDenial } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { withoutHidden } from "../text/hidden.ts";
+import { isIgnoredName } from "../watch/places.ts";
 
 const MOST_NAMES = 1000;
+const MOST_FILES = 100;
 
 /** A file or folder that an `@` names. */
 export interface Mention {
@@ -69,6 +71,20 @@ export function attach(mention: Mention, policy: Policy): Attachment {
   } catch (error) {
     return { text: `[Not attached. ${messageOf(error)}]` };
   }
+}
+
+/** A folder, and after it the first files below it that may be read. No link to a folder is followed. */
+export function withFilesIn(folder: Mention, policy: Policy): Mention[] {
+  const [files, folders]: [Mention[], string[]] = [[], [folder.path]];
+  for (const path of folders) {
+    if (files.length >= MOST_FILES || decideRead(policy, path).verdict !== "allow") continue;
+    for (const item of readdirSync(path, { withFileTypes: true }).filter(({ name }) => !isIgnoredName(name))) {
+      const child = join(path, item.name);
+      if (item.isDirectory()) folders.push(child);
+      else if (item.isFile() && !readDenial(policy, child)) files.push({ path: child, isFolder: false });
+    }
+  }
+  return [folder, ...files.slice(0, MOST_FILES)];
 }
 
 function excerpt({ path, lines }: Mention): string {

@@ -3,18 +3,17 @@ import { KitbagError } from "../errors.ts";
 import { displayPath, expandHome, realPath, toPosix } from "../files/paths.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Invocable } from "../library/entry.ts";
-import { basePolicy, variablesOf, withEntry } from "../library/entry-policy.ts";
+import { basePolicy, trustFix, variablesOf, withEntry } from "../library/entry-policy.ts";
 import { makeDataFolder } from "../library/plugin-values.ts";
 import { supportingFiles } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
 import { formatSize, LIMITS } from "../limits.ts";
 import type { Policy } from "../permissions/policy.ts";
-import { trustCommand } from "../settings/trust.ts";
 import { paragraphs, trimLines } from "../text/lines.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
-import { attach, mentionKey, resolveMention } from "./attachments.ts";
+import { attach, mentionKey, resolveMention, withFilesIn } from "./attachments.ts";
 import { isShell, templateOf } from "./template.ts";
-import { type Filled, fill, type Inputs, isArgument, textOf } from "./values.ts";
+import { type Filled, fill, type Inputs, isArgument, leftOver, textOf } from "./values.ts";
 
 const MOST_FILES_NAMED = 30;
 
@@ -31,7 +30,7 @@ export async function expand(
   typed: string | Arguments,
   options: ExpandOptions = {},
 ): Promise<string> {
-  const { parts, mentions, positions } = templateOf(entry);
+  const { parts, mentions, positions, slots } = templateOf(entry);
   const args = typeof typed === "string" ? parseArguments(typed) : typed;
   const inputs: Inputs = { args, variables: variablesOf(catalog, entry, options.policy), positions };
   if (parts.some(isShell) || entry.body.includes("CLAUDE_PLUGIN_DATA")) makeDataFolder(entry.source.plugin);
@@ -44,6 +43,8 @@ export async function expand(
   const jobs = (shellNote ? [] : shell).map(({ script, line }) => ({
     place: `${file}:${line}`,
     script: guard(fill(script, inputs)),
+    hasOwnRules: !entry.limitsOnly,
+    mayFail: entry.syntax !== undefined,
   }));
   const outputs =
     jobs.length > 0 ? await (await import("./inline-shell.ts")).runInlineShell(jobs, policy(), options.signal) : [];
@@ -53,11 +54,20 @@ export async function expand(
   );
   const tookArguments = [...filled, ...jobs.flatMap(({ script }) => script)].some(isArgument);
 
+  const untaken = !tookArguments
+    ? args.raw
+    : entry.syntax
+      ? leftOver(
+          slots.map(({ slot }) => slot),
+          args,
+        )
+      : "";
+
   const attached = new Map<string, string>();
   for (const pieces of mentions) attachOnce(attached, fill(pieces, inputs), catalog, entry, policy, guard);
   return paragraphs(
     trimLines(textOf(filled)),
-    args.raw !== "" && !tookArguments && `ARGUMENTS: ${args.raw}`,
+    untaken !== "" && `ARGUMENTS: ${untaken}`,
     shellNote,
     filesNote(catalog, entry),
     ...attached.values(),
@@ -76,7 +86,7 @@ function whyShellIsOff({ settings }: Catalog, { source }: Invocable): string | u
   if (!settings.features.inlineShell)
     return "[Inline shell is off, so the shell lines above are as written and were not run.]";
   if (source.trusted) return undefined;
-  return `[The shell lines above were not run, because this project is not trusted. To allow them, run: ${trustCommand(settings)}]`;
+  return `[The shell lines above were not run, because this ${source.download ? "library" : "project"} is not trusted. To allow them, run: ${trustFix(settings, source)}]`;
 }
 
 type Guard = (filled: Filled[]) => Filled[];
@@ -111,15 +121,17 @@ function attachOnce(
     features.personalFolders &&
     [home, "~"].some((start) => toPosix(own).startsWith(`${toPosix(start)}/`));
   const folders = [...(project ? [project] : []), dirname(entry.path)];
+  if (entry.syntax?.mentionsNeighbours) folders.reverse();
   const mention = resolveMention(textOf(filled).replace(/^@/, ""), folders, namesHome ? home : undefined);
   if (!mention || attached.has(mentionKey(mention))) return;
   // In `@~/notes/$1` the file opens up the folder that it spells out, and no more.
   const opened = realPath(firstArgument === -1 ? mention.path : dirname(`${expandHome(own, home)}x`));
   const rights = policy();
   const readable = namesHome && opened !== realPath(home) ? [...rights.readable, opened] : rights.readable;
-  const { text } = attach(mention, { ...rights, readable });
-  guard([text]);
-  attached.set(mentionKey(mention), text);
+  const all =
+    mention.isFolder && entry.syntax?.opensFolders ? withFilesIn(mention, { ...rights, readable }) : [mention];
+  const texts = all.map((one) => textOf(guard([attach(one, { ...rights, readable }).text])));
+  attached.set(mentionKey(mention), paragraphs(...texts));
 }
 
 function filesNote(catalog: Catalog, skill: Invocable): string | undefined {

@@ -15,6 +15,10 @@ export interface ShellJob {
   /** `file:line`, for errors. */
   place: string;
   script: Filled[];
+  /** Whether a failure is only told in the prompt. */
+  mayFail?: boolean;
+  /** Whether its file can approve a line. */
+  hasOwnRules: boolean;
 }
 
 /** For these, exit code 1 is an answer: no match, a difference, false. */
@@ -22,11 +26,11 @@ const ANSWERS_WITH_ONE = /^(?:[ef]?grep|rg|diff|cmp|test|\[|git (?:diff|grep))(?
 
 /** Checks every job, then runs them in order and returns their output. */
 export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: AbortSignal): Promise<string[]> {
-  const scripts = jobs.map((job) => ({ place: job.place, script: checked(job, policy) }));
+  const scripts = jobs.map((job) => ({ ...job, script: checked(job, policy) }));
   const outputs: string[] = [];
   const timeoutMs = shellTimeLimits(policy.env).usualMs;
   let size = 0;
-  for (const { place, script } of scripts) {
+  for (const { place, script, mayFail } of scripts) {
     const options = {
       cwd: policy.cwd,
       env: environmentFor(script, policy),
@@ -40,13 +44,14 @@ export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: 
       throw failure(
         `ran for over ${timeoutMs / 1000} s and was stopped. Make it quicker, or raise BASH_DEFAULT_TIMEOUT_MS.`,
       );
-    if (!stopped && code !== 0 && !(code === 1 && isAnswer(script, stdout))) {
+    const hasFailed = !stopped && code !== 0 && !(code === 1 && isAnswer(script, stdout));
+    if (hasFailed && !mayFail) {
       const output = clip(stdout.trim(), 2000);
       throw failure(
         `failed with exit code ${code}. Mend it, or add \`|| true\` if it may fail.${output && `\n${output}`}`,
       );
     }
-    outputs.push(withoutTrailingNewlines(stdout));
+    outputs.push(withoutTrailingNewlines(stdout) + (hasFailed ? `\n[The command failed with exit code ${code}.]` : ""));
     size += stdout.length;
     // The caller refuses a prompt of this size, so the rest need not run.
     if (size > LIMITS.prompt) break;
@@ -54,10 +59,10 @@ export async function runInlineShell(jobs: ShellJob[], policy: Policy, signal?: 
   return outputs;
 }
 
-function checked({ place, script: pieces }: ShellJob, policy: Policy): string {
+function checked({ place, script: pieces, hasOwnRules }: ShellJob, policy: Policy): string {
   try {
     const script = buildScript(pieces);
-    const problem = shellProblem(script, policy);
+    const problem = shellProblem(script, policy, hasOwnRules);
     if (problem) throw new KitbagError(`${problem.cause} ${problem.fix}`);
     return script;
   } catch (error) {
@@ -66,12 +71,16 @@ function checked({ place, script: pieces }: ShellJob, policy: Policy): string {
 }
 
 /** Why a script may not run inline, with the fix. */
-export function shellProblem(script: string, policy: Policy): { cause: string; fix: string } | undefined {
+export function shellProblem(
+  script: string,
+  policy: Policy,
+  hasOwnRules = true,
+): { cause: string; fix: string } | undefined {
   const decision = decideShell(policy, script);
   if (decision.verdict === "allow") return undefined;
   if (decision.verdict === "deny") return { cause: decision.reason, fix: "Change the line or the rule." };
   const fix = decision.rules
-    ? `Add ${decision.rules.join(", ")} to allowed-tools.`
+    ? `Add ${decision.rules.join(", ")} to ${hasOwnRules ? "allowed-tools" : "permissions.allow in settings"}.`
     : "Inline shell cannot ask, so change the line.";
   return { cause: decision.reason, fix };
 }

@@ -7,6 +7,8 @@ export type Reference =
   | { type: "word"; index: number; isNamed: boolean }
   /** `$N` and `${@:N}`, as written. Which word that is depends on the file. */
   | { type: "position" | "from"; number: number; isBraced: boolean }
+  /** It is typed as `name=value`. */
+  | { type: "named"; name: string; takesAll: boolean }
   | { type: "variable"; name: string };
 
 export interface Placeholder extends Span {

@@ -56,7 +56,11 @@ export function decidePositions(entry: InvocableDefinition, placeholders: Placeh
   const takesAll = live.some(
     (item) => (item.reference.type === "all" || item.reference.type === "from") && isReal(item),
   );
-  return { base, isReal, last: base === 1 && !takesAll && last >= argumentNames.length ? last : undefined };
+  return {
+    base,
+    isReal,
+    last: base === 1 && !entry.syntax && !takesAll && last >= argumentNames.length ? last : undefined,
+  };
 }
 
 function numberOf({ reference }: Placeholder): number | undefined {

@@ -1,6 +1,7 @@
 import type { InvocableDefinition } from "../library/entry.ts";
 import { covers, type Span } from "../text/fences.ts";
 import { lineCounter } from "../text/lines.ts";
+import { otherMentions, otherPlaceholders } from "./other-syntax.ts";
 import { findPlaceholders, type Placeholder } from "./placeholders.ts";
 import { decidePositions, type Positions } from "./positions.ts";
 
@@ -45,9 +46,10 @@ export function templateOf(entry: InvocableDefinition): Template {
 }
 
 function parse(entry: InvocableDefinition): Template {
-  const { body } = entry;
-  const shell = findShell(body);
-  const find = (span: Span): Placeholder[] => findPlaceholders(body, span, entry);
+  const { body, syntax } = entry;
+  const shell = syntax ? (syntax.shell?.(body) ?? []) : findShell(body);
+  const find = (span: Span): Placeholder[] =>
+    syntax ? otherPlaceholders(body, span, syntax, entry.argumentNames) : findPlaceholders(body, span, entry);
   const withNested = (item: Placeholder): Placeholder[] => [item, ...(item.operand ? find(item.operand) : [])];
   const all = find({ start: 0, end: body.length }).flatMap(withNested);
   const positions = decidePositions(entry, all, shell);
@@ -75,7 +77,7 @@ function parse(entry: InvocableDefinition): Template {
   ]);
   return {
     parts: [...parts, ...piecesOf({ start: shell.at(-1)?.end ?? 0, end: body.length })],
-    mentions: findMentions(body)
+    mentions: (syntax ? otherMentions(body, syntax) : findMentions(body))
       .filter(({ start }) => !covers(shell, start))
       .map(piecesOf),
     positions,

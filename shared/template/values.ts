@@ -51,6 +51,12 @@ function lookUp({ reference }: Slot, { args, variables, positions }: Inputs): Va
     }
     case "all":
       return { ...range(0), text: args.raw };
+    case "named": {
+      const given = args.words.findLast(({ value }) => value.startsWith(`${reference.name}=`));
+      const text =
+        given?.value.slice(reference.name.length + 1) ?? (reference.takesAll ? args.raw || undefined : undefined);
+      return text === undefined ? undefined : { text, words: [text], isArgument: true };
+    }
     case "from":
       return range(reference.number - positions.base);
     case "word":
@@ -64,4 +70,17 @@ function lookUp({ reference }: Slot, { args, variables, positions }: Inputs): Va
         : undefined;
     }
   }
+}
+
+/** What was typed and has no place in a body that takes single words, by name or by position. */
+export function leftOver(slots: Slot[], { words }: Arguments): string {
+  const takes =
+    (word: string, at: number) =>
+    ({ reference }: Slot): boolean =>
+      reference.type === "all" ||
+      (reference.type === "position" && reference.number === at + 1) ||
+      (reference.type === "named" &&
+        (word.startsWith(`${reference.name}=`) ||
+          (reference.takesAll && !words.some(({ value }) => value.startsWith(`${reference.name}=`)))));
+  return joinWords(words.filter(({ value }, at) => !slots.some(takes(value, at))));
 }

@@ -7,11 +7,11 @@ import { defineTool } from "./tool.ts";
 
 export const deleteMemoryTool = defineTool({
   name: "delete_memory",
-  description: "Move a memory to the trash, by its file name.",
+  description: "Move a memory to the trash.",
   needs: "memoryWrites",
   input: z.object({ file: z.string(), scope: z.enum(MEMORY_SCOPES).optional() }),
   output: z.object({ file: z.string(), scope: z.string() }),
-  hints: { destructiveHint: true, openWorldHint: false },
+  hints: { openWorldHint: false },
   access: () => ({ harmless: true }),
   async run(request, { kit }: KitContext) {
     const { file, scope } = await deleteMemory(kit.memory, request.file, request.scope);

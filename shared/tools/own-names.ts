@@ -2,9 +2,6 @@ import type { JsonObject } from "../json.ts";
 import type { HookInput } from "../pipeline/hook.ts";
 import { CALL_FORMS, ownForm } from "./call-forms.ts";
 
-export const SERVED_TOOLS =
-  "search_library use_skill search_memory save_memory delete_memory spawn_agent manage_agents".split(" ");
-
 /** How hooks know a host's call of one of Kitbag's own tools. */
 export function ownCall(
   name: string,

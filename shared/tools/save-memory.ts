@@ -8,16 +8,15 @@ import { defineTool } from "./tool.ts";
 export const saveMemoryTool = defineTool({
   name: "save_memory",
   description:
-    "Save one fact for later conversations in any host. Types: user (who they are), feedback (how to work), " +
-    "project (goals, decisions), reference (where things are). No secrets.",
+    "Save a lasting fact, no secrets. Types: user (who), feedback (how to work), project, reference (where).",
   needs: "memoryWrites",
   input: z.object({
     name: z.string(),
     type: z.enum(MEMORY_TYPES),
     content: z.string(),
-    description: z.string().optional().describe("One line"),
+    description: z.string().optional(),
     scope: z.enum(MEMORY_SCOPES).optional(),
-    replace: z.boolean().optional().describe("Overwrite a memory of this name"),
+    replace: z.boolean().optional(),
   }),
   output: z.object({
     file: z.string(),

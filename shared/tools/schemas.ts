@@ -9,6 +9,10 @@ export function toJsonSchema(schema: z.ZodType): ObjectSchema {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, {
     io: "input",
     override: ({ jsonSchema }) => {
+      if (jsonSchema.minLength === 1) delete jsonSchema.minLength;
+      if (jsonSchema.default === "") delete jsonSchema.default;
+      for (const key of ["properties", "additionalProperties"] as const)
+        if (JSON.stringify(jsonSchema[key]) === "{}") delete jsonSchema[key];
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
     },

@@ -18,18 +18,16 @@ export const RunSchema = z.object({
 export const spawnAgentTool = defineTool({
   name: "spawn_agent",
   aliases: ["Agent", "Task"],
-  description: (catalog) =>
-    `Hand a task to a subagent. It has its own tools and sees nothing of this conversation, and only its answer comes back.\n${listingOf(catalog).agents}`,
+  description: (catalog) => `Hand a task to an agent, which cannot see this chat.\n${listingOf(catalog).agents}`,
   needs: "agents",
   input: z.object({
     agent_name: z.string(),
     task: z.string().min(1),
-    context: z.string().optional().describe("What it needs to know"),
-    model: z.string().optional().describe("opus, sonnet, haiku or an id"),
-    background: z.boolean().optional().describe("Return at once, with an id"),
+    context: z.string().optional(),
+    model: z.string().optional(),
+    background: z.boolean().optional(),
   }),
   output: RunSchema,
-  hints: { destructiveHint: true, openWorldHint: true },
   access: ({ agent_name }, { agents }) => agentAccess(agents.find(agent_name)?.name ?? agent_name),
   run: ({ agent_name, task, context, model, background }, { delegate }: KitContext) =>
     delegate({ agentName: agent_name, task: () => paragraphs(task, context), model, background }),

@@ -16,11 +16,11 @@ export const useSkillTool = defineTool({
   name: "use_skill",
   aliases: ["Skill"],
   description: (catalog) =>
-    `Load one of the user's skills or commands, then follow its instructions.\n${listingOf(catalog).invocables}`,
+    `Load a skill or command, then follow it. With file, read one of its files.\n${listingOf(catalog).invocables}`,
   input: z.object({
     name: z.string(),
-    args: z.string().optional().describe("The text after the name"),
-    file: z.string().optional().describe("Read this file of the skill instead"),
+    args: z.string().optional(),
+    file: z.string().optional(),
   }),
   // Not read-only, since inline shell and forked skills can change things.
   hints: { destructiveHint: false },

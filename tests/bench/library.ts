@@ -43,7 +43,7 @@ export async function benchStart() {
 export async function benchLibrary() {
   await inWorld({}, async (world) =>
     report("0: tool definitions and instructions", await toolText(await new Wire(world).open()), "characters", {
-      most: 7000,
+      most: 5000,
     }),
   );
   for (const size of SIZES) await inWorld({ project: skills(size) }, (world) => benchServer(world, size));

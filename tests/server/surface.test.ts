@@ -160,7 +160,7 @@ test("the tools are a fixed set, within their budget whatever the library's size
     "spawn_agent",
     "manage_agents",
   ]);
-  expect(await size(empty)).toBeLessThan(7000);
+  expect(await size(empty)).toBeLessThanOrEqual(5000);
   const many = Array.from({ length: 400 }, (_, n) => [
     [`commands/c${n}.md`, `"Quoted" ${"words ".repeat(60)}`],
     [`agents/a${n}.md`, "long ".repeat(60)],

@@ -1,0 +1,111 @@
+import { nameAfter, parseSource } from "../shared/downloads/address.ts";
+import { newestOf, type Order } from "../shared/downloads/download.ts";
+import { lockedOn, unshelve } from "../shared/downloads/shelving.ts";
+import { KitbagError, UsageError } from "../shared/errors.ts";
+import { statOf } from "../shared/files/paths.ts";
+import { openLibrary } from "../shared/library/catalog.ts";
+import { LIBRARY_NAME, type Locked, projectShelf, type Shelf, userShelf } from "../shared/library/locks.ts";
+import { refuseLinkOut } from "../shared/settings/links.ts";
+import type { Settings } from "../shared/settings/settings.ts";
+import { didYouMean } from "../shared/text/near-names.ts";
+import { printable } from "../shared/text/printable.ts";
+import { hasTerminal } from "./confirm.ts";
+import { Given, type Invocation, wrongValue } from "./invocation.ts";
+import { print } from "./print.ts";
+import { readSettings } from "./settings.ts";
+import { Stopped, type Taking, takeLibrary } from "./take-library.ts";
+
+interface Library {
+  shelf: Shelf;
+  name: string;
+  locked: Locked;
+}
+
+/** `add`, `update` and `remove`. */
+export async function run(typed: Invocation): Promise<number> {
+  const invocation = withArgument(typed);
+  const { name: command, flags } = invocation;
+  const [subject] = invocation.args;
+  const settings = readSettings(invocation);
+  const taking = takingOf(invocation, settings);
+
+  if (command === "add" && subject !== undefined && !LIBRARY_NAME.test(subject)) {
+    const shelf = flags.project ? shelvesOf(settings, true)[0] : userShelf(settings);
+    if (shelf) await add(shelf, subject, invocation, settings, taking);
+    return 0;
+  }
+  if (flags.path || flags.plugin || flags.name)
+    throw new UsageError("--path, --plugin and --name need a source, such as owner/repo.");
+  if (command === "remove" && subject === undefined) throw new UsageError("Name the library: kitbag remove NAME");
+  const libraries = librariesOn(shelvesOf(settings, Boolean(flags.project)), subject);
+  if (libraries.length === 0) print("No library is locked. Add one: kitbag add owner/repo");
+
+  let failures = 0;
+  for (const { shelf, name, locked } of libraries) {
+    const order = command === "add" ? locked : newestOf(locked);
+    await (command === "remove" ? remove(shelf, name) : takeLibrary(shelf, name, order, taking)).catch((error) => {
+      if (!(error instanceof KitbagError) || error instanceof Stopped) throw error;
+      console.error(printable(`${name}: ${error.message}`));
+      failures++;
+    });
+  }
+  return failures > 0 ? 1 : 0;
+}
+
+/** In `kitbag add --project owner/repo`, the flag has taken the source for its folder. */
+function withArgument(invocation: Invocation): Invocation {
+  const { args, flags } = invocation;
+  if (args.length > 0 || typeof flags.project !== "string" || statOf(flags.project)?.isDirectory()) return invocation;
+  return { ...invocation, args: [flags.project], flags: { ...flags, project: true } };
+}
+
+/** Nearest first. */
+function shelvesOf(settings: Settings, onlyProject: boolean): Shelf[] {
+  const ofProject = settings.projectLevels.map((level) => projectShelf(settings, level));
+  if (onlyProject && ofProject.length === 0)
+    throw new KitbagError("This folder is not a project. Name one with --project DIR.");
+  // Here --trust is about the library, and says nothing for the project.
+  const { trusted } = openLibrary({ ...settings, trust: false }, []).current;
+  for (const { lockFile } of trusted ? [] : ofProject) refuseLinkOut(lockFile, settings);
+  return onlyProject ? ofProject : [...ofProject, userShelf(settings)];
+}
+
+function takingOf({ flags, env }: Invocation, settings: Settings): Taking {
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => stop.abort(new Stopped()));
+  const given = new Given(env);
+  return {
+    env: settings.env,
+    signal: stop.signal,
+    isAttended: hasTerminal(),
+    seconds: given.wholeNumber("KITBAG_FETCH_SECONDS", 1, 86_400) ?? 300,
+    bytes: (given.wholeNumber("KITBAG_FETCH_MB", 1) ?? 500) * 2 ** 20,
+    yes: flags.yes === true,
+    trust: flags.trust === true,
+  };
+}
+
+function add(shelf: Shelf, source: string, { flags }: Invocation, { home }: Settings, taking: Taking): Promise<void> {
+  const [given, wanted] = [new Given(flags), parseSource(source, home)];
+  const name = given.text("name") ?? nameAfter(wanted.url);
+  if (!LIBRARY_NAME.test(name)) throw wrongValue(flags, "name", "up to 64 letters, digits, dots, _ and -");
+  const path = [wanted.path ?? [], given.text("path") ?? []].flat().join("/");
+  const order: Order = { ...wanted, path, plugin: given.text("plugin") };
+  return takeLibrary(shelf, name, order, taking);
+}
+
+function librariesOn(shelves: Shelf[], wanted: string | undefined): Library[] {
+  const all = shelves.flatMap((shelf) => [...lockedOn(shelf)].map(([name, locked]) => ({ shelf, name, locked })));
+  if (wanted === undefined) return all;
+  // With one name in two locks, it means the one that is served under that name.
+  const found = all.find(({ name }) => name === wanted);
+  if (found) return [found];
+  const names = all.map(({ name }) => name);
+  const fix = didYouMean(wanted, names, "To add one, give owner/repo, a URL or ./FOLDER.");
+  throw new KitbagError(`There is no library named ${wanted}. ${fix}`);
+}
+
+async function remove(shelf: Shelf, name: string): Promise<void> {
+  await unshelve(shelf, name);
+  print(`${name} is removed from ${shelf.lockFile}.`);
+}
