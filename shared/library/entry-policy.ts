@@ -113,6 +113,7 @@ export function withEntry(policy: Policy, catalog: Catalog, entry: Invocable | A
     deny: [...policy.deny, ...rulesOf(catalog, entry, entry.disallowedTools)],
     ask: [...policy.ask, ...rulesOf(catalog, entry, entry.askTools)],
     readable: [...policy.readable, ...ownFolders(entry)],
+    listsAreWhole: policy.listsAreWhole || entry.limitsOnly,
   };
 }
 

@@ -9,6 +9,8 @@ export interface Policy {
   allow: Rule[];
   /** Tool lists that restrict. A call must be within every one of them. */
   only: Rule[][];
+  /** Whether even a command that only reads must be on those lists, as other tools have it. */
+  listsAreWhole?: boolean;
   mode: PermissionMode;
   /** Whether the project may run code. */
   trusted: boolean;

@@ -61,7 +61,7 @@ function decideCommand(command: ShellCommand, scene: Scene, hasLeave: boolean): 
   const isAllowed = hasLeave || (policy.mode !== "plan" && isGranted(policy.allow));
   const isListed = policy.only.every(isGranted);
   const needsNoRule = reading !== undefined && ((isAllowed && isListed) || isFree(started, reading, scene));
-  if (!needsNoRule && !isListed) return outsideToolList(shown);
+  if (!isListed && (!needsNoRule || policy.listsAreWhole)) return outsideToolList(shown);
   const question =
     bashRules(policy.ask).find((rule) => catches(rule, command)) ??
     bashRules(policy.deny).find((rule) => mightCatch(rule, command));

@@ -176,7 +176,10 @@ test("invisible characters are named with their place, and those of emoji and sc
   expect([code, world.has(world.home, ".kitbag/lock.json")]).toEqual([1, false]);
   expect(stdout.match(/\S+:\d(?=: The line holds)/g)).toEqual(["skills/a/notes.md:2", "skills/a/notes.md:3"]);
   expect((await world.kitbag(["add", repo.url, "--yes"])).code).toBe(0);
-  expect((await world.kitbag(["check"])).stdout.match(/\w+\.md:\d/g)).toEqual(["notes.md:2", "notes.md:3"]);
+  expect((await world.kitbag(["check"])).stdout.match(/\w+\.md:\d(?=: The line holds)/g)).toEqual([
+    "notes.md:2",
+    "notes.md:3",
+  ]);
 });
 
 test("a fetch that fails, is too large, hangs or is interrupted leaves the old version and exits 1", async () => {
