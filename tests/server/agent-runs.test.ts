@@ -60,7 +60,7 @@ describe("a run", () => {
     const host = await connect();
     expect(await host.call("spawn_agent", { agent_name: "Plan", task: "x" })).toMatchObject({
       isError: true,
-      text: expect.stringMatching(/ANTHROPIC_API_KEY.*agent:\/\/Plan/),
+      text: expect.stringMatching(/<instructions>.*ANTHROPIC_API_KEY/s),
     });
     expect((await host.call("spawn_agent", { agent_name: "Explor", task: "x" })).text).toContain(
       "Did you mean Explore?",
