@@ -95,6 +95,10 @@ subcommand(
   () => import("./hooks.ts"),
 ).option("--json", "print JSON");
 
+subcommand("ui", "see your library, memories, agents and hooks in a browser", () => import("./ui.ts"))
+  .option("--port <n>", "listen on this port (default: any that is free)")
+  .option("--no-open", "only print the address");
+
 subcommand("list", "list what is loaded, shadowed entries included", () => import("./list.ts")).option(
   "--json",
   "print JSON",
@@ -133,6 +137,7 @@ memoryCommand(
   .option("--replace", "overwrite a memory of this name");
 memoryCommand("delete <file>", "move a memory to the trash");
 memoryCommand("restore [file]", "bring back a deleted or replaced memory (default: the latest)");
+memoryCommand("import <file>", "take in the JSONL of @modelcontextprotocol/server-memory");
 memoryCommand("trash", "list what can be restored");
 
 const libraryCommand = (usage: string, description: string): Command =>

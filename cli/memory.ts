@@ -1,11 +1,14 @@
+import { resolve } from "node:path";
 import * as z from "zod";
-import { UsageError } from "../shared/errors.ts";
+import { KitbagError, UsageError } from "../shared/errors.ts";
 import { openKit } from "../shared/kit/kit.ts";
+import { importGraph } from "../shared/memory/import.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import type { Memory } from "../shared/memory/memory.ts";
 import { capped, formatFound } from "../shared/memory/presentation.ts";
 import type { MemoryStore } from "../shared/memory/store.ts";
 import { deleteMemory, restorable, restoreMemory, saveMemory } from "../shared/memory/writes.ts";
+import { count } from "../shared/text/lines.ts";
 import { typedWord } from "../shared/text/shell-quote.ts";
 import type { Invocation } from "./invocation.ts";
 import { oneOf, parseOptions, wholeNumber } from "./options.ts";
@@ -64,6 +67,13 @@ const ACTIONS: Record<string, Action> = {
     const memory = await restoreMemory(store, file, scope);
     if (json) printJson(plain(memory));
     else print(`${memory.path}: restored.`);
+  },
+  async import(store, [file = ""], { json, scope = "user" }) {
+    const imported = await importGraph(store, resolve(file), scope);
+    const { added, extended, unchanged, problems } = imported;
+    if (json) printJson(imported);
+    else print(`${count(added, "memory", "memories")} added, ${extended} extended, ${unchanged} here already.`);
+    if (problems.length > 0) throw new KitbagError(problems.join("\n"));
   },
   trash(store, _, { json, scope }) {
     const items = inScope(restorable(store), scope);

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
+import { buildPage } from "./build-page.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -53,6 +54,7 @@ await build({
 });
 writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+writeFileSync("dist/page.html", await buildPage());
 cpSync("builtin", "dist/builtin", { recursive: true });
 const sandboxLibrary = new URL("..", import.meta.resolve("@anthropic-ai/sandbox-runtime"));
 for (const path of [

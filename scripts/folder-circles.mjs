@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 /** For each folder, the folders that it imports from, each with a file that does. @type {Map<string, Map<string, string>>} */
 const imports = new Map();
 for (const top of ["cli", "client", "server", "shared"]) {
-  for (const name of readdirSync(top, { recursive: true, encoding: "utf8" }).filter((found) => found.endsWith(".ts"))) {
+  for (const name of readdirSync(top, { recursive: true, encoding: "utf8" }).filter((found) => /\.tsx?$/.test(found))) {
     const file = join(top, name);
     const targets = imports.get(dirname(file)) ?? new Map();
     for (const [path] of readFileSync(file, "utf8").matchAll(/(?<=(?:from |import[ (])")\.[^"]*/g))

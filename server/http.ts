@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type RequestListener, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { hostHeaderValidation, originValidation, toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
@@ -32,20 +32,30 @@ export async function serveOverHttp(service: Service, { port, bind, token, allow
   const address = bind.includes(":") ? `[${bind}]` : bind;
   const names = [...LOOPBACK_NAMES, address, ...allowedHosts];
   const guards = [hostHeaderValidation(names), originValidation(names), ...(token ? [bearerValidation(token)] : [])];
+  const handle = mcpEndpoint(service);
+  const server = createServer((request, response) => {
+    if (!guards.every((guard) => guard(request, response))) return;
+    if (/^\/(?:mcp\/?)?(?:\?|$)/.test(request.url ?? "")) handle(request, response);
+    else refuse(response, 404, "The MCP endpoint is /mcp.");
+  });
+  log.info(`Serving at http://${address}:${await listen(server, bind, port)}/mcp`);
+  await once(server, "close");
+}
+
+/** Answers MCP requests that have passed the guards, and starts to follow the disk. */
+export function mcpEndpoint(service: Service): RequestListener {
   const limits = { maxRequestBodySize: LIMITS.httpBody, onerror: (error: Error) => log.warn(error.message) };
   const handler = createMcpHandler(() => createConnection(service).server, limits);
   const handle = toNodeHandler(handler, limits);
+  setImmediate(() => void watchForChanges(service.kit, handler.notify));
+  return (request, response) => void handle(request, response);
+}
 
-  const server = createServer((request, response) => {
-    if (!guards.every((guard) => guard(request, response))) return;
-    if (/^\/(?:mcp\/?)?(?:\?|$)/.test(request.url ?? "")) void handle(request, response);
-    else refuse(response, 404, "The MCP endpoint is /mcp.");
-  });
+/** Resolves to the port. */
+export async function listen(server: Server, bind: string, port: number): Promise<number> {
   await once(server.listen(port, bind), "listening").catch((error) => {
-    const fix = codeOf(error) === "EADDRINUSE" ? "Choose another port." : "Check --http and --bind.";
-    throw new KitbagError(`Cannot listen on ${address}:${port}: ${messageOf(error)}. ${fix}`);
+    const fix = codeOf(error) === "EADDRINUSE" ? "Choose another port." : "Check the address and the port.";
+    throw new KitbagError(`Cannot listen on ${bind}:${port}: ${messageOf(error)}. ${fix}`);
   });
-  log.info(`Serving at http://${address}:${(server.address() as AddressInfo).port}/mcp`);
-  void watchForChanges(service.kit, handler.notify);
-  await once(server, "close");
+  return (server.address() as AddressInfo).port;
 }

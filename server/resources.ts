@@ -12,8 +12,10 @@ import { MARKDOWN, skillContents } from "../shared/library/skill-contents.ts";
 import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
 import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
 import { formatIndex } from "../shared/memory/presentation.ts";
+import type { Viewer } from "../shared/page/views.ts";
 import { withImports } from "../shared/template/imports.ts";
 import { didYouMean } from "../shared/text/near-names.ts";
+import { PAGE_RESOURCE, pageHtml } from "./page/document.ts";
 import type { Service } from "./service.ts";
 
 export const TEMPLATES: ResourceTemplateType[] = [
@@ -39,10 +41,10 @@ export function resourceEntries(catalog: Catalog, among = catalog.entries): Map<
   return entries;
 }
 
-export function listResources({ catalog, kit }: Service): Resource[] {
+export function listResources({ catalog, kit }: Service, viewer?: Viewer): Resource[] {
   const index = { name: "Memory index", description: "Saved memories, a line each" };
   const memories = kit.memory.current.memories.map((memory) => [memoryUri(memory), memory] as const);
-  return [...resourceEntries(catalog), [INDEX_URI, index] as const, ...memories].map(
+  const own = [...resourceEntries(catalog), [INDEX_URI, index] as const, ...memories].map(
     ([uri, { name, description }]) => ({
       uri,
       name,
@@ -50,6 +52,7 @@ export function listResources({ catalog, kit }: Service): Resource[] {
       mimeType: MARKDOWN,
     }),
   );
+  return viewer === "app" ? [...own, { ...PAGE_RESOURCE, name: "Kitbag's page" }] : own;
 }
 
 export interface Address {
@@ -71,7 +74,9 @@ export function parseUri(uri: string): Address {
   return { scheme, name: decode(name), path: decode(path) };
 }
 
-export function readResource(service: Service, uri: string): ReadResourceResult {
+export function readResource(service: Service, uri: string, viewer?: Viewer): ReadResourceResult {
+  if (viewer && uri === PAGE_RESOURCE.uri)
+    return { contents: [{ ...PAGE_RESOURCE, text: pageHtml(service.kit.settings) }] };
   try {
     return { contents: [contentsOf(service, uri)] };
   } catch (error) {

@@ -7,10 +7,12 @@ import { memoryDigest } from "../shared/memory/digest.ts";
 import type { Features } from "../shared/settings/settings.ts";
 import { paragraphs } from "../shared/text/lines.ts";
 import { VERSION } from "../shared/version.ts";
+import { UI_EXTENSION } from "./page/document.ts";
 import { type Page, page } from "./pages.ts";
 import { listPrompts } from "./prompts.ts";
 import { Roots } from "./roots.ts";
 import type { Service } from "./service.ts";
+import { viewerOf } from "./viewer.ts";
 
 const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
 /** The files can change at any moment, and may be one person's own. */
@@ -50,7 +52,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
         resources: { listChanged: true, subscribe: true },
         tools: { listChanged: true },
         completions: {},
-        extensions: { [SKILLS_EXTENSION]: { directoryRead: true } },
+        extensions: { [SKILLS_EXTENSION]: { directoryRead: true }, [UI_EXTENSION]: {} },
       },
       instructions: paragraphs(instructions(features), digest),
       inputRequired: { maxRounds: MOST_QUESTIONS },
@@ -98,11 +100,11 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     answer(async () => (await import("./completion.ts")).complete(service, params)),
   );
 
-  server.setRequestHandler("resources/list", async ({ params }) => {
+  server.setRequestHandler("resources/list", async ({ params }, { mcpReq }) => {
     const { listResources } = await import("./resources.ts");
     return list(
       params,
-      () => listResources(service),
+      () => listResources(service, viewerOf(service, { server, request: mcpReq })),
       (resources) => ({ resources }),
     );
   });
@@ -112,7 +114,14 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   server.setRequestHandler(
     "resources/read",
     ({ params }, { mcpReq }) =>
-      roots.askWithin(mcpReq) ?? answer(async () => (await import("./resources.ts")).readResource(service, params.uri)),
+      roots.askWithin(mcpReq) ??
+      answer(async () =>
+        (await import("./resources.ts")).readResource(
+          service,
+          params.uri,
+          viewerOf(service, { server, request: mcpReq }),
+        ),
+      ),
   );
   server.setRequestHandler("resources/subscribe", ({ params }) => {
     subscriptions.add(params.uri);
@@ -123,8 +132,8 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     return {};
   });
 
-  server.setRequestHandler("tools/list", () =>
-    answer(async () => ({ tools: await (await import("./toolbox.ts")).toolsForHost(service) })),
+  server.setRequestHandler("tools/list", (_, { mcpReq: request }) =>
+    answer(async () => ({ tools: await (await import("./toolbox.ts")).toolsForHost(service, { server, request }) })),
   );
   server.setRequestHandler(
     "tools/call",

@@ -15,6 +15,8 @@ export interface ServeOptions {
   servesChat: boolean;
   /** Whether a chat, an agent or `wrap` started this server, and runs the hooks around it. */
   isHooked: boolean;
+  /** Whether the one client is the page, in the browser that `kitbag ui` opened. */
+  servesBrowser?: boolean;
 }
 
 /** What all connections to one Kitbag process share. */

@@ -3,8 +3,11 @@ import { KitbagError, messageOf } from "../shared/errors.ts";
 import type { JsonObject } from "../shared/json.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { log } from "../shared/log.ts";
+import type { Client } from "../shared/mcp/capabilities.ts";
 import { toMcpResult, toMcpTool } from "../shared/mcp/serve-tools.ts";
+import type { Viewer } from "../shared/page/views.ts";
 import type { Policy } from "../shared/permissions/policy.ts";
+import { paragraphs } from "../shared/text/lines.ts";
 import { didYouMean } from "../shared/text/near-names.ts";
 import { deleteMemoryTool } from "../shared/tools/delete-memory.ts";
 import { saveMemoryTool } from "../shared/tools/save-memory.ts";
@@ -16,8 +19,10 @@ import { useSkillTool } from "../shared/tools/use-skill.ts";
 import { manageAgentsTool } from "./agents/manage-agents.ts";
 import { type HostCall, startRun, takeAnswer } from "./agents/waiting.ts";
 import { ownGuard } from "./own-hooks.ts";
+import type { PageCall } from "./page/page-tool.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
+import { viewerOf } from "./viewer.ts";
 
 const TOOLS: Tool<HostCall>[] = [
   searchLibraryTool,
@@ -29,36 +34,45 @@ const TOOLS: Tool<HostCall>[] = [
   manageAgentsTool,
 ];
 
-function offeredTools({ settings }: Catalog): Tool<HostCall>[] {
-  return TOOLS.filter(({ needs }) => !needs || settings.features[needs]);
+function switchedOn<T extends Tool<never>>({ settings }: Catalog, tools: T[]): T[] {
+  return tools.filter(({ needs }) => !needs || settings.features[needs]);
 }
 
-export function listTools(catalog: Catalog): McpTool[] {
-  return offeredTools(catalog).map((tool) => toMcpTool(tool, catalog));
+/** The model's tools, and those that the person uses through the page. */
+async function toolsOf(catalog: Catalog, viewer?: Viewer): Promise<Record<"forModel" | "forPage", Tool<PageCall>[]>> {
+  if (!viewer) return { forModel: switchedOn(catalog, TOOLS), forPage: [] };
+  const { PAGE_TOOLS, showTool } = await import("./page/tools.ts");
+  return {
+    forModel: viewer === "app" ? switchedOn(catalog, [...TOOLS, showTool]) : [],
+    forPage: switchedOn(catalog, PAGE_TOOLS[viewer]),
+  };
 }
 
-/** A host refuses a result that lacks its declared structure, so while a hook could change one, none is declared. */
-export async function toolsForHost(service: Service): Promise<McpTool[]> {
-  const tools = listTools(service.catalog);
-  return (await ownGuard(service))?.has("post_tool")
-    ? tools.map((tool) => ({ ...tool, outputSchema: undefined }))
-    : tools;
+export async function toolsForHost(service: Service, client: Client): Promise<McpTool[]> {
+  const viewer = viewerOf(service, client);
+  const { forModel, forPage } = await toolsOf(service.catalog, viewer);
+  // A host refuses a result that lacks its declared structure, so while a hook could change one, none is declared.
+  const isShaped = !(await ownGuard(service))?.has("post_tool");
+  const tools = [...forModel, ...forPage]
+    .map((tool) => toMcpTool(tool, service.catalog))
+    .map((tool) => (isShaped ? tool : { ...tool, outputSchema: undefined }));
+  return viewer ? tools.map((await import("./page/tools.ts")).withPage) : tools;
 }
 
 /** An unknown tool is a protocol error. Whatever goes wrong in a known one is an error result that the model sees. */
 export async function callTool(
   service: Service,
-  from: Pick<HostCall, "server" | "request">,
+  from: Client,
   { name, arguments: input = {} }: CallToolRequestParams,
 ): Promise<ReturnType<typeof toMcpResult>> {
-  const tools = offeredTools(service.catalog);
-  const tool = tools.find((candidate) => candidate.name === name);
+  const call = hostCall(service, from);
+  const { forModel, forPage } = await toolsOf(call.catalog, call.viewer);
+  const tool = [...forModel, ...forPage].find((candidate) => candidate.name === name);
   if (!tool) {
-    const names = tools.map((known) => known.name);
+    const names = forModel.map((known) => known.name);
     const near = didYouMean(name, names, "List the tools to see what there is.");
     throw new KitbagError(`There is no tool named "${name.slice(0, 200)}" on this server. ${near}`);
   }
-  const call = hostCall(service, from);
   const run = async (given: JsonObject): Promise<ToolOutput> => {
     try {
       return await (takeAnswer(call) ?? tool.run(given, call));
@@ -68,19 +82,21 @@ export async function callTool(
       return { text: messageOf(error), isError: true };
     }
   };
-  const guard = ownGuard(service);
+  // Hooks guard what a model does. A click in the page is the person's own act.
+  const guard = forPage.includes(tool) ? undefined : ownGuard(service);
   if (!guard) return toMcpResult(await run(input));
   return (await import("./hooked-call.ts")).hookedCall(await guard, call, name, input, run);
 }
 
-function hostCall(service: Service, from: Pick<HostCall, "server" | "request">): HostCall {
+function hostCall(service: Service, from: Client): PageCall {
   const { kit, catalog, invited } = service;
-  const call: HostCall = {
+  const call: PageCall = {
     ...from,
     kit,
     catalog,
     invited,
     caller: callerOf(service, from.request._meta),
+    viewer: viewerOf(service, from),
     signal: from.request.signal,
     // Few tools need this, and it reads the disk.
     get policy(): Policy {
@@ -89,6 +105,10 @@ function hostCall(service: Service, from: Pick<HostCall, "server" | "request">):
     runs: () => service.runs(),
     mayDelegate: catalog.settings.features.agents,
     delegate: (delegation) => startRun(call, delegation),
+    async prompt(name, args) {
+      const { messages } = await (await import("./get-prompt.ts")).getPrompt(service, name, { args }, from.request);
+      return paragraphs(...messages.map(({ content }) => content.type === "text" && content.text));
+    },
   };
   return call;
 }

@@ -44,7 +44,7 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
 async function delegate({ runs, kit, catalog, caller }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
   if (request.background)
     throw new KitbagError("An agent cannot start another in the background. Call again without it.");
-  const child = await runs.start({ ...request, kit, catalog, caller, parent, canAsk: false });
+  const child = await runs.start({ ...request, kit, catalog, caller, parent });
   const stop = (): void => child.stop();
   if (parent.run.signal.aborted) stop();
   parent.run.signal.addEventListener("abort", stop);

@@ -4,7 +4,7 @@ import type { Caller } from "../../shared/library/caller.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import type { Delegation } from "../../shared/tools/kit-context.ts";
-import type { Run } from "./run.ts";
+import type { Asking, Run } from "./run.ts";
 import type { RunStore } from "./run-store.ts";
 
 export interface Parent {
@@ -15,7 +15,7 @@ export interface Parent {
 export interface StartRequest extends Delegation {
   kit: Kit;
   catalog: Catalog;
-  canAsk: boolean;
+  asksBy?: Asking;
   parent?: Parent;
   caller?: Caller;
 }

@@ -4,7 +4,7 @@ import { oneLine } from "../../shared/text/lines.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { defineTool, type ToolOutput } from "../../shared/tools/tool.ts";
 import { formatRun, type RunReport } from "./report.ts";
-import { canAsk, type HostCall, waitForRuns } from "./waiting.ts";
+import { asking, type HostCall, waitForRuns } from "./waiting.ts";
 
 export const manageAgentsTool = defineTool({
   name: "manage_agents",
@@ -34,7 +34,7 @@ export const manageAgentsTool = defineTool({
     const text = message?.trim() || (approve ? "Go ahead." : undefined);
     if (!text) throw new KitbagError("send needs a message, or approve.");
     const resumed = ids.filter((id) => !runs.running(id));
-    for (const id of ids) runs.send({ kit: call.kit, caller: call.caller, canAsk: canAsk(call) }, id, text, approve);
+    for (const id of ids) runs.send({ kit: call.kit, caller: call.caller, asksBy: asking(call) }, id, text, approve);
     return waitForRuns(call, { ids, awaited: resumed, present: inFull });
   },
 });

@@ -3,16 +3,18 @@ import { History } from "../../shared/conversation/history.ts";
 import { Journal, removeExpired, savedFiles } from "../../shared/conversation/journal.ts";
 import { codeOf, messageOf } from "../../shared/errors.ts";
 import { readIfPresent } from "../../shared/files/read.ts";
-import { isSamePath } from "../../shared/files/spelling.ts";
 import { writeAtomically } from "../../shared/files/write.ts";
 import { parseObject } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import { log } from "../../shared/log.ts";
+import type { RunCall } from "../../shared/page/views.ts";
 import { runnersFolder } from "../../shared/settings/runner-programs.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import type { RunReport } from "./report.ts";
 import type { Worktree } from "./worktree.ts";
+
+const FOLLOW_MS = 500;
 
 /** All that is needed to report on a run, and with its journal to resume it. */
 export interface RunRecord {
@@ -27,6 +29,11 @@ export interface RunRecord {
   isChild?: boolean;
   plan?: "proposed" | "approved";
   worktree?: Worktree;
+  /** For the page: the start of its task, when it began, its latest calls, and whether it waits for the person. */
+  task?: string;
+  started?: string;
+  calls?: RunCall[];
+  isWaiting?: boolean;
 }
 
 /** `runs/ID.json` holds a run's record, and `runs/ID.jsonl` its conversation. */
@@ -58,6 +65,23 @@ export class RunStore {
     }
   }
 
+  /** Saves a run now and as it goes, so that another process can watch it. The function returned ends that. */
+  follow(run: { snapshot(): RunRecord }): () => Promise<unknown> {
+    const state = ({ report: { metadata }, calls, isWaiting }: RunRecord): string =>
+      JSON.stringify([metadata.tokens, calls, isWaiting]);
+    let last = state(run.snapshot());
+    let saved = this.save(run.snapshot());
+    const timer = setInterval(() => {
+      const now = run.snapshot();
+      if (state(now) !== last) saved = saved.then((worked) => worked && this.save(now));
+      last = state(now);
+    }, FOLLOW_MS).unref();
+    return () => {
+      clearInterval(timer);
+      return saved;
+    };
+  }
+
   load(id: string): RunRecord | undefined {
     const bytes = /^[\w-]{1,64}$/.test(id)
       ? readIfPresent(join(this.#folder, `${id}.json`), LIMITS.toolFile)
@@ -74,12 +98,12 @@ export class RunStore {
     return record;
   }
 
-  /** The newest runs of a project. */
-  recent(project: string | undefined, limit: number): RunRecord[] {
+  /** Newest first. */
+  recent(limit: number, isWanted: (record: RunRecord) => boolean): RunRecord[] {
     const records: RunRecord[] = [];
     for (const { path } of savedFiles(this.#folder, ".json")) {
       const record = this.load(basename(path, ".json"));
-      if (record && isSamePath(record.project, project) && records.push(record) >= limit) break;
+      if (record && isWanted(record) && records.push(record) >= limit) break;
     }
     return records;
   }

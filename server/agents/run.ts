@@ -1,5 +1,6 @@
+import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
-import type { Person, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
+import type { Person, Question, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
 import { addUsage } from "../../shared/conversation/usage.ts";
 import { absolutePath } from "../../shared/files/spelling.ts";
 import { log } from "../../shared/log.ts";
@@ -13,6 +14,7 @@ import type { RunRecord } from "./run-store.ts";
 /** A question that nobody answers in this time is a no. */
 const ANSWER_MS = 600_000;
 const MOST_REMARKS = 20;
+const MOST_CALLS = 200;
 
 const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
   done: "completed",
@@ -25,8 +27,20 @@ const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
   cancelled: "partial",
 };
 
+/** How a host can put a question to the person: in a form of its own, or in Kitbag's page. */
+export type Asking = "form" | "page";
+
+const WAITING: Record<Asking, string> = {
+  form: "The agent is waiting for the user's approval or answer, which a wait asks for.",
+  page: "The agent is waiting for the user, who answers in Kitbag's view of this run. If none is shown, call show_kitbag.",
+};
+
 export interface OpenQuestion {
+  /** No model is ever told this, so none can answer in the person's place. */
+  token: string;
   form: Form;
+  /** Present when it asks leave for a call. */
+  call?: Question;
   answer(answers: Answers): void;
 }
 
@@ -39,14 +53,13 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   readonly #controller = new AbortController();
   #since = performance.now();
 
-  /** `canAsk` says whether the host can put a question to the person. */
   constructor(
     readonly record: RunRecord,
-    readonly canAsk: boolean,
+    readonly asksBy?: Asking,
   ) {
     super();
     this.setMaxListeners(0);
-    Object.assign(record, { version: 2, pid: process.pid });
+    Object.assign(record, { version: 2, pid: process.pid, isWaiting: undefined });
     Object.assign(record.report, { status: "running", summary: "", errors: [], next_steps: undefined });
   }
 
@@ -61,9 +74,14 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   report(): RunReport {
     const report = structuredClone(this.record.report);
     if (this.isRunning) report.metadata.duration_ms += Math.round(performance.now() - this.#since);
-    if (this.questions.size > 0)
-      report.summary = "The agent is waiting for the user's approval or answer, which a wait asks for.";
+    if (this.asksBy && this.questions.size > 0) report.summary = WAITING[this.asksBy];
     return report;
+  }
+
+  /** The record as it stands now, for whoever watches the run. */
+  snapshot(): RunRecord {
+    const report = { ...this.report(), summary: this.record.report.summary };
+    return { ...this.record, report, isWaiting: this.questions.size > 0 };
   }
 
   stop(): void {
@@ -71,29 +89,32 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     for (const question of this.questions) question.answer(undefined);
   }
 
-  /** The person, as reached through the host's forms. */
+  /** The person, as reached through the host. */
   get person(): Person | undefined {
-    if (!this.canAsk) return undefined;
+    if (!this.asksBy) return undefined;
     const { agent } = this.record.report.metadata;
     return {
       fill: (form) => this.#put({ ...form, message: `The agent ${agent} asks: ${form.message}` }, "an answer"),
-      approve: async ({ tool, detail, rules }) => {
+      approve: async (call) => {
+        const { tool, detail, rules } = call;
         const description = `Allow ${rules?.join(", ")} for the rest of this run`;
         const fields: Form["fields"] = rules
           ? { always: { type: "boolean", title: "Always", description, default: false } }
           : {};
         const message = `Allow the agent ${agent} to use ${tool}?\n\n${detail}`;
-        const answers = await this.#put({ message, fields }, `approval of ${tool}`);
+        const answers = await this.#put({ message, fields }, `approval of ${tool}`, call);
         return !answers ? "no" : answers.always === true ? "always" : "once";
       },
     };
   }
 
-  #put(form: Form, awaited: string): Promise<Answers> {
+  #put(form: Form, awaited: string, call?: Question): Promise<Answers> {
     return new Promise((settle) => {
       const timer = setTimeout(() => open.answer(undefined), this.signal.aborted ? 0 : ANSWER_MS);
       const open: OpenQuestion = {
+        token: randomUUID(),
         form,
+        call,
         answer: (answers) => {
           clearTimeout(timer);
           this.questions.delete(open);
@@ -122,7 +143,12 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     if (event.type === "notice") this.note(event.text);
     if (event.type === "continuation") metadata.continuations++;
     if (event.type === "request") this.#tell(`turn ${metadata.turns + 1}`);
-    if (event.type === "tool_start") this.#tell(`${event.name} ${event.summary}`);
+    if (event.type === "tool_start") {
+      this.record.calls = [...(this.record.calls ?? []), { name: event.name, summary: event.summary }].slice(
+        -MOST_CALLS,
+      );
+      this.#tell(`${event.name} ${event.summary}`);
+    }
     if (event.type === "usage")
       Object.assign(metadata, {
         model: event.model,
@@ -130,6 +156,10 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
         tokens: addUsage(metadata.tokens, event.usage),
       });
     if (event.type !== "tool_end") return;
+    const call = this.record.calls?.find(
+      ({ name, summary, result }) => !result && name === event.name && summary === event.summary,
+    );
+    if (call) call.result = event.result;
     if (event.todos) {
       metadata.todos = event.todos;
       this.#tell(event.name);

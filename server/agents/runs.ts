@@ -12,7 +12,7 @@ import { LIMITS } from "../../shared/limits.ts";
 import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
 import { chosenModel, hasKey, requireKey, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
+import { clip, paragraphs } from "../../shared/text/lines.ts";
 import { execute } from "./execute.ts";
 import { handover } from "./handover.ts";
 import type { Job, StartRequest } from "./job.ts";
@@ -32,7 +32,7 @@ export class Runs {
     this.#store = new RunStore(settings);
   }
 
-  async start({ kit, catalog, agentName, task, skill, model, canAsk, parent, caller }: StartRequest): Promise<Run> {
+  async start({ kit, catalog, agentName, task, skill, model, asksBy, parent, caller }: StartRequest): Promise<Run> {
     const { settings } = catalog;
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
@@ -76,13 +76,15 @@ export class Runs {
       project: settings.project,
       skill: skill?.name,
       isChild: parent !== undefined,
+      task: clip(message, 2000),
+      started: new Date().toISOString(),
     };
-    return this.#launch({ kit, catalog, agent, skill, message, parent, caller }, new Run(record, canAsk));
+    return this.#launch({ kit, catalog, agent, skill, message, parent, caller }, new Run(record, asksBy));
   }
 
   /** Steers a run that is working, or resumes one that has ended. */
   send(
-    { kit, canAsk, caller }: Pick<StartRequest, "kit" | "canAsk" | "caller">,
+    { kit, asksBy, caller }: Pick<StartRequest, "kit" | "asksBy" | "caller">,
     id: string,
     message: string,
     approve: boolean,
@@ -105,7 +107,7 @@ export class Runs {
     if (!runnerInUse(catalog.settings)) requireKey(catalog.settings.model, "Or choose a runner, with --runner.");
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;
-    this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, canAsk));
+    this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, asksBy));
   }
 
   running(id: string): Run | undefined {
@@ -122,8 +124,17 @@ export class Runs {
   }
 
   list(project: string | undefined): RunReport[] {
-    const saved = this.#store.recent(project, LISTED).filter(({ report }) => !this.#held.has(report.id));
-    return [...[...this.#held.values()].map((run) => run.report()), ...saved.map(({ report }) => report)];
+    const ids = this.recentIds((record) => isSamePath(record.project, project));
+    return ids.map((id) => this.report(id));
+  }
+
+  /** This server's runs, then the newest on disk. */
+  recentIds(isWanted: (record: RunRecord) => boolean): string[] {
+    return [...new Set([...this.#held.keys(), ...this.#store.recent(LISTED, isWanted).map(({ report }) => report.id)])];
+  }
+
+  snapshot(id: string): RunRecord {
+    return this.#held.get(id)?.snapshot() ?? this.#record(id);
   }
 
   async stop(id: string): Promise<void> {
@@ -147,7 +158,7 @@ export class Runs {
   #launch(job: Omit<Job, "runs" | "store">, run: Run): Run {
     const { id } = run.record.report;
     this.#held.set(id, run);
-    const saved = this.#store.save(run.record);
+    const stopSaving = this.#store.follow(run);
     const work = (): Promise<TurnResult> => execute({ ...job, runs: this, store: this.#store }, run);
     // A child works while its parent waits, in the parent's place. In the queue the two would wait for each other.
     void (job.parent ? work() : this.#queued(run, work))
@@ -160,11 +171,11 @@ export class Runs {
       )
       .then(async (result) => {
         const record = run.ended(result);
-        await saved;
+        await stopSaving();
         const isSaved = await this.#store.save(record);
         const late = run.signal.aborted ? [] : run.inbox.splice(0);
         if (late.length > 0)
-          this.#launch({ ...job, message: paragraphs(...late) }, new Run(structuredClone(record), run.canAsk));
+          this.#launch({ ...job, message: paragraphs(...late) }, new Run(structuredClone(record), run.asksBy));
         else if (isSaved) this.#held.delete(id);
         run.finish(record);
       });

@@ -1,14 +1,15 @@
 import { randomUUID } from "node:crypto";
-import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
 import { KitbagError } from "../../shared/errors.ts";
 import { asObject } from "../../shared/json.ts";
 import type { Caller } from "../../shared/library/caller.ts";
+import { type Client, capabilitiesOf } from "../../shared/mcp/capabilities.ts";
+import type { Viewer } from "../../shared/page/views.ts";
 import { printable } from "../../shared/text/printable.ts";
 import type { Answers } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
 import { formatRun, type RunReport } from "./report.ts";
-import type { OpenQuestion, Run } from "./run.ts";
+import type { Asking, OpenQuestion, Run } from "./run.ts";
 import type { Runs } from "./runs.ts";
 
 const HEARTBEAT_MS = 10_000;
@@ -16,11 +17,11 @@ const HEARTBEAT_MS = 10_000;
 const FORGET_MS = 3_600_000;
 
 /** A tool call from a host. */
-export interface HostCall extends KitContext {
+export interface HostCall extends KitContext, Client {
   runs(): Promise<Runs>;
   caller?: Caller;
-  server: Server;
-  request: ServerContext["mcpReq"];
+  /** Present when the client shows Kitbag's page. */
+  viewer?: Viewer;
 }
 
 /** A tool call that is waiting for runs. It can span several requests, one for each question. */
@@ -30,6 +31,8 @@ interface Wait {
   awaited?: string[];
   /** Whether cancelling the call stops the runs. */
   ownsRuns?: boolean;
+  /** The page is shown for `spawn_agent` alone. Another call must end, for the model to say that the person is needed. */
+  hasNoView?: boolean;
   progress?: number;
   present(reports: RunReport[]): ToolOutput;
 }
@@ -37,22 +40,30 @@ interface Wait {
 /** By a token that only the host is given, so no input of the model can answer for the person. */
 const asked = new Map<string, { wait: Wait; question: OpenQuestion }>();
 
-export function canAsk({ server, request }: HostCall): boolean {
-  const capabilities = asObject(request.envelope)[CLIENT_CAPABILITIES_META_KEY] ?? server.getClientCapabilities();
-  const { elicitation } = asObject(capabilities);
-  return elicitation !== undefined && ("form" in asObject(elicitation) || !("url" in asObject(elicitation)));
+export function asking(call: HostCall): Asking | undefined {
+  const { elicitation } = capabilitiesOf(call);
+  if (elicitation !== undefined && ("form" in asObject(elicitation) || !("url" in asObject(elicitation))))
+    return "form";
+  return call.viewer === "app" ? "page" : undefined;
 }
 
 export async function startRun(call: HostCall, delegation: Delegation): Promise<ToolOutput> {
   const { kit, catalog, caller } = call;
-  const run = await (await call.runs()).start({ ...delegation, kit, catalog, caller, canAsk: canAsk(call) });
+  const run = await (await call.runs()).start({ ...delegation, kit, catalog, caller, asksBy: asking(call) });
   const present = ([report = run.report()]: RunReport[]): ToolOutput => ({
     text: formatRun(report),
     data: report,
     isError: report.status === "failed",
   });
   const inBackground = delegation.background ?? catalog.agents.find(delegation.agentName)?.background;
-  return inBackground ? present([]) : waitForRuns(call, { ids: [run.record.report.id], ownsRuns: true, present });
+  return inBackground
+    ? present([])
+    : waitForRuns(call, {
+        ids: [run.record.report.id],
+        ownsRuns: true,
+        hasNoView: delegation.skill !== undefined,
+        present,
+      });
 }
 
 /** If this request brings the person's answer to a question, hands it to the run and goes on waiting. */
@@ -87,8 +98,9 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
         method: "notifications/progress",
         params: { progressToken, progress: wait.progress, message: news },
       }).catch(() => {});
-    const [question] = canAsk(call) ? running().flatMap(({ questions }) => [...questions]) : [];
-    if (question) return putQuestion(question, wait);
+    const [question] = running().flatMap(({ questions }) => [...questions]);
+    if (question && asking(call) === "form") return putQuestion(question, wait);
+    if (question && wait.hasNoView) break;
     news = (await nextChange(running(), signal, Math.min(HEARTBEAT_MS, deadline - Date.now()))) ?? news;
   }
   signal.removeEventListener("abort", stop);

@@ -1,7 +1,7 @@
 import { fieldsOf } from "../frontmatter/fields.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
-import { isInvocable } from "../library/entry.ts";
+import { type Entry, isInvocable } from "../library/entry.ts";
 import { trustCommand } from "../settings/trust.ts";
 import { checkBody } from "./body.ts";
 import { checkFields } from "./fields.ts";
@@ -25,15 +25,17 @@ export function checkLibrary(catalog: Catalog): Diagnostic[] {
   return [
     ...catalog.diagnostics,
     ...withheld,
-    ...[
-      ...catalog.config.hooks,
-      ...entries.map(({ path, document }) => ({ path, hooks: fieldsOf(document.fields).hooks })),
-    ].flatMap(checkHooks),
-    ...entries.flatMap((entry) => [
-      ...checkFields(entry),
-      ...checkHidden(entry),
-      ...checkReferences(catalog, entry),
-      ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
-    ]),
+    ...catalog.config.hooks.flatMap(checkHooks),
+    ...entries.flatMap((entry) => checkEntry(catalog, entry)),
+  ];
+}
+
+export function checkEntry(catalog: Catalog, entry: Entry): Diagnostic[] {
+  return [
+    ...checkHooks({ path: entry.path, hooks: fieldsOf(entry.document.fields).hooks }),
+    ...checkFields(entry),
+    ...checkHidden(entry),
+    ...checkReferences(catalog, entry),
+    ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
   ];
 }

@@ -1,4 +1,5 @@
 import { KitbagError } from "../errors.ts";
+import { absolutePath } from "../files/spelling.ts";
 import { decide } from "../permissions/decide.ts";
 import type { Access, Decision } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
@@ -44,8 +45,15 @@ export async function authorise(
   if (request.permission === "allow" && !isPersonal && request.toolArgs === call.toolArgs) return;
 
   if (!turn.person || policy.mode === "dontAsk") throw new Refusal(`${reason} ${howToAllow(access, question)}`);
-  const detail = paragraphs(detailOf(access, call), isPersonal && reason);
-  const approval = await turn.person.approve({ tool: access.tool, detail, rules });
+  const caution = isPersonal ? reason : undefined;
+  const approval = await turn.person.approve({
+    tool: access.tool,
+    detail: paragraphs(detailOf(access, call), caution),
+    rules,
+    input: call.toolArgs ?? {},
+    writes: access.writes && absolutePath(policy.cwd, access.writes),
+    caution,
+  });
   if (approval === "always") turn.approved.push(...parseRules(rules, policy.cwd));
   if (approval !== "no") return;
   const advice = rules ? ` ${howToAllow(access, question)}` : "";

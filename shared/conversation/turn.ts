@@ -1,4 +1,5 @@
 import type { StopReason, ToolUnion, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
+import type { JsonObject } from "../json.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import type { Rule } from "../permissions/rule.ts";
@@ -49,6 +50,11 @@ export interface Question {
   detail: string;
   /** The rules that "always" would add. Without them, it is not on offer. */
   rules?: string[];
+  input: JsonObject;
+  /** The file that would be written. */
+  writes?: string;
+  /** Why it is asked, if that is unusual. */
+  caution?: string;
 }
 
 export type Approval = "once" | "always" | "no";

@@ -36,6 +36,6 @@ export function toMcpResult(output: ToolOutput): CallToolResult | InputRequiredR
     ],
     structuredContent: data,
     isError,
-    ...(forbids.length > 0 && { _meta: { [FORBIDS_META]: forbids } }),
+    _meta: forbids.length > 0 ? { [FORBIDS_META]: forbids } : output.meta,
   };
 }

@@ -20,6 +20,8 @@ export interface SaveRequest extends Omit<Note, "description"> {
   description?: string;
   scope?: MemoryScope;
   replace?: boolean;
+  /** More frontmatter. */
+  fields?: JsonObject;
 }
 
 export interface Saved {
@@ -50,6 +52,7 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
 
     const text = render(note, {
       ...earlier?.fields,
+      ...request.fields,
       ...(scope === "project" && store.project && { [ORIGIN_KEY]: store.project }),
     });
     const isWritten = !isUnchanged && text !== earlier?.text;
@@ -59,6 +62,33 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
     const written = isUnchanged && earlier ? earlier : readMemory({ file, scope, path, text, modified: Date.now() });
     const memory = await updateIndex(store, folder, written, earlier);
     return { memory, outcome: !isWritten ? "unchanged" : earlier ? "replaced" : "saved" };
+  });
+}
+
+/** Changes what a memory says, unless its file is no longer the one that `isKnown`. Then it returns what is there now. */
+export function editMemory(
+  store: MemoryStore,
+  { file, scope, content, description }: Pick<Memory, "file" | "scope" | "content" | "description">,
+  isKnown: (memory: Memory) => boolean,
+): Promise<{ memory: Memory; isSaved: boolean }> {
+  const folder = writableFolder(store, scope);
+  return withLock(folder, async () => {
+    const earlier = store.reread(folder, [file]).find((memory) => memory.scope === scope && memory.file === file);
+    if (!earlier)
+      throw new KitbagError(`${file} was deleted meanwhile. Run \`kitbag memory restore\`, then save again.`);
+    if (!isKnown(earlier)) return { memory: earlier, isSaved: false };
+    const isDerived = description.trim() === "" || description === describe(earlier.content);
+    const note = {
+      name: earlier.name,
+      type: earlier.type,
+      content,
+      description: isDerived ? describe(content) : description,
+    };
+    const text = render(note, earlier.fields);
+    await moveToTrash(store.trash, folder, file, []);
+    await writeAtomically(earlier.path, text);
+    const written = readMemory({ ...earlier, text, modified: Date.now() });
+    return { memory: await updateIndex(store, folder, written, earlier), isSaved: true };
   });
 }
 

@@ -21,6 +21,7 @@ export interface ExpandOptions {
   signal?: AbortSignal;
   /** The rights of the agent that asks. A person's prompt has those of the settings. */
   policy?: Policy;
+  isPreview?: boolean;
 }
 
 /** The text that a command or skill stands for, given what the person typed after its name. */
@@ -39,7 +40,7 @@ export async function expand(
   const policy = (): Policy => entryPolicy(catalog, entry, options.policy);
 
   const shell = parts.filter(isShell);
-  const shellNote = shell.length > 0 ? whyShellIsOff(catalog, entry) : undefined;
+  const shellNote = shell.length > 0 ? whyShellIsOff(catalog, entry, options) : undefined;
   const jobs = (shellNote ? [] : shell).map(({ script, line }) => ({
     place: `${file}:${line}`,
     script: guard(fill(script, inputs)),
@@ -82,7 +83,8 @@ export function entryPolicy(catalog: Catalog, entry: Invocable, asker?: Policy):
   return { ...policy, mode, env: { ...policy.env, ...Object.fromEntries(variables) } };
 }
 
-function whyShellIsOff({ settings }: Catalog, { source }: Invocable): string | undefined {
+function whyShellIsOff({ settings }: Catalog, { source }: Invocable, { isPreview }: ExpandOptions): string | undefined {
+  if (isPreview) return "[This is a preview, so the shell lines above were not run.]";
   if (!settings.features.inlineShell)
     return "[Inline shell is off, so the shell lines above are as written and were not run.]";
   if (source.trusted) return undefined;

@@ -17,6 +17,8 @@ export interface ToolOutput {
   text: string;
   /** The same answer for a program, in the shape of the tool's `output`. */
   data?: JsonObject;
+  /** For the client alone. Hosts keep a result's `_meta` from the model. */
+  meta?: JsonObject;
   images?: { mimeType: string; data: string }[];
   resource?: EmbeddedResource["resource"];
   isError?: boolean;

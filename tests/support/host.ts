@@ -25,6 +25,7 @@ export async function connectHost(world, options = {}) {
   const capabilities = {
     ...(onElicit && { elicitation: {} }),
     ...(onSample && { sampling: {} }),
+    ...options.capabilities,
     ...(onRoots && { roots: { listChanged: true } }),
   };
   const server = {

@@ -1,0 +1,91 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { EntryDetail, EntryKey, Problem } from "../../shared/page/views.ts";
+import { ask, useAction, useLink, useLive } from "./asking.ts";
+import { Markdown } from "./markdown.tsx";
+import { Button, Code, Notice, Tag } from "./parts.tsx";
+
+export function Entry({ of }: { of: EntryKey }): VNode {
+  const { data: entry, error } = useLive("page_entry", of);
+  if (!entry) return <Notice tone="error">{error}</Notice>;
+  const { name, kind, source, path, description, trustFix, shadowedBy, problems, frontmatter, body } = entry;
+  return (
+    <article>
+      <Notice tone="error">{error}</Notice>
+      <header class="line">
+        <h2>{name}</h2>
+        <Tag>{kind}</Tag>
+        <Tag>{source}</Tag>
+        <Tag tone={trustFix ? "warning" : "good"}>{trustFix ? "not trusted" : "trusted"}</Tag>
+      </header>
+      <p class="faint path">{path}</p>
+      <p>{description}</p>
+      {shadowedBy && (
+        <Notice tone="warning">
+          Shadowed by <code>{shadowedBy}</code>, so it answers only to this longer name.
+        </Notice>
+      )}
+      {trustFix && (
+        <Notice tone="info">
+          It is served as text, and runs nothing. To change that, run <code>{trustFix}</code>
+        </Notice>
+      )}
+      <Problems problems={problems} />
+      {entry.usage && <Trial name={name} usage={entry.usage} />}
+      {frontmatter && (
+        <details>
+          <summary>Frontmatter</summary>
+          <Code text={frontmatter.trimEnd()} />
+        </details>
+      )}
+      <hr />
+      <Markdown text={body} />
+    </article>
+  );
+}
+
+export function Problems({ problems }: { problems: Problem[] }): VNode {
+  return (
+    <>
+      {problems.map(({ severity, place, cause, fix }) => (
+        <Notice key={place + cause} tone={severity}>
+          <code>{place}</code> {cause} {fix}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+function Trial({ name, usage }: { name: string; usage: NonNullable<EntryDetail["usage"]> }): VNode {
+  const [{ send }, action] = [useLink(), useAction()];
+  const [args, setArgs] = useState("");
+  const [outcome, setOutcome] = useState<{ text?: string; isSent?: boolean }>({});
+  const preview = (): unknown =>
+    action.run(async (link) => setOutcome(await ask(link, "page_preview", { name, args })));
+  const sendIt = (): unknown =>
+    action.run(async (link) => {
+      await send?.((await ask(link, "page_prompt", { name, args })).text);
+      setOutcome({ isSent: true });
+    });
+  return (
+    <>
+      <div class="actions">
+        <input
+          aria-label="Arguments"
+          placeholder={usage.hint || "Arguments"}
+          onInput={(event) => setArgs(event.currentTarget.value)}
+          onKeyDown={(event) => event.key === "Enter" && preview()}
+        />
+        <Button onClick={preview}>Preview</Button>
+        {send && usage.isForPerson && (
+          <Button kind="main" onClick={sendIt}>
+            Send to the chat
+          </Button>
+        )}
+      </div>
+      <Notice tone="error">{action.error}</Notice>
+      <Notice tone="good">{outcome.isSent && "Sent."}</Notice>
+      {outcome.text !== undefined && <Code text={outcome.text} />}
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+import * as z from "zod";
+import { KitbagError } from "../../shared/errors.ts";
+import { displayPath } from "../../shared/files/paths.ts";
+import { QUESTIONS_META, type RunView } from "../../shared/page/views.ts";
+import type { OpenQuestion, Run } from "../agents/run.ts";
+import type { Runs } from "../agents/runs.ts";
+import { pageTool } from "./page-tool.ts";
+import { questionView } from "./questions.ts";
+
+export const runsTool = pageTool({
+  name: "page_runs",
+  description: "List runs, with their calls.",
+  readOnly: true,
+  input: z.object({ id: z.string().optional() }),
+  async run({ id }, call) {
+    const runs = await call.runs();
+    const views = (id ? [id] : runs.recentIds(() => true)).map((one) => viewOf(runs, one));
+    return { runs: views.sort((a, b) => (b.started ?? "").localeCompare(a.started ?? "")) };
+  },
+  meta: async (call) => ({ [QUESTIONS_META]: openQuestions(await call.runs()).map((open) => questionView(...open)) }),
+});
+
+/** These reach only the runs of the host's own server. */
+export const STEERING_TOOLS = [
+  pageTool({
+    name: "page_stop",
+    description: "Stop a run.",
+    needs: "agents",
+    input: z.object({ id: z.string() }),
+    run: async ({ id }, call) => (await call.runs()).stop(id).then(() => ({ id })),
+  }),
+  pageTool({
+    name: "page_answer",
+    description: "Give the person's answer to a question. No reply is a no.",
+    needs: "agents",
+    input: z.object({ token: z.string(), reply: z.record(z.string(), z.union([z.string(), z.boolean()])).optional() }),
+    async run({ token, reply }, call) {
+      const [run, question] = openQuestions(await call.runs()).find(([, open]) => open.token === token) ?? [];
+      if (!run || !question) throw new KitbagError("That question is no longer open.");
+      question.answer(reply);
+      return { run: run.record.report.id };
+    },
+  }),
+];
+
+function openQuestions(runs: Runs): [Run, OpenQuestion][] {
+  const running = runs.runningIds().flatMap((id) => runs.running(id) ?? []);
+  return running.flatMap((run) => [...run.questions].map((question): [Run, OpenQuestion] => [run, question]));
+}
+
+function viewOf(runs: Runs, id: string): RunView {
+  const { report, project, task = "", started, calls = [], isWaiting = false } = runs.snapshot(id);
+  const { status, summary, artifacts, errors, metadata } = report;
+  return {
+    id,
+    agent: metadata.delegation_path.join(" › "),
+    model: metadata.model,
+    status,
+    isWaiting: isWaiting && status === "running",
+    isHere: runs.running(id) !== undefined,
+    task,
+    started,
+    seconds: Math.round(metadata.duration_ms / 1000),
+    tokens: Object.values(metadata.tokens).reduce((sum, tokens) => sum + tokens),
+    calls,
+    files: artifacts.map((path) => displayPath(path, project)),
+    answer: summary,
+    errors,
+  };
+}

@@ -1,0 +1,112 @@
+import * as z from "zod";
+import { checkEntry } from "../../shared/check/check.ts";
+import { KitbagError } from "../../shared/errors.ts";
+import { displayPath } from "../../shared/files/paths.ts";
+import { render } from "../../shared/kit/render.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
+import type { Diagnostic } from "../../shared/library/diagnostic.ts";
+import { type Entry, isInvocable } from "../../shared/library/entry.ts";
+import { trustFix } from "../../shared/library/entry-policy.ts";
+import { searchLibrary } from "../../shared/library/search.ts";
+import type { EntryRow, Problem } from "../../shared/page/views.ts";
+import { clip } from "../../shared/text/lines.ts";
+import { pageTool } from "./page-tool.ts";
+
+const MOST_PROBLEMS = 50;
+const Invocation = z.object({ name: z.string(), args: z.string() });
+
+const library = pageTool({
+  name: "page_library",
+  description: "List entries.",
+  readOnly: true,
+  input: z.object({
+    query: z.string(),
+    limit: z.int().min(1),
+    kind: z.string().optional(),
+    source: z.string().optional(),
+  }),
+  run({ query, limit, kind, source }, { catalog }) {
+    const { entries, diagnostics } = catalog;
+    const phrase = query.trim().toLowerCase();
+    // The person also sees what the model is not offered.
+    const plain = entries.filter(({ name, description }) => `${name} ${description}`.toLowerCase().includes(phrase));
+    const found = (phrase ? [...new Set([...searchLibrary(catalog, query), ...plain])] : plain).filter(
+      (entry) => (!kind || entry.kind === kind) && (!source || sourceOf(entry) === source),
+    );
+    const errors = diagnostics.filter(({ severity }) => severity === "error");
+    return {
+      rows: found.slice(0, limit).map(rowOf),
+      total: found.length,
+      sources: [...new Set(entries.map(sourceOf))],
+      own: entries.filter((entry) => entry.source.scope !== "builtin").length,
+      problems: problemsOf(catalog, errors),
+    };
+  },
+});
+
+const entry = pageTool({
+  name: "page_entry",
+  description: "Read an entry.",
+  readOnly: true,
+  input: z.object({ kind: z.string(), name: z.string() }),
+  run({ kind, name }, { catalog }) {
+    const { settings } = catalog;
+    const found = catalog.entries.find((candidate) => candidate.kind === kind && candidate.name === name);
+    if (!found) throw new KitbagError(`The ${kind} ${name} is gone. Its file was removed, renamed or broken.`);
+    const own = catalog.diagnostics.filter(({ path }) => path === found.path);
+    return {
+      ...rowOf(found),
+      description: found.description,
+      path: displayPath(found.path, settings.project),
+      shadowedBy: isShadowed(found) ? displayPath(found.shadowedBy ?? "", settings.project) : undefined,
+      trustFix: found.source.trusted ? undefined : trustFix(settings, found.source),
+      frontmatter: found.document.frontmatter,
+      body: found.body,
+      usage: isInvocable(found) ? { hint: found.hint ?? "", isForPerson: found.userInvocable } : undefined,
+      problems: problemsOf(catalog, found.source.scope === "builtin" ? [] : [...own, ...checkEntry(catalog, found)]),
+    };
+  },
+});
+
+const preview = pageTool({
+  name: "page_preview",
+  description: "Expand a command, without running its shell lines.",
+  readOnly: true,
+  input: Invocation,
+  async run({ name, args }, { kit, catalog }) {
+    const found = catalog.invocables.get(name, "Choose another.");
+    return { text: await render(kit, catalog, found, args, { isPreview: true }) };
+  },
+});
+
+export const promptTool = pageTool({
+  name: "page_prompt",
+  description: "Expand a command, to send it to the conversation.",
+  input: Invocation,
+  run: async ({ name, args }, call) => ({ text: await call.prompt(name, args) }),
+});
+
+export const LIBRARY_TOOLS = [library, entry, preview];
+
+function sourceOf({ source: { scope, plugin, download } }: Entry): string {
+  return download ? `library ${download}` : plugin ? `plugin ${plugin.name}` : scope === "builtin" ? "built in" : scope;
+}
+
+/** Rules of one name all apply. */
+function isShadowed({ kind, shadowedBy }: Entry): boolean {
+  return shadowedBy !== undefined && kind !== "rule";
+}
+
+function rowOf(entry: Entry): EntryRow {
+  const { kind, name, description } = entry;
+  return { kind, name, description: clip(description, 200), source: sourceOf(entry), isShadowed: isShadowed(entry) };
+}
+
+function problemsOf({ settings }: Catalog, diagnostics: Diagnostic[]): Problem[] {
+  return diagnostics.slice(0, MOST_PROBLEMS).map(({ severity, path, line, cause, fix }) => ({
+    severity,
+    place: `${displayPath(path, settings.project)}:${line}`,
+    cause,
+    fix,
+  }));
+}

@@ -1,0 +1,73 @@
+import { createHash } from "node:crypto";
+import * as z from "zod";
+import { INDEX_FILE } from "../../shared/memory/index-file.ts";
+import { MEMORY_SCOPES } from "../../shared/memory/kinds.ts";
+import type { Memory } from "../../shared/memory/memory.ts";
+import { deleteMemory, editMemory, restoreMemory } from "../../shared/memory/writes.ts";
+import type { MemoryDetail, MemoryRow } from "../../shared/page/views.ts";
+import { pageTool } from "./page-tool.ts";
+
+const Key = z.object({ file: z.string().min(1), scope: z.string().pipe(z.enum(MEMORY_SCOPES)) });
+
+export const MEMORY_TOOLS = [
+  pageTool({
+    name: "page_memories",
+    description: "List memories.",
+    readOnly: true,
+    input: z.object({ query: z.string(), limit: z.int().min(1) }),
+    run({ query, limit }, { kit: { memory } }) {
+      const phrase = query.trim().toLowerCase();
+      // Half a word is no keyword, yet that is what a search field holds most of the time.
+      const begun = memory.current.memories.filter(({ name, description }) =>
+        `${name} ${description}`.toLowerCase().includes(phrase),
+      );
+      const all = new Set([...memory.search(query, Number.POSITIVE_INFINITY), ...begun]);
+      const found = [...all].filter(({ file }) => file !== INDEX_FILE);
+      return { rows: found.slice(0, limit).map(rowOf), total: found.length };
+    },
+  }),
+  pageTool({
+    name: "page_memory",
+    description: "Read a memory.",
+    readOnly: true,
+    input: Key,
+    run: ({ file, scope }, { kit }) => detailOf(kit.memory.get(file, scope), kit.settings.features.memoryWrites),
+  }),
+  pageTool({
+    name: "page_edit_memory",
+    description: "Change a memory, unless it has changed since it was read.",
+    needs: "memoryWrites",
+    input: Key.extend({ description: z.string(), content: z.string(), stamp: z.string() }),
+    async run({ stamp, ...edit }, { kit }) {
+      const { memory, isSaved } = await editMemory(kit.memory, edit, (found) => stampOf(found) === stamp);
+      return { memory: detailOf(memory, true), isSaved };
+    },
+  }),
+  pageTool({
+    name: "page_delete_memory",
+    description: "Move a memory to the trash.",
+    needs: "memoryWrites",
+    input: Key,
+    run: async ({ file, scope }, { kit }) => rowOf(await deleteMemory(kit.memory, file, scope)),
+  }),
+  pageTool({
+    name: "page_restore_memory",
+    description: "Undo the last change to a memory.",
+    needs: "memoryWrites",
+    input: Key,
+    run: async ({ file, scope }, { kit }) => rowOf(await restoreMemory(kit.memory, file, scope)),
+  }),
+];
+
+function rowOf({ file, scope, name, type, description }: Memory): MemoryRow {
+  return { file, scope, name, type, description };
+}
+
+function detailOf(memory: Memory, mayWrite: boolean): MemoryDetail {
+  const { content, modified, scope } = memory;
+  return { ...rowOf(memory), content, modified, stamp: stampOf(memory), isWritable: mayWrite && scope !== "wyn360" };
+}
+
+function stampOf({ text }: Memory): string {
+  return createHash("sha256").update(text).digest("hex");
+}

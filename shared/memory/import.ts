@@ -1,0 +1,100 @@
+import { createHash } from "node:crypto";
+import * as z from "zod";
+import { KitbagError } from "../errors.ts";
+import { readText } from "../files/read.ts";
+import { parseObject } from "../json.ts";
+import { LIMITS } from "../limits.ts";
+import { oneLine } from "../text/lines.ts";
+import type { MemoryScope, MemoryType } from "./kinds.ts";
+import type { MemoryStore } from "./store.ts";
+import { saveMemory } from "./writes.ts";
+
+const named = z.string().trim().min(1);
+const Line = z.discriminatedUnion("type", [
+  z.object({
+    type: z.literal("entity"),
+    name: named,
+    entityType: z.string().catch(""),
+    observations: z.array(z.string()).default([]),
+  }),
+  z.object({ type: z.literal("relation"), from: named, to: named, relationType: z.string() }),
+]);
+
+/** Holds a hash of what was imported, so that importing it again does not undo the person's edits. */
+const IMPORT_KEY = "imported";
+
+interface Subject {
+  line: number;
+  kind: string;
+  facts: Set<string>;
+}
+
+export interface Imported {
+  added: number;
+  extended: number;
+  unchanged: number;
+  problems: string[];
+}
+
+/** Makes a memory of each entity in a file of `@modelcontextprotocol/server-memory`, with its observations and relations. */
+export async function importGraph(store: MemoryStore, path: string, scope: MemoryScope): Promise<Imported> {
+  const result: Imported = { added: 0, extended: 0, unchanged: 0, problems: [] };
+  for (const [name, subject] of readGraph(path, result.problems)) {
+    try {
+      result[await importOne(store, scope, name, subject)]++;
+    } catch (error) {
+      if (!(error instanceof KitbagError)) throw error;
+      result.problems.push(`${path}:${subject.line}: ${error.message}`);
+    }
+  }
+  return result;
+}
+
+function readGraph(path: string, problems: string[]): Map<string, Subject> {
+  const subjects = new Map<string, Subject>();
+  for (const [at, text] of readText(path, LIMITS.peerMessage).split("\n").entries()) {
+    const { data } = Line.safeParse(parseObject(text));
+    if (!data && text.trim() !== "")
+      problems.push(`${path}:${at + 1}: The line is not an entity or a relation. Mend it, and import again.`);
+    if (!data) continue;
+    const name = data.type === "entity" ? data.name : data.from;
+    const subject = subjects.get(name) ?? { line: at + 1, kind: "", facts: new Set() };
+    const facts = data.type === "entity" ? data.observations : [`${data.from} ${data.relationType} ${data.to}`];
+    for (const fact of facts) subject.facts.add(`- ${fact.trim().replaceAll("\n", "\n  ")}`);
+    subjects.set(name, { ...subject, kind: data.type === "entity" ? data.entityType : subject.kind });
+  }
+  return subjects;
+}
+
+async function importOne(
+  store: MemoryStore,
+  scope: MemoryScope,
+  name: string,
+  { kind, facts }: Subject,
+): Promise<"added" | "extended" | "unchanged"> {
+  const hash = createHash("sha256")
+    .update(JSON.stringify([name, ...facts]))
+    .digest("hex")
+    .slice(0, 16);
+  const inScope = store.current.memories.filter((memory) => memory.scope === scope && !memory.from);
+  if (inScope.some(({ fields }) => fields[IMPORT_KEY] === hash)) return "unchanged";
+  const earlier = inScope.find((memory) => memory.name === name);
+  const fresh = [...facts].filter((fact) => !`\n${earlier?.content}\n`.includes(`\n${fact}\n`));
+  if (earlier && fresh.length === 0) return "unchanged";
+  const title = kind ? `${name} (${kind})` : name;
+  await saveMemory(store, {
+    name,
+    scope,
+    type: earlier?.type ?? typeOf(kind),
+    description: earlier?.description ?? oneLine([title, ...fresh.slice(0, 1)].join(" "), 150),
+    content: [earlier?.content ?? `${title}\n`, ...fresh].join("\n").trimEnd(),
+    replace: earlier !== undefined,
+    fields: { [IMPORT_KEY]: hash },
+  });
+  return earlier ? "extended" : "added";
+}
+
+function typeOf(kind: string): MemoryType {
+  if (/person|user/i.test(kind)) return "user";
+  return /preference|feedback/i.test(kind) ? "feedback" : /project/i.test(kind) ? "project" : "reference";
+}

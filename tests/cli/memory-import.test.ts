@@ -1,0 +1,34 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { connectHost } from "../support/host.ts";
+import { createWorld } from "../support/setup.ts";
+import { SERVER_MEMORY } from "../support/world.ts";
+
+test("what server-memory stored is imported, twice adds nothing, and later facts join the person's edits", async () => {
+  const world = createWorld();
+  const env = { MEMORY_FILE_PATH: world.path("graph.jsonl") };
+  const other = await connectHost(world, { command: [process.execPath, SERVER_MEMORY], env });
+  const entities = [
+    { name: "default_user", entityType: "person", observations: ["Writes Go", "Has\ntwo lines: here"] },
+    { name: "../Café", entityType: "place", observations: [] },
+  ];
+  await other.call("create_entities", { entities });
+  await other.call("create_relations", {
+    relations: [{ from: "default_user", to: "../Café", relationType: "visits" }],
+  });
+  const imported = () => world.kitbag(["memory", "import", "graph.jsonl"]);
+  const file = ".kitbag/memory/user_default_user.md";
+  const stored = () => world.read(world.home, file);
+  expect((await imported()).stdout).toBe("2 memories added, 0 extended, 0 here already.\n");
+  expect(stored()).toContain("- Writes Go\n- Has\n  two lines: here\n- default_user visits ../Café\n");
+
+  world.write({ [file]: stored().replace("- Writes Go\n", "- Writes Rust\n") }, world.home);
+  const edited = stored();
+  expect((await imported()).stdout).toContain("0 memories added, 0 extended, 2 here already");
+  expect([stored(), readdirSync(world.path(world.home, ".kitbag/memory")).length]).toEqual([edited, 3]);
+
+  await other.call("add_observations", { observations: [{ entityName: "default_user", contents: ["Likes tea"] }] });
+  world.write({ "graph.jsonl": `${world.read("graph.jsonl").trimEnd()}\n{"type":"entity"` });
+  expect(await imported()).toMatchObject({ code: 1, stderr: expect.stringContaining("graph.jsonl:4: ") });
+  expect(stored()).toMatch(/Writes Rust[\s\S]*Likes tea/);
+});
