@@ -8,8 +8,6 @@ export const CHROMIUM = findProgram("chromium", process.env) ?? findProgram("chr
 export const SHOWS_APPS = {
   extensions: { "io.modelcontextprotocol/ui": { mimeTypes: ["text/html;profile=mcp-app"] } },
 };
-/** What the extension has a host allow a page that declares no domains. */
-const HOST_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 
 export async function launch(home) {
   const { chromium } = await import("playwright-core");
@@ -54,7 +52,6 @@ export async function openApp(browser, host, name, input, { theme = "light", ...
     host.client.callTool(params).catch(() => ({ content: [], isError: true })),
   );
   await page.exposeFunction("tell", (params) => told.push(params));
-  await page.setContent(`<meta http-equiv="Content-Security-Policy" content="${HOST_POLICY}">`);
   await page.addScriptTag({ content: (await hostScript).output[0].code });
   const html = await host.resource(tool._meta.ui.resourceUri);
   await page.evaluate((args) => window.show(...args), [html, { theme }, input]);

@@ -4,5 +4,6 @@ import { build } from "rolldown";
 
 const [input] = process.argv.splice(2, 1);
 const file = `node_modules/.cache/${input.replace(/\W/g, "-")}.mjs`;
-await build({ input, platform: "node", output: { file, codeSplitting: false } });
+const external = ["playwright-core", "rolldown"];
+await build({ input, external, platform: "node", output: { file, codeSplitting: false } });
 await import(pathToFileURL(file));
