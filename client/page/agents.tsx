@@ -1,12 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { useLive } from "./asking.ts";
-import { type Occasion, textOf } from "./link.ts";
 import { Panes } from "./panes.tsx";
-import { Code, Empty, Notice } from "./parts.tsx";
-import { Run, Status } from "./run.tsx";
-
-const [BUSY_MS, IDLE_MS] = [700, 5000];
+import { Empty, Notice } from "./parts.tsx";
+import { BUSY_MS, Run, Status } from "./run.tsx";
 
 export function Agents(): VNode {
   const [chosen, setChosen] = useState<string>();
@@ -34,35 +31,5 @@ export function Agents(): VNode {
         )}
       </Panes>
     </>
-  );
-}
-
-/** The run of one `spawn_agent` call. Its id comes only with the result, so until then it is known by its task. */
-export function Spawned({ occasion: { input, result, isCancelled } }: { occasion: Occasion }): VNode {
-  const [seen, setSeen] = useState<{ id?: string; isOver?: boolean }>({});
-  const given = (result?.structuredContent as { id?: string } | undefined)?.id;
-  const id = given ?? seen.id;
-  // A run that has ended can be resumed, and may then have a question.
-  const isIdle = id ? seen.isOver : result !== undefined || isCancelled;
-  const { data, error, refresh } = useLive("page_runs", { id }, isIdle ? IDLE_MS : BUSY_MS);
-  const task = String(input?.task ?? input?.prompt)
-    .trim()
-    .slice(0, 500);
-  const run = data?.runs.find((one) => (id ? one.id === id : !result && one.isHere && one.task.includes(task)));
-  if (run && (run.id !== seen.id || seen.isOver === run.isHere)) setSeen({ id: run.id, isOver: !run.isHere });
-  return (
-    <main class="alone">
-      <Notice tone="error">{error}</Notice>
-      {run && data ? (
-        <Run run={run} questions={data.questions} onChange={refresh} />
-      ) : result && (!id || error) ? (
-        <details open={!result.isError}>
-          <summary>{result.isError ? "The agent did not run. See what the model was told" : "Its answer"}</summary>
-          <Code text={textOf(result)} />
-        </details>
-      ) : (
-        <p class="faint">{isCancelled ? "The call was cancelled." : "Starting the agent…"}</p>
-      )}
-    </main>
   );
 }

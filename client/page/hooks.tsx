@@ -16,7 +16,7 @@ export function Hooks(): VNode {
     incidents.filter((incident) => incident.hook.slice(0, 250) === name.replace(/\s+/g, " ").trim().slice(0, 250));
   const rows = hooks.map((one) => ({
     key: keyOf(one),
-    title: one.name,
+    title: titleOf(one),
     text: `${one.point}${one.matcher ? ` for ${one.matcher}` : ""} · ${one.path ?? "built in"}`,
     tags: of(one).length > 0 && <Tag tone="warning">{of(one).length} recent</Tag>,
   }));
@@ -37,7 +37,7 @@ export function Hooks(): VNode {
             <>
               <h2>{hook.point}</h2>
               <p class="faint path">{hook.path ?? "built in"}</p>
-              <Code text={hook.name} />
+              <Code text={titleOf(hook)} />
               <p>{hook.runsIn.length > 0 ? `Runs in ${hook.runsIn.join(", ")}.` : "It is switched off."}</p>
             </>
           )}
@@ -46,6 +46,12 @@ export function Hooks(): VNode {
       </Panes>
     </>
   );
+}
+
+/** The name of a hook in settings begins with its file and event, which are shown beside it. */
+function titleOf({ name, point }: HookRow): string {
+  const at = name.indexOf(` ${point}: `);
+  return at < 0 ? name : name.slice(at + point.length + 3);
 }
 
 function Incidents({ incidents }: { incidents: HookIncident[] }): VNode {

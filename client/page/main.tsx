@@ -1,10 +1,10 @@
 import { render, type VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../../shared/errors.ts";
-import { Spawned } from "./agents.tsx";
 import { LinkContext } from "./asking.ts";
 import { type Link, linkToHost, linkToServer, type Occasion } from "./link.ts";
 import { Empty } from "./parts.tsx";
+import { Spawned } from "./spawned.tsx";
 import { Tabs } from "./tabs.tsx";
 
 const isFramed = window.parent !== window;

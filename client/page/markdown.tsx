@@ -54,7 +54,8 @@ function node(token: MarkedToken): ComponentChildren {
     case "table":
       return tableOf(token);
     case "link":
-      return /^https?:\/\//i.test(token.href) ? <WebLink token={token} /> : token.raw;
+      if (/^https?:\/\//i.test(token.href)) return <WebLink token={token} />;
+      return token.href.includes(":") ? token.raw : [nodes(token.tokens), " (", h("code", {}, token.href), ")"];
     case "html":
       return token.block ? <Code text={token.raw.trimEnd()} /> : token.raw;
     case "text":

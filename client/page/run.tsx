@@ -7,6 +7,8 @@ import { Question } from "./question.tsx";
 
 const TONES = { running: "info", completed: "good", failed: "error" } as const;
 const CALLS_IN_VIEW = 8;
+/** How often to ask after a run that may be at work. */
+export const BUSY_MS = 700;
 
 export function Status({ run: { status, isWaiting } }: { run: RunView }): VNode {
   if (isWaiting) return <Tag tone="warning">needs you</Tag>;
@@ -25,7 +27,7 @@ export function Run({
   const [{ isInHost }, action] = [useLink(), useAction()];
   const { id, agent, task, started, model, tokens, seconds, calls, files, answer, errors } = run;
   const own = questions.filter((question) => question.run === id);
-  const facts = [started && when(started), model, `${tokens.toLocaleString()} tokens`, `${seconds} s`];
+  const facts = [started && when(started), model, `${tokens.toLocaleString()}\u00a0tokens`, `${seconds}\u00a0s`];
   const earlier = calls.slice(0, -CALLS_IN_VIEW);
   return (
     <article>
@@ -55,13 +57,13 @@ export function Run({
         </details>
       )}
       <Calls calls={calls.slice(-CALLS_IN_VIEW)} />
-      {files.length > 0 && <h3>Changed files</h3>}
-      <ul class="plain">{files.map((file) => h("li", { class: "path" }, file))}</ul>
       {errors.map((error) => (
         <Notice key={error} tone="warning">
           {error}
         </Notice>
       ))}
+      {files.length > 0 && <h3>Changed files</h3>}
+      <ul class="plain">{files.map((file) => h("li", { class: "path" }, file))}</ul>
       {answer && <h3>Answer</h3>}
       <Markdown text={answer} />
     </article>

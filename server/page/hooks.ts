@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { readHookLog } from "../../shared/conversation/hook-log.ts";
-import { displayPath } from "../../shared/files/paths.ts";
 import { listHooks } from "../../shared/install/hook-reach.ts";
+import type { HookRow } from "../../shared/page/views.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { pageTool } from "./page-tool.ts";
+import { shownPath } from "./shown-path.ts";
 
 const LATEST = 50;
 
@@ -14,15 +15,18 @@ export const hooksTool = pageTool({
   input: z.object({}),
   async run(_, { catalog }) {
     const { settings, config } = catalog;
-    const shown = (path: string): string => displayPath(path, settings.project);
     const { hooks, problems } = await listHooks(catalog);
     const off = config.withheld.map(
-      (path) => `What ${shown(path)} runs is off until you run: ${trustCommand(settings)}`,
+      (path) => `What ${shownPath(path, settings)} runs is off until you run: ${trustCommand(settings)}`,
     );
     return {
-      hooks: hooks.map((hook) => ({ ...hook, path: hook.path && shown(hook.path) })),
+      hooks: hooks.map((hook) => ({ ...hook, path: hook.path && shownPath(hook.path, settings) })).sort(ownFirst),
       incidents: readHookLog(settings).slice(0, LATEST),
       problems: [...problems, ...off],
     };
   },
 });
+
+function ownFirst(a: HookRow, b: HookRow): number {
+  return Number(!a.path) - Number(!b.path);
+}

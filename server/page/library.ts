@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { checkEntry } from "../../shared/check/check.ts";
 import { KitbagError } from "../../shared/errors.ts";
-import { displayPath } from "../../shared/files/paths.ts";
 import { render } from "../../shared/kit/render.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Diagnostic } from "../../shared/library/diagnostic.ts";
@@ -11,6 +10,7 @@ import { searchLibrary } from "../../shared/library/search.ts";
 import type { EntryRow, Problem } from "../../shared/page/views.ts";
 import { clip } from "../../shared/text/lines.ts";
 import { pageTool } from "./page-tool.ts";
+import { shownPath } from "./shown-path.ts";
 
 const MOST_PROBLEMS = 50;
 const Invocation = z.object({ name: z.string(), args: z.string() });
@@ -57,8 +57,8 @@ const entry = pageTool({
     return {
       ...rowOf(found),
       description: found.description,
-      path: displayPath(found.path, settings.project),
-      shadowedBy: isShadowed(found) ? displayPath(found.shadowedBy ?? "", settings.project) : undefined,
+      path: shownPath(found.path, settings),
+      shadowedBy: isShadowed(found) ? shownPath(found.shadowedBy ?? "", settings) : undefined,
       trustFix: found.source.trusted ? undefined : trustFix(settings, found.source),
       frontmatter: found.document.frontmatter,
       body: found.body,
@@ -105,7 +105,7 @@ function rowOf(entry: Entry): EntryRow {
 function problemsOf({ settings }: Catalog, diagnostics: Diagnostic[]): Problem[] {
   return diagnostics.slice(0, MOST_PROBLEMS).map(({ severity, path, line, cause, fix }) => ({
     severity,
-    place: `${displayPath(path, settings.project)}:${line}`,
+    place: `${shownPath(path, settings)}:${line}`,
     cause,
     fix,
   }));

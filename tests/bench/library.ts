@@ -13,6 +13,15 @@ const TARGETS = {
   10000: { start: 24, resident: 280, slowest: 250, edit: 300 },
 };
 
+const OTHER_TOOLS = {
+  ".github/prompts/a.prompt.md": "Do a",
+  ".cursor/commands/b.md": "Do b",
+  ".gemini/commands/c.toml": 'prompt = "Do c"',
+  ".codex/agents/d.toml": 'name = "d"\ndescription = "Does d"\ndeveloper_instructions = "Do d"',
+  ".opencode/commands/e.md": "Do e",
+  ".windsurf/workflows/f.md": "Do f",
+};
+
 export async function benchStart() {
   for (const size of SIZES) {
     await inWorld({ project: skills(size) }, async (world) => {
@@ -36,6 +45,12 @@ export async function benchStart() {
       report(`${size}: cold start to a full prompt list`, kitbag, "ms");
       report(`${size}: the same, against bare Node`, kitbag / bare, "x", { most: TARGETS[size].start });
       report(`${size}: openskills list, against bare Node`, peer / bare, "x");
+
+      world.write(OTHER_TOOLS);
+      const [bareAgain, withOthers] = await inTurns(15, () => program("-e", "0"), coldStart);
+      report(`${size}: with six other tools' folders, against bare Node`, withOthers / bareAgain, "x", {
+        most: TARGETS[size].start,
+      });
     });
   }
 }

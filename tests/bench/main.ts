@@ -6,6 +6,7 @@ import { benchBridge } from "./bridge.ts";
 import { benchEndurance } from "./endurance.ts";
 import { benchLibrary, benchStart } from "./library.ts";
 import { benchMemory } from "./memory.ts";
+import { benchPage } from "./page.ts";
 import { benchRules } from "./rules.ts";
 
 const PARTS = {
@@ -16,6 +17,7 @@ const PARTS = {
   rules: benchRules,
   agents: benchAgents,
   wrap: benchWrap,
+  page: benchPage,
   endurance: benchEndurance,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -1,4 +1,6 @@
+import { chmodSync } from "node:fs";
 import { get } from "node:http";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { SHOWS_APPS, startUi } from "../support/browser.ts";
 import { call } from "../support/fake-model.ts";
@@ -67,4 +69,16 @@ test("kitbag ui refuses a request with no token, another Host or another Origin,
   });
   expect(await reply.text()).toMatch(/^(?!.*(?:page_answer|spawn_agent)).*page_library/s);
   expect((await world.kitbag(["ui", "--no-open", "--port", new URL(origin).port])).stderr).toContain("another port");
+});
+
+test("kitbag ui opens its address in the person's browser, and says when it cannot", async () => {
+  const world = createWorld({ home: { browser: '#!/bin/sh\necho "$1" > opened' } });
+  const browser = join(world.home, "browser");
+  chmodSync(browser, 0o755);
+  const [opens, fails] = [browser, "no-such-browser"].map((BROWSER) =>
+    world.start(process.execPath, [world.script, "ui"], { env: { BROWSER } }),
+  );
+  await expect.poll(() => world.read(world.home, "opened")).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\?token=.*\n$/);
+  await expect.poll(() => opens.stdout).toBe(world.read(world.home, "opened"));
+  await expect.poll(() => fails.stderr).toContain("open the address yourself");
 });

@@ -128,6 +128,24 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await app.locator(".calls .tag").allTextContents()).toEqual(["done", "done", "done", "declined"]);
   });
 
+  test("two agents that are given one task each have their own view, and their own question", async () => {
+    const project = Object.fromEntries(
+      ["one", "two"].map((name) => [`agents/${name}.md`, markdown({ name }, `I_${name}`)]),
+    );
+    const script = ({ system, messages }) =>
+      messages.length > 1
+        ? "Done."
+        : call("Write", { file_path: JSON.stringify(system).match(/I_\w+/)[0], content: "x" });
+    const { host, world } = await connectWithModel(script, { capabilities: SHOWS_APPS, project });
+    const first = await openApp(browser, host, "spawn_agent", { agent_name: "one", task: "Go" });
+    const second = await openApp(browser, host, "spawn_agent", { agent_name: "two", task: "Go" });
+    await shows(second.app, "Write I_two?");
+    await press(first.app, "Allow once");
+    await press(second.app, "No");
+    await Promise.all([first.result, second.result]);
+    expect([world.has("I_one"), world.has("I_two")]).toEqual([true, false]);
+  });
+
   test("a browser watches another server's run and its hooks, and only the host's page can stop it", async () => {
     const script = [call("Read", { file_path: "secret" }), call("Write", { file_path: "a", content: "x" })];
     const user = { "settings.json": settingsHook("PreToolUse", "echo Not that >&2; exit 2", { matcher: "Read" }) };
@@ -140,6 +158,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await page.locator(".calls li").allTextContents()).toEqual(["Readsecretdenied", "Writeaopen"]);
     expect(await page.getByRole("button", { name: /Stop|Allow/ }).count()).toBe(0);
     await page.getByRole("tab", { name: "Agents" }).press("ArrowRight");
+    await shows(page.locator(".row:visible").first(), "PreToolUse for Read · ~/.claude/settings.json");
     await shows(page, /Read secret.*blocked.*Not that/);
 
     const { app } = await openApp(browser, host, "show_kitbag", { view: "agents" });

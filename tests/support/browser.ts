@@ -53,11 +53,12 @@ export async function openApp(browser, host, name, input, { theme = "light", ...
   );
   await page.exposeFunction("tell", (params) => told.push(params));
   await page.addScriptTag({ content: (await hostScript).output[0].code });
+  const began = performance.now();
   const html = await host.resource(tool._meta.ui.resourceUri);
   await page.evaluate((args) => window.show(...args), [html, { theme }, input]);
   const result = host.client.callTool({ name, arguments: input }).then(async (outcome) => {
     await page.evaluate((sent) => window.bridge.sendToolResult(sent), outcome);
     return outcome;
   });
-  return { ...tab, page, app: page.frameLocator("iframe"), told, result };
+  return { ...tab, page, app: page.frameLocator("iframe"), told, result, began };
 }

@@ -1,0 +1,36 @@
+import { CHROMIUM, launch, openApp, SHOWS_APPS, startUi } from "../support/browser.ts";
+import { connectHost } from "../support/host.ts";
+import { skills } from "./data.ts";
+import { inWorld, median, repeat, report, timed } from "./measure.ts";
+
+const SIZE = 10_000;
+
+export async function benchPage() {
+  if (!CHROMIUM) throw new Error("The page's part needs chromium on the PATH.");
+  await inWorld({ project: skills(SIZE) }, async (world) => {
+    const browser = await launch(world.home);
+    const firstScreen = (place) => place.getByText("skill-0", { exact: true }).waitFor();
+    // Each time has a new server and an empty browser cache, and begins once the server has answered.
+    const inBrowser = async () => {
+      const [ui, page] = await Promise.all([startUi(world), browser.newPage()]);
+      const elapsed = await timed(() => page.goto(ui.address).then(() => firstScreen(page)));
+      ui.child.kill();
+      await page.close();
+      return elapsed;
+    };
+    const inHost = async () => {
+      const host = await connectHost(world, { capabilities: SHOWS_APPS });
+      const { app, page, began } = await openApp(browser, host, "show_kitbag", {});
+      await firstScreen(app);
+      const elapsed = performance.now() - began;
+      await Promise.all([page.close(), host.client.close()]);
+      return elapsed;
+    };
+    try {
+      report(`${SIZE}: the first screen of kitbag ui`, median(await repeat(7, inBrowser)), "ms", { most: 1000 });
+      report(`${SIZE}: the first screen in a host`, median(await repeat(7, inHost)), "ms", { most: 1000 });
+    } finally {
+      await browser.close();
+    }
+  });
+}
