@@ -9,14 +9,15 @@ export function Hooks(): VNode {
   const [chosen, setChosen] = useState<string>();
   const { data, error } = useLive("page_hooks", {});
   const { hooks = [], incidents = [], problems = [] } = data ?? {};
-  const keyOf = (hook: HookRow): string => JSON.stringify([hook.name, hook.point, hook.matcher, hook.path]);
+  const keyOf = (hook: HookRow): string =>
+    JSON.stringify([hook.runs ?? hook.name, hook.point, hook.matcher, hook.path]);
   const hook = hooks.find((one) => keyOf(one) === chosen);
   // The log keeps only the start of a long name.
   const of = ({ name }: HookRow): HookIncident[] =>
     incidents.filter((incident) => incident.hook.slice(0, 250) === name.replace(/\s+/g, " ").trim().slice(0, 250));
   const rows = hooks.map((one) => ({
     key: keyOf(one),
-    title: titleOf(one),
+    title: one.runs ?? one.name,
     text: `${one.point}${one.matcher ? ` for ${one.matcher}` : ""} · ${one.path ?? "built in"}`,
     tags: of(one).length > 0 && <Tag tone="warning">{of(one).length} recent</Tag>,
   }));
@@ -37,7 +38,7 @@ export function Hooks(): VNode {
             <>
               <h2>{hook.point}</h2>
               <p class="faint path">{hook.path ?? "built in"}</p>
-              <Code text={titleOf(hook)} />
+              <Code text={hook.runs ?? hook.name} />
               <p>{hook.runsIn.length > 0 ? `Runs in ${hook.runsIn.join(", ")}.` : "It is switched off."}</p>
             </>
           )}
@@ -46,12 +47,6 @@ export function Hooks(): VNode {
       </Panes>
     </>
   );
-}
-
-/** The name of a hook in settings begins with its file and event, which are shown beside it. */
-function titleOf({ name, point }: HookRow): string {
-  const at = name.indexOf(` ${point}: `);
-  return at < 0 ? name : name.slice(at + point.length + 3);
 }
 
 function Incidents({ incidents }: { incidents: HookIncident[] }): VNode {

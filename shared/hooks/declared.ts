@@ -109,7 +109,14 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
       return {};
     },
   };
-  return withOrigin(hook, { path: file.path, source: file.source, event, matcher, isAsync: handler.async });
+  return withOrigin(hook, {
+    runs: labelOf(handler),
+    path: file.path,
+    source: file.source,
+    event,
+    matcher,
+    isAsync: handler.async,
+  });
 }
 
 /** Equal text runs equal code, unless it is read in another plugin's or skill's folder. */

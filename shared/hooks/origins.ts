@@ -10,6 +10,8 @@ export interface Origin {
   event?: HookEvent;
   matcher?: RegExp;
   isAsync?: boolean;
+  /** Its whole command, address or prompt. Its name has only the start. */
+  runs?: string;
 }
 
 /** Beside the hooks, since a module's hook is the person's own object. */

@@ -4,21 +4,14 @@ import { isBridged } from "../hosts/bridge.ts";
 import type { Host } from "../hosts/host.ts";
 import { HOSTS, installedHosts } from "../hosts/hosts.ts";
 import type { Catalog } from "../library/catalog.ts";
+import type { HookRow } from "../page/views.ts";
 import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import type { Hook } from "../pipeline/hook.ts";
 import { ConfigFile } from "./config-file.ts";
 import { projectFileOf } from "./places.ts";
 
-export interface ListedHook {
-  name: string;
-  point: string;
-  matcher?: string;
-  path?: string;
-  runsIn: string[];
-}
-
 /** Each hook, with the hosts on this machine in which it runs. */
-export async function listHooks(catalog: Catalog): Promise<{ hooks: ListedHook[]; problems: string[] }> {
+export async function listHooks(catalog: Catalog): Promise<{ hooks: HookRow[]; problems: string[] }> {
   const { settings } = catalog;
   const { hooks, problems } = await loadHooks(catalog);
   const present = installedHosts(settings);
@@ -38,13 +31,14 @@ export async function listHooks(catalog: Catalog): Promise<{ hooks: ListedHook[]
         : [];
     });
   const listed = hooks.map((hook) => {
-    const { path, event, matcher } = originOf(hook);
+    const { path, event, matcher, runs } = originOf(hook);
     const runsIn = hook.enabled === false ? [] : ["kitbag (chat and agents)", ...reach(hook)];
     return {
       name: hook.name,
       point: event ?? hook.point,
       matcher: matcher?.source.replace(/^\^\(\?:(.*)\)\$$/, "$1"),
       path,
+      runs,
       runsIn,
     };
   });

@@ -65,7 +65,7 @@ export type QuestionView = {
 };
 export type Reply = Record<string, string | boolean>;
 
-export type HookRow = { name: string; point: string; matcher?: string; path?: string; runsIn: string[] };
+export type HookRow = { name: string; point: string; matcher?: string; path?: string; runs?: string; runsIn: string[] };
 export type HookIncident = { time: string; where: string; hook: string; kind: string; call?: string; reason: string };
 
 type Listing<Row> = { rows: Row[]; total: number };

@@ -9,7 +9,8 @@ export async function benchPage() {
   if (!CHROMIUM) throw new Error("The page's part needs chromium on the PATH.");
   await inWorld({ project: skills(SIZE) }, async (world) => {
     const browser = await launch(world.home);
-    const firstScreen = (place) => place.getByText("skill-0", { exact: true }).waitFor();
+    // A locator looks only twice a second once it has waited a while. This looks at every frame.
+    const firstScreen = (frame) => frame.waitForFunction(() => document.querySelectorAll(".row").length === 50);
     // Each time has a new server and an empty browser cache, and begins once the server has answered.
     const inBrowser = async () => {
       const [ui, page] = await Promise.all([startUi(world), browser.newPage()]);
@@ -20,8 +21,8 @@ export async function benchPage() {
     };
     const inHost = async () => {
       const host = await connectHost(world, { capabilities: SHOWS_APPS });
-      const { app, page, began } = await openApp(browser, host, "show_kitbag", {});
-      await firstScreen(app);
+      const { page, began } = await openApp(browser, host, "show_kitbag", {});
+      await firstScreen(page.frames()[1]);
       const elapsed = performance.now() - began;
       await Promise.all([page.close(), host.client.close()]);
       return elapsed;

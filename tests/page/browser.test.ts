@@ -158,7 +158,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await page.locator(".calls li").allTextContents()).toEqual(["Readsecretdenied", "Writeaopen"]);
     expect(await page.getByRole("button", { name: /Stop|Allow/ }).count()).toBe(0);
     await page.getByRole("tab", { name: "Agents" }).press("ArrowRight");
-    await shows(page.locator(".row:visible").first(), "PreToolUse for Read · ~/.claude/settings.json");
+    await shows(page, /^echo Not that >&2; exit 2.*PreToolUse for Read · ~\/.claude\/settings.json$/);
     await shows(page, /Read secret.*blocked.*Not that/);
 
     const { app } = await openApp(browser, host, "show_kitbag", { view: "agents" });
