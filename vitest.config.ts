@@ -5,7 +5,7 @@ export default defineConfig(({ mode }) => ({
   test: {
     // These folders need big downloads. Each has a script of its own, which names it as the mode.
     ...(mode === "test"
-      ? { include: ["tests/**/*.test.ts"], exclude: ["tests/hosts", "tests/git-install"] }
+      ? { include: ["tests/**/*.test.ts"], exclude: ["tests/hosts", "tests/packaging"] }
       : { include: [`tests/${mode}/*.test.ts`] }),
     // Tests spend much of their time waiting for a child process, and share no state in this one.
     maxWorkers: availableParallelism() + 1,

@@ -6,7 +6,7 @@ import { defineTool } from "./tool.ts";
 
 export const searchLibraryTool = defineTool({
   name: "search_library",
-  description: "Find or list the user's skills, agents and rules. Add related words.",
+  description: "Find or list the user's skills, agents and rules. Add related words to a query.",
   input: z.object({ query: z.string().optional(), kind: z.enum(KINDS).optional(), limit: z.int().min(1).default(20) }),
   output: z.object({ entries: z.array(z.object({ kind: z.string(), name: z.string(), description: z.string() })) }),
   readOnly: true,

@@ -8,7 +8,7 @@ const text = z.string();
 
 export const searchMemoryTool = defineTool({
   name: "search_memory",
-  description: "Search memories. Add related words. No query lists the newest.",
+  description: "Search memories, or list the newest. Add related words to a query.",
   input: z.object({ query: text.default(""), type: z.enum(MEMORY_TYPES).optional(), limit: z.int().min(1).default(5) }),
   output: z.object({
     memories: z.array(

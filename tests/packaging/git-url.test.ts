@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { test } from "vitest";
-import { copyOfCheckout, expectToServe, FILES, INSTALL_MS, npm } from "../support/packaging.ts";
 import { createWorld } from "../support/setup.ts";
+import { copyOfCheckout, expectToServe, FILES, INSTALL_MS, npm } from "./installing.ts";
 
 test(
   "installed from a git URL, it builds itself and serves",

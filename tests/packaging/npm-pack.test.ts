@@ -1,9 +1,9 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { copyOfCheckout, expectToServe, FILES, INSTALL_MS, npm } from "../support/packaging.ts";
 import { createWorld } from "../support/setup.ts";
 import { ROOT } from "../support/world.ts";
+import { copyOfCheckout, expectToServe, FILES, INSTALL_MS, npm } from "./installing.ts";
 
 test(
   "installed from npm pack, it serves, and the example compiles and runs against it",

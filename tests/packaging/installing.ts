@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { cpSync } from "node:fs";
 import { join, relative } from "node:path";
 import { expect } from "vitest";
-import { connectHost } from "./host.ts";
-import { ROOT } from "./world.ts";
+import { connectHost } from "../support/host.ts";
+import { ROOT } from "../support/world.ts";
 
 export const INSTALL_MS = 600_000;
 export const FILES = {
