@@ -1,5 +1,5 @@
 import { rarityOf, saturated } from "../search/search-index.ts";
-import { distinctTerms, forEachTerm } from "../search/terms.ts";
+import { counterOf, distinctTerms } from "../search/terms.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { type Memory, readMemory, type Stored } from "./memory.ts";
 import { memoryFiles, readStored } from "./quick-read.ts";
@@ -23,7 +23,12 @@ export function recall(folders: MemoryFolders, prompt: string, project: string |
     [...distinctTerms([prompt.slice(0, LONGEST_PROMPT)])].filter((term) => term.length > 1 && !everyday.has(term)),
   );
   if (wanted.size === 0) return [];
-  const counted = memoryFiles(folders).flatMap((file) => countIn(readStored(file), wanted));
+  const countIn = counterOf(wanted);
+  // Parsing costs more than all the rest, so words are counted in the text as it is stored.
+  const counted = memoryFiles(folders).flatMap((file): Counted | [] => {
+    const stored = readStored(file);
+    return stored ? { stored, counts: countIn(`${stored.file} ${stored.text}`), length: stored.text.length } : [];
+  });
   const having = new Map<string, number>();
   for (const { counts } of counted) for (const term of counts.keys()) having.set(term, (having.get(term) ?? 0) + 1);
   const average = counted.reduce((sum, { length }) => sum + length, 0) / counted.length;
@@ -50,17 +55,6 @@ interface Counted {
   stored: Stored;
   counts: Map<string, number>;
   length: number;
-}
-
-/** Parsing costs more than all the rest, so words are counted in the text as it is stored. */
-function countIn(stored: Stored | undefined, wanted: Set<string>): Counted | [] {
-  if (!stored) return [];
-  const counted = { stored, counts: new Map<string, number>(), length: 0 };
-  forEachTerm(`${stored.file} ${stored.text}`, (term) => {
-    counted.length++;
-    if (wanted.has(term)) counted.counts.set(term, (counted.counts.get(term) ?? 0) + 1);
-  });
-  return counted;
 }
 
 /** One word in passing is not enough. A word of the title counts double, and a longer prompt needs more. */

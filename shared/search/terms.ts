@@ -23,6 +23,7 @@ const IRREGULAR = new Map(
 
 /** Scripts that put no spaces between words. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u;
+const NOT_ASCII = /[\u0080-\uffff]/;
 const PLAIN_LETTERS: Record<string, string> = { ß: "ss", ø: "o", ł: "l", đ: "d", æ: "ae", œ: "oe", ı: "i" };
 const MOST_REMEMBERED = 50_000;
 
@@ -31,11 +32,9 @@ let segmenter: Intl.Segmenter | undefined;
 
 /** Calls `take` with each search term in the text, as often as it occurs. */
 export function forEachTerm(text: string, take: (term: string) => void): void {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: the range is all of ASCII
-  const isAscii = !/[^\x00-\x7f]/.test(text);
-  const words = isAscii
-    ? text.match(/[A-Za-z0-9]{1,200}/g)
-    : text.normalize("NFKC").match(/[\p{L}\p{N}\p{M}]{1,200}/gu);
+  const words = NOT_ASCII.test(text)
+    ? text.normalize("NFKC").match(/[\p{L}\p{N}\p{M}]{1,200}/gu)
+    : text.match(/[A-Za-z0-9]{1,200}/g);
   for (const word of words ?? []) {
     let terms = remembered.get(word);
     if (!terms) {
@@ -51,6 +50,30 @@ export function distinctTerms(texts: string[]): Set<string> {
   const terms = new Set<string>();
   for (const text of texts) forEachTerm(text, (term) => terms.add(term));
   return terms;
+}
+
+/** Counts these terms in a text as `forEachTerm` would, but passes over the words that cannot give one. */
+export function counterOf(wanted: Set<string>): (text: string) => Map<string, number> {
+  // A stem is the start of its word but for these endings, as in happy, filing and possibility.
+  const starts = [...wanted].map((term) => term.replace(/(?<=b)le?$|(?<=.)[ie]$/, ""));
+  const irregular = [...IRREGULAR].flatMap(([past, verb]) => (wanted.has(stemmer(verb)) ? past : []));
+  const plain = [...starts, ...irregular].filter((start) => /^[a-z0-9]+$/.test(start));
+  const likely = new RegExp(`(?:${plain.join("|")})[a-z0-9]*`, "gi");
+  const likelyWords = (text: string): string[] =>
+    (plain.length > 0 ? [...text.matchAll(likely)] : []).map(({ 0: rest, index }) => {
+      let start = index;
+      while (/[a-z0-9]/i.test(text.charAt(start - 1))) start--;
+      return text.slice(start, index + rest.length);
+    });
+  return (text) => {
+    const counts = new Map<string, number>();
+    const normal = NOT_ASCII.test(text) ? text.normalize("NFKC") : text;
+    const hasOtherLetters = NOT_ASCII.test(normal) && /(?![a-zA-Z0-9])[\p{L}\p{N}\p{M}]/u.test(normal);
+    forEachTerm(hasOtherLetters ? normal : likelyWords(normal).join(" "), (term) => {
+      if (wanted.has(term)) counts.set(term, (counts.get(term) ?? 0) + 1);
+    });
+    return counts;
+  };
 }
 
 /** `parseHTTPHeader` is found whole, and by `parse`, `http` and `header`. */
