@@ -33,7 +33,7 @@ async function answer(invocation: Invocation): Promise<JsonObject> {
   const named = findHost(args[0]);
   const host = findHost(named?.bridge?.calledBy?.(payload, asStringMap(env))) ?? named;
   const { bridge } = host ?? {};
-  const event = bridge?.read(payload);
+  const event = await bridge?.read(payload);
   // In an agent's runner Kitbag's own gate runs the hooks. A host that has strayed into another's file has its own entry.
   if (!host || !bridge || !event || env.KITBAG_RUNNING_AGENT || bridge.file !== named?.bridge?.file) return {};
 

@@ -82,7 +82,7 @@ export interface Bridge {
   /** Hosts read each other's hook files. This names the one that is calling, where that is another. */
   calledBy?(payload: JsonObject, env: Environment): string | undefined;
   /** Undefined for an event that hooks should not see. */
-  read(payload: JsonObject): HostEvent | undefined;
+  read(payload: JsonObject): HostEvent | undefined | Promise<HostEvent | undefined>;
   reply(verdict: Verdict, event: HostEvent): JsonObject;
 }
 

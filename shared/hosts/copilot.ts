@@ -16,6 +16,8 @@ const TOOLS: ToolNames = {
   skill: ["Skill"],
 };
 
+const TRANSCRIPT_MS = 1000;
+
 function folderOf({ home, env }: Machine): string {
   return env.COPILOT_HOME || join(home, ".copilot");
 }
@@ -38,16 +40,9 @@ export const copilotBridge: Bridge = {
   can: ["ask", "replace a result", "add context before a call"],
   runsItself: ["project"],
   calledBy: (payload, env) => (!env.COPILOT_CLI && (env.VSCODE_PID || "tool_use_id" in payload) ? "vscode" : undefined),
-  read(payload) {
+  async read(payload) {
     const [event, tool] = [commonFields(copilotBridge.events, payload), toolIn(payload)];
-    if (event?.name === "Stop")
-      return {
-        ...event,
-        response: lastAnswer(
-          event.transcriptPath,
-          ({ type, data }) => type === "assistant.message" && asObject(data).content,
-        ),
-      };
+    if (event?.name === "Stop") return { ...event, response: await answerBy(payload.timestamp, event.transcriptPath) };
     if (!event || !tool) return event && { ...event, trigger: event.trigger === "new" ? "startup" : event.trigger };
     const text = event.error ?? asString(asObject(payload.tool_result).text_result_for_llm) ?? "";
     const [ending = "", code = "0"] = /\n?<shellId: \S+ completed with exit code (\d+)>$/.exec(text) ?? [];
@@ -71,6 +66,14 @@ export const copilotBridge: Bridge = {
     };
   },
 };
+
+/** Only the transcript has the answer, and it is written a moment after the event is sent. */
+async function answerBy(time: unknown, transcript: string | undefined): Promise<string | undefined> {
+  const isBehind = (): boolean => (lastAnswer(transcript, (line) => line.timestamp) ?? "") < (asString(time) ?? "");
+  for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; )
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  return lastAnswer(transcript, ({ type, data }) => type === "assistant.message" && asObject(data).content);
+}
 
 function callsOf(name: string, input: JsonObject): HostCall[] {
   const patched = name === "Edit" || name === "apply_patch" ? patchCalls(input.input ?? input.patch) : undefined;

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { notes, questions } from "../../fixtures/ranking.json";
 import { recall } from "../../shared/memory/recall.ts";
@@ -87,6 +88,20 @@ test("a Stop hook sends the model back eight times in a row, and its words are n
   await replay(world, "gemini", "BeforeAgent (sent back)");
   await replay(world, "gemini", "BeforeAgent");
   expect(heard(world).map((event) => event.prompt)).toEqual(["Tidy the notes"]);
+});
+
+test("a Stop hook gets this turn's answer from Copilot CLI, whose transcript is written late", async () => {
+  const world = createWorld({ user: { "settings.json": { hooks: { Stop: on(LISTEN) } } } });
+  const said = (content, timestamp) =>
+    `${JSON.stringify({ type: "assistant.message", data: { content }, timestamp })}\n`;
+  const earlier = said("Earlier", "2026-01-01T10:00:00.000Z");
+  const timestamp = "2026-01-01T10:05:00.000Z";
+  world.write({ transcript: earlier });
+  const replied = replay(world, "copilot", "Stop", { timestamp, transcript_path: world.path("transcript") });
+  await sleep(600);
+  world.write({ transcript: earlier + said("Latest", timestamp) });
+  await replied;
+  expect(heard(world)).toMatchObject([{ last_assistant_message: "Latest" }]);
 });
 
 test("a cut answer is continued five times at most, and Stop hooks wait for the whole", async () => {
