@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { EDITS, write } from "../support/agents.ts";
 import { chat } from "../support/chat.ts";
@@ -16,6 +17,15 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
     unpackFiles(world, fixture("stored"));
     return { world, model };
   }
+
+  /** A fixture keeps no times, so which chat is the latest is chance. */
+  const resuming = (words) => {
+    const [path] = Object.entries(fixture("stored")).find(
+      ([name, text]) => name.includes("/chats/") && text.includes(words),
+    );
+    return ["--resume", basename(path, ".jsonl")];
+  };
+  const stores = (name) => Object.keys(fixture("stored")).some((path) => path.includes(`.kitbag/${name}`));
 
   async function runOf(host, agent) {
     const { runs } = (await host.call("manage_agents", { action: "list" })).data;
@@ -74,10 +84,20 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
 
   test("its chat resumes, from its summary on", async () => {
     const { world, model } = await upgraded();
-    expect(await chat(world, ["When again?"], ["--resume"])).toContain("Resumed: Read the notes");
+    expect(await chat(world, ["When again?"], resuming("Read the notes"))).toContain("Resumed: Read the notes");
     expect(JSON.stringify(model.requests[0].messages)).toMatch(
       /We spoke of the harbour.*And the ferry\?.*It leaves at seven.*When again\?/,
     );
+  });
+
+  test.runIf(stores("backups"))("an edit that its chat made can be rewound", async () => {
+    const { world } = await upgraded();
+    expect(await chat(world, ["/rewind 1"], resuming("Start a log"))).toContain("log.txt: removed");
+    expect(world.has("log.txt")).toBe(false);
+  });
+
+  test.runIf(stores("lock.json"))("a library that it added is served, with the consent that it was given", async () => {
+    expect((await (await upgraded()).world.kitbag(["render", "added"])).stdout.trim()).toBe("consented");
   });
 
   test.runIf(process.platform === "linux")("the entries that it installed start, and can be taken out", async () => {

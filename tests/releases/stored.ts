@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { call, lastText, startFakeModel } from "../support/fake-model.ts";
 import { connectHost } from "../support/host.ts";
@@ -41,6 +41,18 @@ export async function storeEverything(world) {
   await kitbag(["memory", "delete", "reference_wiki.md"]);
   await kitbag(["chat"], "Start a log\nonce\n");
   await kitbag(["chat"], "Read the notes\n/compact\nAnd the ferry?\n");
+  if (/^ +add\b/m.test((await world.kitbag(["--help"])).stdout)) {
+    const repository = world.write(
+      { "commands/added.md": markdown({ "allowed-tools": "Bash(echo:*)" }, "!`echo consented`") },
+      "kit",
+    );
+    for (const args of [["init"], ["add", "-A"], ["commit", "-m", "First"]]) world.git("-C", repository, ...args);
+    // A download's folder is named after its address, which so must be the same in every world.
+    const address = "file:///libraries/kit";
+    world.write({ ".gitconfig": `[url "${repository}"]\ninsteadOf = ${address}\n` }, world.home);
+    await kitbag(["add", address, "--trust"]);
+    rmSync(repository, { recursive: true });
+  }
   for (const name of HOSTS) await kitbag(["install", name]);
   const host = await connectHost(world);
   await host.call("spawn_agent", { agent_name: "Explore", task: "Read the notes" });
