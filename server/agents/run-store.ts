@@ -73,8 +73,9 @@ export class RunStore {
     let saved = this.save(run.snapshot());
     const timer = setInterval(() => {
       const now = run.snapshot();
-      if (state(now) !== last) saved = saved.then((worked) => worked && this.save(now));
-      last = state(now);
+      const next = state(now);
+      if (next !== last) saved = saved.then((worked) => worked && this.save(now));
+      last = next;
     }, FOLLOW_MS).unref();
     return () => {
       clearInterval(timer);

@@ -124,13 +124,13 @@ export class Runs {
   }
 
   list(project: string | undefined): RunReport[] {
-    const ids = this.recentIds((record) => isSamePath(record.project, project));
-    return ids.map((id) => this.report(id));
+    const saved = this.#saved((record) => isSamePath(record.project, project));
+    return [...[...this.#held.values()].map((run) => run.report()), ...saved.map(({ report }) => report)];
   }
 
-  /** This server's runs, then the newest on disk. */
-  recentIds(isWanted: (record: RunRecord) => boolean): string[] {
-    return [...new Set([...this.#held.keys(), ...this.#store.recent(LISTED, isWanted).map(({ report }) => report.id)])];
+  /** This server's runs, then the newest on disk, of any project. */
+  snapshots(): RunRecord[] {
+    return [...[...this.#held.values()].map((run) => run.snapshot()), ...this.#saved(() => true)];
   }
 
   snapshot(id: string): RunRecord {
@@ -145,6 +145,10 @@ export class Runs {
 
   async close(): Promise<void> {
     await Promise.all(this.runningIds().map((id) => this.stop(id)));
+  }
+
+  #saved(isWanted: (record: RunRecord) => boolean): RunRecord[] {
+    return this.#store.recent(LISTED, isWanted).filter(({ report }) => !this.#held.has(report.id));
   }
 
   #record(id: string): RunRecord {

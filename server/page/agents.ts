@@ -3,6 +3,7 @@ import { KitbagError } from "../../shared/errors.ts";
 import { displayPath } from "../../shared/files/paths.ts";
 import { QUESTIONS_META, type RunView } from "../../shared/page/views.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
+import type { RunRecord } from "../agents/run-store.ts";
 import type { Runs } from "../agents/runs.ts";
 import { pageTool } from "./page-tool.ts";
 import { questionView } from "./questions.ts";
@@ -14,7 +15,7 @@ export const runsTool = pageTool({
   input: z.object({ id: z.string().optional() }),
   async run({ id }, call) {
     const runs = await call.runs();
-    const views = (id ? [id] : runs.recentIds(() => true)).map((one) => viewOf(runs, one));
+    const views = (id ? [runs.snapshot(id)] : runs.snapshots()).map((record) => viewOf(runs, record));
     return { runs: views.sort((a, b) => (b.started ?? "").localeCompare(a.started ?? "")) };
   },
   meta: async (call) => ({ [QUESTIONS_META]: openQuestions(await call.runs()).map((open) => questionView(...open)) }),
@@ -48,9 +49,9 @@ function openQuestions(runs: Runs): [Run, OpenQuestion][] {
   return running.flatMap((run) => [...run.questions].map((question): [Run, OpenQuestion] => [run, question]));
 }
 
-function viewOf(runs: Runs, id: string): RunView {
-  const { report, project, task = "", started, calls = [], isWaiting = false } = runs.snapshot(id);
-  const { status, summary, artifacts, errors, metadata } = report;
+function viewOf(runs: Runs, record: RunRecord): RunView {
+  const { report, project, task = "", started, calls = [], isWaiting = false } = record;
+  const { id, status, summary, artifacts, errors, metadata } = report;
   return {
     id,
     agent: metadata.delegation_path.join(" › "),
