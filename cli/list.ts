@@ -1,6 +1,6 @@
 import { openLibrary } from "../shared/library/catalog.ts";
 import { formatDiagnostic } from "../shared/library/diagnostic.ts";
-import { KINDS } from "../shared/library/entry.ts";
+import { KINDS, shadowOf } from "../shared/library/entry.ts";
 import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 import { printJson, printTable } from "./print.ts";
@@ -21,11 +21,11 @@ export function run(invocation: Invocation): undefined {
     );
   } else {
     printTable(
-      sorted.map(({ kind, name, source, description, shadowedBy }) => [
-        kind,
-        name,
-        source.scope,
-        (shadowedBy && kind !== "rule" ? "(shadowed) " : "") + description,
+      sorted.map((entry) => [
+        entry.kind,
+        entry.name,
+        entry.source.scope,
+        (shadowOf(entry) ? "(shadowed) " : "") + entry.description,
       ]),
     );
   }

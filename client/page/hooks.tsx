@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { HookIncident, HookRow } from "../../shared/page/views.ts";
+import { oneLine } from "../../shared/text/lines.ts";
 import { useLive } from "./asking.ts";
 import { Panes } from "./panes.tsx";
 import { Code, Empty, Notice, Tag, when } from "./parts.tsx";
@@ -14,7 +15,7 @@ export function Hooks(): VNode {
   const hook = hooks.find((one) => keyOf(one) === chosen);
   // The log keeps only the start of a long name.
   const of = ({ name }: HookRow): HookIncident[] =>
-    incidents.filter((incident) => incident.hook.slice(0, 250) === name.replace(/\s+/g, " ").trim().slice(0, 250));
+    incidents.filter((incident) => incident.hook.slice(0, 250) === oneLine(name, 300).slice(0, 250));
   const rows = hooks.map((one) => ({
     key: keyOf(one),
     title: one.runs ?? one.name,

@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import type { Usage } from "../../shared/conversation/usage.ts";
+import { totalTokens, type Usage } from "../../shared/conversation/usage.ts";
 import { asList, asString, parseObject } from "../../shared/json.ts";
 import type { RunnerChoice } from "../../shared/settings/settings.ts";
 import { count, paragraphs } from "../../shared/text/lines.ts";
@@ -43,10 +43,7 @@ export function ownVerdict(answer: string): Pick<RunReport, "status" | "errors" 
 
 export function formatRun({ id, status, summary, artifacts, errors, next_steps = [], metadata }: RunReport): string {
   const { agent, turns, tokens, duration_ms, missing_tools, notes = [], worktree, todos = [] } = metadata;
-  const cost = `${count(turns, "turn")}, ${count(
-    Object.values(tokens).reduce((a, b) => a + b),
-    "token",
-  )}, ${(duration_ms / 1000).toFixed(1)} s`;
+  const cost = `${count(turns, "turn")}, ${count(totalTokens(tokens), "token")}, ${(duration_ms / 1000).toFixed(1)} s`;
   const facts = [
     `[Run ${id} of ${agent}: ${status}. ${cost}.]`,
     status === "running" && `Call manage_agents with action "wait" and ids ["${id}"] for its answer.`,

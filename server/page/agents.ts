@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { totalTokens } from "../../shared/conversation/usage.ts";
 import { KitbagError } from "../../shared/errors.ts";
 import { displayPath } from "../../shared/files/paths.ts";
 import { QUESTIONS_META, type RunView } from "../../shared/page/views.ts";
@@ -62,7 +63,7 @@ function viewOf(runs: Runs, record: RunRecord): RunView {
     task,
     started,
     seconds: Math.round(metadata.duration_ms / 1000),
-    tokens: Object.values(metadata.tokens).reduce((sum, tokens) => sum + tokens),
+    tokens: totalTokens(metadata.tokens),
     calls,
     files: artifacts.map((path) => displayPath(path, project)),
     answer: summary,

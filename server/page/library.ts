@@ -4,7 +4,7 @@ import { KitbagError } from "../../shared/errors.ts";
 import { render } from "../../shared/kit/render.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Diagnostic } from "../../shared/library/diagnostic.ts";
-import { type Entry, isInvocable } from "../../shared/library/entry.ts";
+import { type Entry, isInvocable, shadowOf } from "../../shared/library/entry.ts";
 import { trustFix } from "../../shared/library/entry-policy.ts";
 import { searchLibrary } from "../../shared/library/search.ts";
 import type { EntryRow, Problem } from "../../shared/page/views.ts";
@@ -53,12 +53,13 @@ const entry = pageTool({
     const { settings } = catalog;
     const found = catalog.entries.find((candidate) => candidate.kind === kind && candidate.name === name);
     if (!found) throw new KitbagError(`The ${kind} ${name} is gone. Its file was removed, renamed or broken.`);
+    const shadow = shadowOf(found);
     const own = catalog.diagnostics.filter(({ path }) => path === found.path);
     return {
       ...rowOf(found),
       description: found.description,
       path: shownPath(found.path, settings),
-      shadowedBy: isShadowed(found) ? shownPath(found.shadowedBy ?? "", settings) : undefined,
+      shadowedBy: shadow && shownPath(shadow, settings),
       trustFix: found.source.trusted ? undefined : trustFix(settings, found.source),
       frontmatter: found.document.frontmatter,
       body: found.body,
@@ -92,14 +93,15 @@ function sourceOf({ source: { scope, plugin, download } }: Entry): string {
   return download ? `library ${download}` : plugin ? `plugin ${plugin.name}` : scope === "builtin" ? "built in" : scope;
 }
 
-/** Rules of one name all apply. */
-function isShadowed({ kind, shadowedBy }: Entry): boolean {
-  return shadowedBy !== undefined && kind !== "rule";
-}
-
 function rowOf(entry: Entry): EntryRow {
   const { kind, name, description } = entry;
-  return { kind, name, description: clip(description, 200), source: sourceOf(entry), isShadowed: isShadowed(entry) };
+  return {
+    kind,
+    name,
+    description: clip(description, 200),
+    source: sourceOf(entry),
+    isShadowed: shadowOf(entry) !== undefined,
+  };
 }
 
 function problemsOf({ settings }: Catalog, diagnostics: Diagnostic[]): Problem[] {

@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { displayPath, statOf } from "../files/paths.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Diagnostic } from "../library/diagnostic.ts";
-import { type Entry, type Invocable, isInvocable } from "../library/entry.ts";
+import { type Entry, type Invocable, isInvocable, shadowOf } from "../library/entry.ts";
 import { promptName } from "../library/namespace.ts";
 import { extensionProblem } from "../library/skill-files.ts";
 import { codeTester } from "../text/fences.ts";
@@ -14,8 +14,9 @@ const MOST_LINKS = 200;
 /** How an entry stands to the others, and to the files that it names. */
 export function* checkReferences(catalog: Catalog, entry: Entry): Generator<Diagnostic> {
   const { invocables, agents, settings } = catalog;
-  if (entry.shadowedBy && entry.kind !== "rule") {
-    const cause = `"${entry.ownName}" is shadowed by ${displayPath(entry.shadowedBy, settings.project)}.`;
+  const shadow = shadowOf(entry);
+  if (shadow) {
+    const cause = `"${entry.ownName}" is shadowed by ${displayPath(shadow, settings.project)}.`;
     yield warning(entry, atKey("name"), "shadowed", cause, `Call this one ${entry.name}, or rename one of them.`);
   }
   for (const name of entry.kind === "agent" ? entry.skills : []) {

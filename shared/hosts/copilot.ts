@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { asObject, asString, type JsonObject } from "../json.ts";
 import type { Machine } from "../process/environment.ts";
 import type { Bridge } from "./bridge.ts";
@@ -70,8 +71,7 @@ export const copilotBridge: Bridge = {
 /** Only the transcript has the answer, and it is written a moment after the event is sent. */
 async function answerBy(time: unknown, transcript: string | undefined): Promise<string | undefined> {
   const isBehind = (): boolean => (lastAnswer(transcript, (line) => line.timestamp) ?? "") < (asString(time) ?? "");
-  for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; )
-    await new Promise((resolve) => setTimeout(resolve, 20));
+  for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; ) await sleep(20);
   return lastAnswer(transcript, ({ type, data }) => type === "assistant.message" && asObject(data).content);
 }
 

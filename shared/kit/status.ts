@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { formatDiagnostic } from "../library/diagnostic.ts";
+import { shadowOf } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { findBash } from "../process/programs.ts";
 import { hasKey, runnerInUse } from "../settings/models.ts";
@@ -41,12 +42,11 @@ export async function statusOf({ settings, library, memory }: Kit): Promise<Stat
     hasBash: findBash(policy.env) !== undefined,
     sandbox: sandbox && { obstacle: await sandbox.obstacle(), whyAsk: sandbox.whyAsk() },
     memories: memories.length,
-    entries: entries.map(({ kind, name, source, shadowedBy }) => ({
-      kind,
-      name,
-      from: source.scope === "builtin" ? "built in" : `${source.scope} ${source.root}`,
-      shadowedBy: kind === "rule" || source.scope === "builtin" ? undefined : shadowedBy,
-    })),
+    entries: entries.map((entry) => {
+      const { kind, name, source } = entry;
+      if (source.scope === "builtin") return { kind, name, from: "built in" };
+      return { kind, name, from: `${source.scope} ${source.root}`, shadowedBy: shadowOf(entry) };
+    }),
     errors: [...diagnostics, ...unreadable]
       .filter(({ severity }) => severity === "error")
       .map((error) => formatDiagnostic(error)),

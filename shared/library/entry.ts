@@ -123,3 +123,8 @@ export type Entry = Invocable | Agent | Guidance;
 export function isInvocable(entry: Entry): entry is Invocable {
   return entry.kind === "command" || entry.kind === "skill";
 }
+
+/** The file that has taken this entry's name. Rules of one name all apply, so none has one. */
+export function shadowOf({ kind, shadowedBy }: Entry): string | undefined {
+  return kind === "rule" ? undefined : shadowedBy;
+}
