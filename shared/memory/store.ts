@@ -110,11 +110,13 @@ export class MemoryStore {
     );
   }
 
-  /** Reads these files of a folder again, and nothing else. */
+  /** Reads these files of a folder again, and nothing else. A write rests on this, so no earlier text stands in. */
   reread(folder: string, files: string[]): Memory[] {
     const live = this.#open();
     const real = realPath(folder);
-    live.refresh(files.flatMap((file) => [join(real, file), realPath(join(real, file))]));
+    const paths = files.flatMap((file) => [join(real, file), realPath(join(real, file))]);
+    for (const path of paths) this.#disk.forget(path);
+    live.refresh(paths);
     return live.current.memories;
   }
 

@@ -6,15 +6,17 @@ import { foldName } from "../files/spelling.ts";
 import { type FileText, readFileText } from "./file-text.ts";
 import { isPlace, type Listing, listFolder, withItem } from "./listing.ts";
 import type { Folders } from "./methods.ts";
-import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath } from "./places.ts";
+import { isIgnoredName, isSameStamp, kindAt, type Place, type Resolved, resolvePath, type Stamp } from "./places.ts";
 
-/** A file that was emptied this recently is probably halfway through being saved. */
-export const SETTLE_MS = 250;
+/** Many programs save a file by emptying it and then writing. It counts as empty once it has stayed so for this long. */
+export const SETTLE_MS = 1000;
 
 interface SeenFile {
   pass: number;
   hasChanged: boolean;
   content: FileText;
+  /** When a scan first found it empty, and how it stood then. */
+  emptied?: { at: number; stamp: Stamp };
 }
 
 interface SeenFolder {
@@ -49,7 +51,7 @@ export class DiskView {
     let seen = this.#files.get(file.real);
     if (!seen || seen.hasChanged) {
       const content = readFileText(file, limit);
-      if (seen && isBeingSaved(content)) this.unsettled.add(file.real);
+      if (seen && isBeingSaved(seen, content)) this.unsettled.add(file.real);
       else seen = { pass: 0, hasChanged: false, content };
       this.#files.set(file.real, seen);
     }
@@ -94,6 +96,11 @@ export class DiskView {
     if (this.#files.has(path) || this.#folders.has(path) || this.#probes.has(path)) return true;
     if (this.#folders.has(dirname(path)) && !isIgnoredName(basename(path))) return true;
     return [...this.#probes.keys()].some((probed) => isInside(foldName(path), foldName(probed)));
+  }
+
+  /** Has the next scan take this file as it finds it, even if that is empty. */
+  forget(path: string): void {
+    this.#files.delete(path);
   }
 
   /** Takes in an event at one path, without listing its folder again. */
@@ -155,6 +162,10 @@ function readFolder(path: string): SeenFolder {
   }
 }
 
-function isBeingSaved(content: FileText): boolean {
-  return !content.error && content.text === "" && Math.abs(Date.now() - (content.stamp.mtimeMs ?? 0)) < SETTLE_MS;
+/** The file's own time cannot tell: it is still the old one while the system empties the file. */
+function isBeingSaved(seen: SeenFile, now: FileText): boolean {
+  if (now.error || now.text !== "") return false;
+  if (!seen.emptied || !isSameStamp(seen.emptied.stamp, now.stamp))
+    seen.emptied = { at: performance.now(), stamp: now.stamp };
+  return performance.now() - seen.emptied.at < SETTLE_MS;
 }

@@ -24,6 +24,14 @@ describe("nothing is lost", () => {
     expect((await save(host, "food", "I use chopsticks with noodles and rice.")).data.similar).toEqual([]);
   });
 
+  test("a memory whose file has just been emptied does not pass for saved", async () => {
+    const host = await connect();
+    await save(host, "editor", "I use Vim.");
+    host.world.write({ "user_editor.md": "" }, userFolder(host.world));
+    const { file } = (await save(host, "editor", "I use Vim.")).data;
+    expect(host.world.read(userFolder(host.world), file)).toContain("I use Vim.");
+  });
+
   test("a replaced and a deleted memory come back from the trash", async () => {
     const world = createWorld();
     const memory = (...args) => world.kitbag(["memory", ...args]);

@@ -1,4 +1,4 @@
-import { renameSync, rmSync } from "node:fs";
+import { renameSync, rmSync, truncateSync, utimesSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { connectHost, ERAS } from "../support/host.ts";
@@ -83,6 +83,33 @@ test("changed settings take effect", async () => {
   const { host, world } = await watching(await connect({ user: { "commands/e.md": "!`echo hi`" } }));
   world.write({ "settings.json": { permissions: { deny: ["Bash(echo:*)"] } } }, ".claude");
   await expect.poll(() => host.prompt("e").catch(String)).toContain("denied");
+});
+
+// While the system empties a file, the file keeps its old time. A drive with a clock of its own can give it any.
+test.each([
+  ["an old time", new Date("2020-01-01")],
+  ["a time to come", new Date("2099-01-01")],
+])("a file that is empty while it is saved is served as it was, until it stays empty (%s)", async (_, time) => {
+  const files = { "commands/a.md": "one", "settings.json": { permissions: { deny: ["Bash(echo:*)"] } } };
+  const { host, world, names } = await watching(
+    await connect({ project: files, user: { "commands/e.md": "!`echo hi`" } }),
+  );
+  const whileSaving = async (ask) => {
+    for (const file of Object.keys(files)) {
+      truncateSync(world.path(".claude", file));
+      utimesSync(world.path(".claude", file), time, time);
+    }
+    return ask().catch(String);
+  };
+  const [body, shell] = [() => host.prompt("a"), () => host.prompt("e")];
+  await whileSaving(names);
+  world.write({ "commands/later.md": "x" }, ".claude");
+  await expect.poll(() => whileSaving(names)).toContain("later");
+  expect(await whileSaving(body)).toBe("one");
+  expect(await whileSaving(shell)).toContain("denied");
+
+  await expect.poll(() => body().catch(String)).not.toBe("one");
+  await expect.poll(() => shell().catch(String)).not.toContain("denied");
 });
 
 test.each(ERAS)("a burst gives one notification for each list that changed (%s)", async (era) => {
