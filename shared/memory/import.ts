@@ -2,10 +2,11 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { KitbagError } from "../errors.ts";
 import { readText } from "../files/read.ts";
-import { parseObject } from "../json.ts";
+import { asString, parseObject } from "../json.ts";
 import { LIMITS } from "../limits.ts";
 import { oneLine } from "../text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
+import type { Memory } from "./memory.ts";
 import type { MemoryStore } from "./store.ts";
 import { saveMemory } from "./writes.ts";
 
@@ -20,8 +21,10 @@ const Line = z.discriminatedUnion("type", [
   z.object({ type: z.literal("relation"), from: named, to: named, relationType: z.string() }),
 ]);
 
-/** Holds a hash of what was imported, so that importing it again does not undo the person's edits. */
+/** Holds a hash of the entity's name, then one of each fact, so that a later import does not undo the person's edits. */
 const IMPORT_KEY = "imported";
+/** More would not fit in the frontmatter. */
+const MOST_MARKED_FACTS = 5000;
 
 interface Subject {
   line: number;
@@ -72,26 +75,34 @@ async function importOne(
   name: string,
   { kind, facts }: Subject,
 ): Promise<"added" | "extended" | "unchanged"> {
-  const hash = createHash("sha256")
-    .update(JSON.stringify([name, ...facts]))
-    .digest("hex")
-    .slice(0, 16);
+  const own = digest(name, 16);
   const inScope = store.current.memories.filter((memory) => memory.scope === scope && !memory.from);
-  if (inScope.some(({ fields }) => fields[IMPORT_KEY] === hash)) return "unchanged";
-  const earlier = inScope.find((memory) => memory.name === name);
-  const fresh = [...facts].filter((fact) => !`\n${earlier?.content}\n`.includes(`\n${fact}\n`));
+  const earlier =
+    inScope.find((memory) => marksOf(memory).startsWith(own)) ?? inScope.find((memory) => memory.name === name);
+  const marks = new Set([own, ...(marksOf(earlier).match(/\S+/g) ?? [])]);
+  const lines = `\n${earlier?.content}\n`;
+  const fresh = [...facts].filter((fact) => !marks.has(digest(fact)) && !lines.includes(`\n${fact}\n`));
   if (earlier && fresh.length === 0) return "unchanged";
   const title = kind ? `${name} (${kind})` : name;
+  for (const fact of facts) marks.add(digest(fact));
   await saveMemory(store, {
-    name,
+    name: earlier?.name ?? name,
     scope,
     type: earlier?.type ?? typeOf(kind),
     description: earlier?.description ?? oneLine([title, ...fresh.slice(0, 1)].join(" "), 150),
     content: [earlier?.content ?? `${title}\n`, ...fresh].join("\n").trimEnd(),
     replace: earlier !== undefined,
-    fields: { [IMPORT_KEY]: hash },
+    fields: { [IMPORT_KEY]: [...marks].slice(0, 1 + MOST_MARKED_FACTS).join(" ") },
   });
   return earlier ? "extended" : "added";
+}
+
+function marksOf(memory: Memory | undefined): string {
+  return asString(memory?.fields[IMPORT_KEY]) ?? "";
+}
+
+function digest(text: string, length = 8): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
 
 function typeOf(kind: string): MemoryType {

@@ -3,10 +3,10 @@ import { normaliseKey } from "../frontmatter/keys.ts";
 import { writeDocument } from "../frontmatter/write.ts";
 import { asObject, type JsonObject } from "../json.ts";
 import { slugWords } from "../text/slug.ts";
-import { type Note, ORIGIN_KEY } from "./memory.ts";
+import type { Note } from "./memory.ts";
 
-/** The file for a note. The keys of the file that it replaces are kept, each where it stood. */
-export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {}): string {
+/** The file for a note. The keys of the file that it replaces are kept, each where it stood, and new ones follow. */
+export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {}, added: JsonObject = {}): string {
   const fields = structuredClone(earlier);
   const keyIn = (holder: JsonObject, key: string): string | undefined =>
     Object.keys(holder).find((found) => normaliseKey(found) === key);
@@ -14,9 +14,7 @@ export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {})
     const holder = [fields, asObject(fields.metadata)].find((candidate) => keyIn(candidate, key)) ?? fields;
     holder[keyIn(holder, key) ?? key] = own[key];
   }
-  // The three keys of a new file come first.
-  const { [ORIGIN_KEY]: origin, ...rest } = fields;
-  return writeDocument(origin === undefined ? rest : { ...rest, [ORIGIN_KEY]: origin }, `\n${content}\n`);
+  return writeDocument({ ...fields, ...added }, `\n${content}\n`);
 }
 
 /** The usual file name for a note, then one that no other name can produce. */

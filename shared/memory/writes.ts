@@ -50,8 +50,7 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
     if (!file)
       throw new KitbagError(`${join(folder, candidates[0] ?? "")}: Another file has this name. Choose another name.`);
 
-    const text = render(note, {
-      ...earlier?.fields,
+    const text = render(note, earlier?.fields, {
       ...request.fields,
       ...(scope === "project" && store.project && { [ORIGIN_KEY]: store.project }),
     });
@@ -149,7 +148,7 @@ function writableFolder(store: MemoryStore, scope: MemoryScope): string {
 }
 
 /** The file's text, or an error for a note that could not be read back. */
-function render(note: Note, fields?: JsonObject): string {
+function render(note: Note, earlier?: JsonObject, added?: JsonObject): string {
   if (note.name.trim() === "") throw new KitbagError("The memory has no name. Give it a short one, such as my_role.");
   if (note.content.trim() === "") throw new KitbagError("The memory has no content. Say what to remember.");
   if (Math.max(note.name.length, note.description.length / 4) > LONGEST_NAME) {
@@ -159,7 +158,7 @@ function render(note: Note, fields?: JsonObject): string {
   }
   if (/[\0\p{Cs}]/u.test(note.content))
     throw new KitbagError("The content holds a NUL or half a character, so it is not text. Remove it.");
-  const text = writeMemory(note, fields);
+  const text = writeMemory(note, earlier, added);
   if (Buffer.byteLength(text) <= LIMITS.file) return text;
   throw new KitbagError(`The memory is over the limit of ${formatSize(LIMITS.file)}. Shorten it, or split it in two.`);
 }

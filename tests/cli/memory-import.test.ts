@@ -20,9 +20,10 @@ test("what server-memory stored is imported, twice adds nothing, and later facts
   const file = ".kitbag/memory/user_default_user.md";
   const stored = () => world.read(world.home, file);
   expect((await imported()).stdout).toBe("2 memories added, 0 extended, 0 here already.\n");
+  expect(stored()).toMatch(/^---\nname: default_user\n/);
   expect(stored()).toContain("- Writes Go\n- Has\n  two lines: here\n- default_user visits ../Café\n");
 
-  world.write({ [file]: stored().replace("- Writes Go\n", "- Writes Rust\n") }, world.home);
+  world.write({ [file]: stored().replaceAll("- Writes Go\n", "- Writes Rust\n") }, world.home);
   const edited = stored();
   expect((await imported()).stdout).toContain("0 memories added, 0 extended, 2 here already");
   expect([stored(), readdirSync(world.path(world.home, ".kitbag/memory")).length]).toEqual([edited, 3]);
@@ -31,4 +32,19 @@ test("what server-memory stored is imported, twice adds nothing, and later facts
   world.write({ "graph.jsonl": `${world.read("graph.jsonl").trimEnd()}\n{"type":"entity"` });
   expect(await imported()).toMatchObject({ code: 1, stderr: expect.stringContaining("graph.jsonl:4: ") });
   expect(stored()).toMatch(/Writes Rust[\s\S]*Likes tea/);
+  expect(stored()).not.toContain("Writes Go");
+});
+
+test("an imported memory that the person renamed still gains new facts, however many it has", async () => {
+  const world = createWorld();
+  const imported = (size) => {
+    const observations = Array.from({ length: size }, (_, at) => `Fact ${at}`);
+    world.write({ "graph.jsonl": { type: "entity", name: "me", entityType: "person", observations } });
+    return world.kitbag(["memory", "import", "graph.jsonl"]);
+  };
+  const file = ".kitbag/memory/user_me.md";
+  await imported(8000);
+  world.write({ [file]: world.read(world.home, file).replace("name: me", "name: myself") }, world.home);
+  expect((await imported(8001)).stdout).toBe("0 memories added, 1 extended, 0 here already.\n");
+  expect(world.read(world.home, file).match(/^- Fact/gm)).toHaveLength(8001);
 });
