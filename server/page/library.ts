@@ -55,6 +55,8 @@ const entry = pageTool({
     if (!found) throw new KitbagError(`The ${kind} ${name} is gone. Its file was removed, renamed or broken.`);
     const shadow = shadowOf(found);
     const own = catalog.diagnostics.filter(({ path }) => path === found.path);
+    // The page has a notice of its own for what shadows an entry.
+    const checked = [...checkEntry(catalog, found)].filter(({ code }) => code !== "shadowed");
     return {
       ...rowOf(found),
       description: found.description,
@@ -64,7 +66,7 @@ const entry = pageTool({
       frontmatter: found.document.frontmatter,
       body: found.body,
       usage: isInvocable(found) ? { hint: found.hint ?? "", isForPerson: found.userInvocable } : undefined,
-      problems: problemsOf(catalog, found.source.scope === "builtin" ? [] : [...own, ...checkEntry(catalog, found)]),
+      problems: problemsOf(catalog, found.source.scope === "builtin" ? [] : [...own, ...checked]),
     };
   },
 });

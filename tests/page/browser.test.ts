@@ -44,6 +44,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await page.locator(".row").first().focus();
     for (const key of ["ArrowDown", "Enter"]) await page.keyboard.press(key);
     await shows(page, "Shadowed by .claude/commands/review.md");
+    expect(await page.getByText("shadowed by").count()).toBe(1);
     for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
     await page.locator(".row:focus").waitFor();
     for (const key of ["ArrowUp", "Enter"]) await page.keyboard.press(key);
