@@ -1,4 +1,3 @@
-import { structuredPatch } from "diff";
 import type { Question } from "../../shared/conversation/turn.ts";
 import { decodeText, toLineFeeds } from "../../shared/files/decode.ts";
 import { displayPath } from "../../shared/files/paths.ts";
@@ -6,8 +5,10 @@ import { readIfPresent } from "../../shared/files/read.ts";
 import { asString } from "../../shared/json.ts";
 import { LIMITS } from "../../shared/limits.ts";
 import type { QuestionView } from "../../shared/page/views.ts";
+import { hunksBetween } from "../../shared/tools/file-change.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
 
+/** Short, since the diff is made anew each time that the page asks, to follow the file. */
 const DIFF_MS = 200;
 
 /** A question with all that the person would agree to. Nothing of it is cut. */
@@ -29,7 +30,7 @@ function diffOf(path: string, { input }: Question): string[] {
   const before = toLineFeeds(asString(input.old_string) ?? textAt(path));
   const after = toLineFeeds(asString(input.new_string ?? input.content) ?? "");
   const marked = (mark: string, text: string): string[] => (text ? text.split("\n").map((line) => mark + line) : []);
-  const hunks = structuredPatch("", "", before, after, "", "", { context: 3, timeout: DIFF_MS })?.hunks;
+  const hunks = hunksBetween(before, after, DIFF_MS);
   if (!hunks) return [...marked("-", before), ...marked("+", after)];
   return hunks.flatMap(({ lines }, at) => [...(at > 0 ? [" ⋯"] : []), ...lines.filter((line) => line[0] !== "\\")]);
 }

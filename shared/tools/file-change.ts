@@ -24,13 +24,14 @@ export function describeChange(
 ): { change: FileChange; fields: { originalFile: string | null; structuredPatch: Hunk[]; userModified: false } } {
   const text = (bytes: Buffer): string => toLineFeeds(decodeText(bytes) ?? "");
   const originalFile = before ? text(before) : null;
-  const found =
-    originalFile === null
-      ? undefined
-      : structuredPatch("", "", originalFile, text(after), "", "", { context: 3, timeout: DIFF_MS });
-  const patch = found?.hunks ?? [];
+  const patch = originalFile === null ? [] : (hunksBetween(originalFile, text(after)) ?? []);
   return {
     change: { path, before, after, patch },
     fields: { originalFile, structuredPatch: patch, userModified: false },
   };
+}
+
+/** Undefined where working them out would take too long. */
+export function hunksBetween(before: string, after: string, timeout = DIFF_MS): Hunk[] | undefined {
+  return structuredPatch("", "", before, after, "", "", { context: 3, timeout })?.hunks;
 }
