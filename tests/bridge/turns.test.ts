@@ -50,7 +50,7 @@ describe("memories", () => {
     ];
     expect(unrelated.flatMap(found)).toEqual([]);
     const answered = Object.entries(questions).filter(([text, answer]) => found(text).includes(notes[answer]));
-    expect(answered.length).toBeGreaterThanOrEqual(14);
+    expect(answered.length).toBeGreaterThanOrEqual(15);
   });
 });
 
