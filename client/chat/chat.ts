@@ -1,22 +1,21 @@
 import { randomUUID } from "node:crypto";
 import type { History } from "../../shared/conversation/history.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
-import { type Declared, declaredHooks } from "../../shared/hooks/declared.ts";
-import { loadHooks } from "../../shared/hooks/load.ts";
-import { guardingScripts } from "../../shared/hooks/scripts.ts";
 import { CALLER_META, type Caller, withCaller } from "../../shared/library/caller.ts";
 import type { Catalog, Library } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
-import { type TurnSettings, withTurnSettings } from "../../shared/library/turn-settings.ts";
+import type { TurnSettings } from "../../shared/library/turn-settings.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type Hook, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
-import { HookManager } from "../../shared/pipeline/manager.ts";
+import type { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
 import { oneLine, paragraphs } from "../../shared/text/lines.ts";
 import { availableTools, type Tool } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
+import { ChatHooks, hookFiles } from "./chat-hooks.ts";
+import { chatPolicy } from "./chat-policy.ts";
 import { chatTools } from "./chat-tools.ts";
 import { Conversation } from "./conversation.ts";
 import { Meter } from "./meter.ts";
@@ -26,7 +25,7 @@ import { writeHeader } from "./saved-chats.ts";
 import type { Screen } from "./screen.ts";
 import type { Servers } from "./servers.ts";
 import { systemParts } from "./system-prompt.ts";
-import { asAgent, chosenAgent, type Wishes } from "./wishes.ts";
+import { chosenAgent, type Wishes } from "./wishes.ts";
 
 const MOST_STEPS = 200;
 
@@ -63,8 +62,7 @@ export class Chat {
   /** What a script adds to every turn. */
   readonly extras: { tools: Tool[]; hooks: Hook[]; observe?(event: TurnEvent): void } = { tools: [], hooks: [] };
   conversation: Conversation;
-  readonly #hooks = new HookManager();
-  readonly #reported = new Set<string>();
+  readonly #hooks: ChatHooks;
   #work: AbortController | undefined;
   #running: { turn: Turn; command?: TurnSettings } | undefined;
 
@@ -74,6 +72,7 @@ export class Chat {
   ) {
     const { settings } = this.catalog;
     this.model = resolveModel(settings.model, options.wishes.model ?? chosenAgent(this.catalog, options.wishes)?.model);
+    this.#hooks = new ChatHooks(options.screen);
     this.background = new BackgroundRuns(options.servers.kitbag, options.screen);
     this.conversation = new Conversation(settings, id);
     options.servers.kitbag.meta = () => ({ [CALLER_META]: this.#caller() });
@@ -95,23 +94,13 @@ export class Chat {
     return this.conversation.history;
   }
 
-  /** The pipeline as the files are now. A hook that does not load is reported once. */
-  async hooks(command?: TurnSettings): Promise<HookManager> {
-    const own = this.#hookFiles(command).map((file) => declaredHooks(this.catalog, file));
-    const loaded = [await loadHooks(this.catalog), ...own];
-    for (const problem of loaded.flatMap(({ problems }) => problems)) {
-      if (!this.#reported.has(problem)) this.options.screen.line(problem, "red");
-      this.#reported.add(problem);
-    }
-    return this.#hooks.with([...loaded.flatMap(({ hooks }) => hooks), ...this.extras.hooks]);
+  /** The pipeline as the files are now. */
+  hooks(command?: TurnSettings): Promise<HookManager> {
+    return this.#hooks.load(this.catalog, hookFiles(this.catalog, this.options.wishes, command), this.extras.hooks);
   }
 
   policy(command?: TurnSettings): Policy {
-    const { catalog } = this;
-    const { allowedTools: allow, disallowedTools: deny } = this.options.wishes;
-    const given = withCaller(basePolicy(catalog), { ...this.#caller(), allow, deny });
-    const guarded = guardingScripts(given, catalog, this.#hookFiles(command));
-    return withTurnSettings(asAgent(guarded, catalog, chosenAgent(catalog, this.options.wishes)), command);
+    return chatPolicy(this.catalog, this.options.wishes, this.#caller(), command);
   }
 
   tools(policy = this.policy()): Tool[] {
@@ -245,13 +234,6 @@ export class Chat {
       recall: (text) => recall(servers.kitbag, turn, text, wishes.memorySelect),
     };
     return turn;
-  }
-
-  #hookFiles(command: TurnSettings | undefined): Declared[] {
-    const agent = chosenAgent(this.catalog, this.options.wishes);
-    return [agent && { ...agent, pluginRoot: agent.source.plugin?.root }, command].flatMap((file) =>
-      file?.hooks ? { hooks: file.hooks, path: file.path, pluginRoot: file.pluginRoot } : [],
-    );
   }
 
   #session(): Pick<Caller, "id" | "transcriptPath" | "promptId"> {

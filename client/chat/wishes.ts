@@ -3,9 +3,6 @@ import { expandHome, realPath, statOf } from "../../shared/files/paths.ts";
 import { absolutePath } from "../../shared/files/spelling.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
-import { modeFromFile, rulesOf, toolListsOf, withEntry } from "../../shared/library/entry-policy.ts";
-import { stricterMode } from "../../shared/permissions/modes.ts";
-import type { Policy } from "../../shared/permissions/policy.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
 
 /** What the flags ask of every turn. */
@@ -23,17 +20,6 @@ export interface Wishes {
 
 export function chosenAgent({ agents }: Catalog, { agent }: Wishes): Agent | undefined {
   return agent === undefined ? undefined : agents.get(agent, "Run `kitbag list` to see the agents.");
-}
-
-/** The chat within the rights of an agent's file. */
-export function asAgent(policy: Policy, catalog: Catalog, agent: Agent | undefined): Policy {
-  if (!agent) return policy;
-  const wanted = modeFromFile(catalog, agent.permissionMode) ?? policy.mode;
-  return {
-    ...withEntry(policy, catalog, agent),
-    only: [...policy.only, ...toolListsOf(agent).map((list) => rulesOf(catalog, agent, list))],
-    mode: agent.source.trusted && !catalog.settings.permissionMode ? wanted : stricterMode(wanted, policy.mode),
-  };
 }
 
 /** The real path of a folder to work in. */
