@@ -86,7 +86,8 @@ export function runProgram(command: string, args: string[], options: RunOptions)
 export async function runShell(script: string, options: RunOptions): Promise<RunResult> {
   const bash = findBash(options.env);
   if (!bash) throw new StartError(`Bash was not found. ${BASH_FIX}`);
-  if (fitsCommandLine(script)) return runProgram(bash, ["-c", script], options);
+  // The space has Node quote the script on Windows. Git Bash would split and expand an unquoted one before reading it.
+  if (fitsCommandLine(script)) return runProgram(bash, ["-c", ` ${script}`], options);
   const input = `${script}\0${options.input ?? ""}`;
   return runProgram(bash, ["-c", READ_SCRIPT], { ...options, input });
 }
