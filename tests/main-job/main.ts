@@ -1,8 +1,9 @@
 // Runs the main job with the Node that runs this: main.mjs SCRIPT REPORT. Pipes out of Wine are unreliable, so the
 // report is a file.
-import { appendFileSync } from "node:fs";
+import { appendFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, World } from "../support/world.ts";
+import { BASH_STEPS, MSYS_BASH } from "./bash-steps.ts";
 import { STEPS } from "./steps.ts";
 import { WINDOWS_STEPS } from "./windows-steps.ts";
 
@@ -22,9 +23,11 @@ function windowsVariables({ home }) {
   };
 }
 
-const steps = Object.entries({ ...STEPS, ...(isWindows && WINDOWS_STEPS) });
+const hasMsys = isWindows && existsSync(MSYS_BASH);
+const steps = Object.entries({ ...STEPS, ...(isWindows && WINDOWS_STEPS), ...(hasMsys && BASH_STEPS) });
 let failed = 0;
 say(`Node ${process.version} on ${process.platform}`);
+if (isWindows && !hasMsys) say("Skipped the steps with a real Bash. Install micromamba to run them.");
 for (const [name, step] of steps) {
   const world = Object.assign(new World(), { script });
   if (isWindows) Object.assign(world.env, windowsVariables(world));

@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { fetchNode, runJob } from "./stage.mjs";
 
 for (const version of [22, 24]) {
-  const node = fetchNode(`node-${process.platform}-${process.arch}@${version}`, "node");
+  const node = fetchNode(version);
   const options = { env: { PATH: process.env.PATH }, stdio: "inherit" };
   await runJob((job, report) => spawnSync(node, [job, resolve("dist/kitbag.js"), report], options));
 }

@@ -2,14 +2,15 @@
 import { execSync, spawnSync } from "node:child_process";
 import { closeSync, cpSync, existsSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { CACHE, fetchNode, runJob } from "./stage.mjs";
+import { CACHE, fetchNode, fromCondaForge, runJob } from "./stage.mjs";
 
 if (spawnSync("wine", ["--version"]).error) {
   const line = "apt-get update && apt-get install --yes --no-install-recommends wine wine64";
   console.error(`Installing Wine: ${line}`);
   execSync(process.getuid() === 0 ? line : `sudo sh -c '${line}'`, { stdio: "inherit" });
 }
-const node = fetchNode("node-win-x64@20.20.2", "node.exe");
+const node = fetchNode(20, "win");
+const msys = fromCondaForge("m2-bash", "Library/usr/bin/bash.exe", "win");
 const prefix = join(CACHE, "wine");
 const env = {
   PATH: process.env.PATH,
@@ -33,6 +34,8 @@ cpSync("dist", join(drive, "kitbag"), { recursive: true });
 for (const copy of ["nodejs/node.exe", "Tools/Git/bin/bash.exe"]) cpSync(node, join(drive, copy));
 mkdirSync(join(drive, "Tools/Git/cmd"), { recursive: true });
 writeFileSync(join(drive, "Tools/Git/cmd/git.exe"), "");
+rmSync(join(drive, "msys"), { recursive: true, force: true });
+if (msys) cpSync(join(msys, "Library"), join(drive, "msys"), { recursive: true });
 
 await runJob((job, report) => run("wine", "C:\\nodejs\\node.exe", `Z:${job}`, "C:\\kitbag\\kitbag.js", `Z:${report}`));
 run("wineserver", "-k");

@@ -4,7 +4,7 @@ const { readFileSync, writeSync } = require("node:fs");
 // Wine refuses this socket option, which fetch sets.
 process.binding("tcp_wrap").TCP.prototype.setKeepAlive = () => 0;
 
-// There is no Git Bash. A copy of node.exe under its name shows that a line got to run, and acts out one hook.
+// A real Bash cannot fork here. A copy of node.exe under its name shows that a line got to run, and acts out one hook.
 if (process.execPath.endsWith("bash.exe")) {
   const given = process.argv.at(-1);
   const script = given.includes("KITBAG_SCRIPT") ? readFileSync(0, "utf8").split("\0")[0] : given;
