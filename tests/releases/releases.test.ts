@@ -1,13 +1,17 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { EDITS, write } from "../support/agents.ts";
+import { send } from "../support/bridge.ts";
 import { chat } from "../support/chat.ts";
 import { connectHost } from "../support/host.ts";
 import { indexOf, search } from "../support/memories.ts";
 import { createWorld, withModel } from "../support/setup.ts";
-import { HOSTS, unpackFiles } from "./stored.ts";
+import { BRIDGE_FILES, DENIED_EVENT, hostsOf, PROMPT_EVENT, unpackFiles } from "./stored.ts";
 import { breaksBetween, surfaceOf } from "./surface.ts";
+
+/** Today's surface takes thirty processes to find, so every release is compared with the same one. */
+let surface: Promise<object> | undefined;
 
 describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit) => {
   const fixture = (name) => JSON.parse(readFileSync(`fixtures/releases/${commit}/${name}.json`, "utf8"));
@@ -33,7 +37,8 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
   }
 
   test("nothing on the surface is gone or newly required", async () => {
-    expect(breaksBetween(fixture("surface"), await surfaceOf(createWorld()))).toEqual([]);
+    surface ??= surfaceOf(createWorld());
+    expect(breaksBetween(fixture("surface"), await surface)).toEqual([]);
   });
 
   test("its memories open whole", async () => {
@@ -100,11 +105,35 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
     expect((await (await upgraded()).world.kitbag(["render", "added"])).stdout.trim()).toBe("consented");
   });
 
+  test.runIf(stores("bridge"))("a memory that its bridge gave a conversation does not come again", async () => {
+    const { world } = await upgraded();
+    const [path] = Object.keys(fixture("stored")).filter((name) => name.includes(".kitbag/bridge/"));
+    const [, modified] = /user_my_role\.md ([\d.]+)/.exec(fixture("stored")[path]);
+    // The notes know a memory by its time, which a fixture does not keep.
+    const memory = world.path(world.home, ".kitbag/memory/user_my_role.md");
+    world.write({ [path]: world.read(world.root, path).replace(modified, statSync(memory).mtimeMs) }, world.root);
+    expect(JSON.stringify(await send(world, "codex", PROMPT_EVENT))).not.toContain("I write Go.");
+    expect(JSON.stringify(await send(world, "codex", { ...PROMPT_EVENT, session_id: "t" }))).toContain("I write Go.");
+  });
+
+  test.runIf(stores("hook-log.jsonl"))("its hook log is shown", async () => {
+    expect((await (await upgraded()).world.kitbag(["hooks"])).stdout).toContain("blocked (Bash shred x)");
+  });
+
+  test.runIf(stores("bridge"))("the line that it registered in Codex still guards", async () => {
+    const { world } = await upgraded();
+    const [{ command }] = JSON.parse(world.read(world.home, BRIDGE_FILES.codex)).hooks.PreToolUse[0].hooks;
+    const { stdout } = await world.run("/bin/sh", ["-c", command], { input: JSON.stringify(DENIED_EVENT) });
+    expect(JSON.parse(stdout).hookSpecificOutput.permissionDecision).toBe("deny");
+  });
+
   test.runIf(process.platform === "linux")("the entries that it installed start, and can be taken out", async () => {
     const { world } = await upgraded();
+    const hosts = hostsOf(stores("bridge"));
     const { code, stdout } = await world.kitbag(["doctor"]);
-    expect([code, stdout.match(/Started in/g)?.length], stdout).toEqual([0, HOSTS.length]);
-    for (const name of HOSTS) expect((await world.kitbag(["uninstall", name])).stdout).toContain("Took Kitbag out");
+    expect({ code, started: stdout.match(/Started in/g)?.length }, stdout).toEqual({ code: 0, started: hosts.length });
+    const removed = await world.kitbag(["uninstall", "--all"]);
+    expect(removed.stdout.match(/^Restart /gm), removed.stdout).toHaveLength(hosts.length);
   });
 });
 

@@ -4,7 +4,27 @@ import { call, lastText, startFakeModel } from "../support/fake-model.ts";
 import { connectHost } from "../support/host.ts";
 import { markdown } from "../support/world.ts";
 
-export const HOSTS = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "zed"];
+const FIRST_HOSTS = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "zed"];
+
+/** The hosts that a release can install. Copilot CLI and OpenCode came with the bridge. */
+export const hostsOf = (hasBridge) => [...FIRST_HOSTS, ...(hasBridge ? ["copilot", "opencode"] : [])];
+
+/** Where `install` registers the bridge, below the home folder. VS Code shares Copilot CLI's file. */
+export const BRIDGE_FILES = {
+  "claude-code": ".claude/settings.json",
+  codex: ".codex/hooks.json",
+  gemini: ".gemini/settings.json",
+  cursor: ".cursor/hooks.json",
+  copilot: ".copilot/hooks/kitbag.json",
+  opencode: ".config/opencode/plugins/kitbag.js",
+};
+
+export const PROMPT_EVENT = {
+  hook_event_name: "UserPromptSubmit",
+  session_id: "s",
+  prompt: "What is my backend role?",
+};
+export const DENIED_EVENT = { hook_event_name: "PreToolUse", tool_name: "Bash", tool_input: { command: "shred x" } };
 
 const LIBRARY = {
   ".claude/agents/planner.md": markdown({ description: "Plans", permissionMode: "plan" }, "You plan."),
@@ -41,7 +61,8 @@ export async function storeEverything(world) {
   await kitbag(["memory", "delete", "reference_wiki.md"]);
   await kitbag(["chat"], "Start a log\nonce\n");
   await kitbag(["chat"], "Read the notes\n/compact\nAnd the ferry?\n");
-  if (/^ +add\b/m.test((await world.kitbag(["--help"])).stdout)) {
+  const { stdout: help } = await world.kitbag(["--help"]);
+  if (/^ +add\b/m.test(help)) {
     const repository = world.write(
       { "commands/added.md": markdown({ "allowed-tools": "Bash(echo:*)" }, "!`echo consented`") },
       "kit",
@@ -53,8 +74,14 @@ export async function storeEverything(world) {
     await kitbag(["add", address, "--trust"]);
     rmSync(repository, { recursive: true });
   }
-  for (const name of HOSTS) await kitbag(["install", name]);
-  const host = await connectHost(world);
+  const hasBridge = /^ +hook\b/m.test(help);
+  if (hasBridge) {
+    // These two events leave the bridge's notes and a line in the hook log.
+    world.write({ ".claude/settings.json": { permissions: { deny: ["Bash(shred:*)"] } } });
+    for (const event of [PROMPT_EVENT, DENIED_EVENT]) await kitbag(["hook", "codex"], JSON.stringify(event));
+  }
+  for (const name of hostsOf(hasBridge)) await kitbag(["install", name]);
+  const host = await connectHost(world, { isProcess: true });
   await host.call("spawn_agent", { agent_name: "Explore", task: "Read the notes" });
   await host.call("spawn_agent", { agent_name: "planner", task: "Plan a sign" });
 }
@@ -65,9 +92,13 @@ function marksOf({ root, script }) {
   return Object.entries({ "{{script}}": script, "{{node}}": process.execPath, "{{root}}": root, "{{slug}}": slug });
 }
 
+export function withMarks(world, text) {
+  return marksOf(world).reduce((result, [mark, value]) => result.replaceAll(value, mark), text);
+}
+
 /** The text of each file in the world, by its path. */
 export function packFiles(world) {
-  const marked = (text) => marksOf(world).reduce((result, [mark, value]) => result.replaceAll(value, mark), text);
+  const marked = (text) => withMarks(world, text);
   const paths = readdirSync(world.root, { recursive: true }).filter((path) =>
     statSync(join(world.root, path)).isFile(),
   );

@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { SHOWS_APPS } from "../support/browser.ts";
 import { connectHost } from "../support/host.ts";
+import { BRIDGE_FILES, withMarks } from "./stored.ts";
 
 /**
  * All that a program can rely on in the world's build, found by running it. `offers` has a line for each thing
@@ -10,6 +12,8 @@ import { connectHost } from "../support/host.ts";
 export async function surfaceOf(world) {
   const surface = { offers: [], demands: {} };
   await Promise.all([addCommand(surface, world, []), addServer(surface, world), addExports(surface, world)]);
+  // Installing changes the world, so it comes after the parts that only look at it.
+  await addBridgeLines(surface, world);
   return { offers: surface.offers.sort(), demands: Object.fromEntries(Object.entries(surface.demands).sort()) };
 }
 
@@ -58,7 +62,8 @@ function addFlag(surface, command, row) {
 }
 
 async function addServer(surface, world) {
-  const { client } = await connectHost(world);
+  // A client that shows apps is offered the page's tools beside the model's.
+  const { client } = await connectHost(world, { capabilities: SHOWS_APPS, isProcess: true });
   for (const { name, inputSchema, outputSchema } of (await client.listTools()).tools) {
     addSchema(surface, `tool ${name} input`, inputSchema, true);
     if (outputSchema) addSchema(surface, `tool ${name} output`, outputSchema, false);
@@ -70,6 +75,22 @@ async function addServer(surface, world) {
     add(surface, `prompt ${name}`, ...taken.filter(({ required }) => required).map((argument) => argument.name));
     for (const argument of taken) add(surface, `prompt ${name} ${argument.name}`);
   }
+}
+
+/** Codex ties its approval to the exact entry, so each registered entry is part of the surface. */
+async function addBridgeLines(surface, world) {
+  for (const [host, file] of Object.entries(await installedBridges(world))) {
+    // Whether a path is quoted depends on where the build is.
+    const { hooks } = JSON.parse(withMarks(world, world.read(world.home, file)).replace(/'(\{\{\w+\}\})'/g, "$1"));
+    for (const [event, [entry]] of Object.entries(hooks))
+      add(surface, `bridge ${host} ${event} ${JSON.stringify(entry)}`);
+  }
+}
+
+async function installedBridges(world) {
+  const listed = Object.entries(BRIDGE_FILES).filter(([, file]) => file.endsWith(".json"));
+  await Promise.all(listed.map(([host]) => world.kitbag(["install", host])));
+  return Object.fromEntries(listed.filter(([, file]) => world.has(world.home, file)));
 }
 
 /** A required field is a demand in an input, and an offer in an output. */
