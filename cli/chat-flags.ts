@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod";
-import { listIn } from "../shared/frontmatter/fields.ts";
-import { writeDocument } from "../shared/frontmatter/write.ts";
-import { parseObject } from "../shared/json.ts";
+import { listIn } from "../shared/base/frontmatter/fields.ts";
+import { writeDocument } from "../shared/base/frontmatter/write.ts";
+import { parseObject } from "../shared/base/json.ts";
 import { parseRule } from "../shared/permissions/rule.ts";
 import { wholeNumber } from "./options.ts";
 

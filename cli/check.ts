@@ -1,8 +1,8 @@
-import { checkLibrary } from "../shared/check/check.ts";
-import { displayPath } from "../shared/files/paths.ts";
-import { openKit } from "../shared/kit/kit.ts";
+import { displayPath } from "../shared/base/files/paths.ts";
+import { count, paragraphs } from "../shared/base/text/lines.ts";
 import type { Diagnostic } from "../shared/library/diagnostic.ts";
-import { count, paragraphs } from "../shared/text/lines.ts";
+import { openKit } from "../shared/memory/kit.ts";
+import { checkLibrary } from "../shared/setup/check/check.ts";
 import type { Invocation } from "./invocation.ts";
 import { print, printJson } from "./print.ts";
 import { readSettings } from "./settings.ts";

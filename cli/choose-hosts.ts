@@ -1,8 +1,8 @@
-import { KitbagError, UsageError } from "../shared/errors.ts";
+import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { table } from "../shared/base/text/table.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost, HOST_NAMES, installedHosts } from "../shared/hosts/hosts.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { table } from "../shared/text/table.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";

@@ -1,7 +1,7 @@
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
+import { printable } from "../shared/base/text/printable.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** Whether `install` or `uninstall` is to change the project's files rather than the user's. */

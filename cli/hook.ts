@@ -1,13 +1,13 @@
 import { spawn } from "node:child_process";
 import { answerEvent } from "../client/bridge/bridge.ts";
-import { KitbagError, messageOf } from "../shared/errors.ts";
-import { statOf } from "../shared/files/paths.ts";
+import { KitbagError, messageOf } from "../shared/base/errors.ts";
+import { statOf } from "../shared/base/files/paths.ts";
+import { asStringMap, type JsonObject, parseObject } from "../shared/base/json.ts";
+import { withoutCredentials } from "../shared/base/process/environment.ts";
+import { printable } from "../shared/base/text/printable.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
-import { asStringMap, type JsonObject, parseObject } from "../shared/json.ts";
-import { withoutCredentials } from "../shared/process/environment.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
-import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readPiped } from "./piped.ts";

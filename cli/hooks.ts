@@ -1,10 +1,10 @@
-import { readHookLog } from "../shared/conversation/hook-log.ts";
-import { displayPath } from "../shared/files/paths.ts";
-import { listHooks } from "../shared/install/hook-reach.ts";
+import { displayPath } from "../shared/base/files/paths.ts";
+import { paragraphs } from "../shared/base/text/lines.ts";
+import { printable } from "../shared/base/text/printable.ts";
+import { readHookLog } from "../shared/gate/hook-log.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
-import { paragraphs } from "../shared/text/lines.ts";
-import { printable } from "../shared/text/printable.ts";
+import { listHooks } from "../shared/setup/install/hook-reach.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";

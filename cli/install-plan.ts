@@ -1,16 +1,16 @@
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
+import { asObject, asStrings, type JsonObject } from "../shared/base/json.ts";
+import { variableIn } from "../shared/base/process/environment.ts";
+import { lastingNode } from "../shared/base/process/programs.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { ConfigFile, type Share } from "../shared/install/config-file.ts";
-import { ENTRY_NAME } from "../shared/install/config-format.ts";
-import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/install/places.ts";
-import { registrationOf } from "../shared/install/registration.ts";
-import { wrappedIn } from "../shared/install/wrapped-entry.ts";
-import { asObject, asStrings, type JsonObject } from "../shared/json.ts";
-import { variableIn } from "../shared/process/environment.ts";
-import { lastingNode } from "../shared/process/programs.ts";
 import { findRunner } from "../shared/settings/runner-programs.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { ConfigFile, type Share } from "../shared/setup/install/config-file.ts";
+import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
+import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
+import { registrationOf } from "../shared/setup/install/registration.ts";
+import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
 import type { Invocation } from "./invocation.ts";
 import { flagsFor, SCRIPT } from "./settings.ts";
 

@@ -1,6 +1,6 @@
-import { UsageError } from "../shared/errors.ts";
-import type { JsonObject } from "../shared/json.ts";
-import { asString } from "../shared/json.ts";
+import { UsageError } from "../shared/base/errors.ts";
+import type { JsonObject } from "../shared/base/json.ts";
+import { asString } from "../shared/base/json.ts";
 
 /** One run of a subcommand, as typed. */
 export interface Invocation {

@@ -1,8 +1,8 @@
 import { Console } from "node:console";
 import { Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../shared/errors.ts";
-import { log } from "../shared/log.ts";
+import { messageOf } from "../shared/base/errors.ts";
+import { log } from "../shared/base/log.ts";
 
 const CLOSE_MS = 3000;
 

@@ -1,7 +1,7 @@
+import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { formatDiagnostic } from "../shared/library/diagnostic.ts";
 import { KINDS, shadowOf } from "../shared/library/entry.ts";
-import { printable } from "../shared/text/printable.ts";
 import type { Invocation } from "./invocation.ts";
 import { printJson, printTable } from "./print.ts";
 import { readSettings } from "./settings.ts";

@@ -1,8 +1,8 @@
 import { Argument, Command, CommanderError, Option } from "commander";
-import { KitbagError, UsageError } from "../shared/errors.ts";
+import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { printable } from "../shared/base/text/printable.ts";
+import { VERSION } from "../shared/base/version.ts";
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
-import { printable } from "../shared/text/printable.ts";
-import { VERSION } from "../shared/version.ts";
 import type { Invocation } from "./invocation.ts";
 
 type Subcommand = { run(invocation: Invocation): Promise<number | undefined> | number | undefined };

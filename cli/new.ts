@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { type ScaffoldKind, scaffold } from "../shared/library/scaffold.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";

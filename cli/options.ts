@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { JsonObject } from "../shared/json.ts";
+import type { JsonObject } from "../shared/base/json.ts";
 import { numberRange, wrongValue } from "./invocation.ts";
 
 export function wholeNumber(least: number, most?: number): z.ZodType<number> {

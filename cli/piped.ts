@@ -1,6 +1,6 @@
 import { fstatSync } from "node:fs";
-import { UsageError } from "../shared/errors.ts";
-import { decodeText } from "../shared/files/decode.ts";
+import { UsageError } from "../shared/base/errors.ts";
+import { decodeText } from "../shared/base/files/decode.ts";
 
 const SILENCE_MS = 3000;
 

@@ -1,5 +1,5 @@
-import { printable } from "../shared/text/printable.ts";
-import { table } from "../shared/text/table.ts";
+import { printable } from "../shared/base/text/printable.ts";
+import { table } from "../shared/base/text/table.ts";
 
 /** Prints text that may come from a user's files, so that the terminal shows it and does not obey it. */
 export function print(text: string): undefined {

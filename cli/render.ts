@@ -1,6 +1,6 @@
-import { openKit } from "../shared/kit/kit.ts";
-import { render } from "../shared/kit/render.ts";
-import { printable } from "../shared/text/printable.ts";
+import { printable } from "../shared/base/text/printable.ts";
+import { openKit } from "../shared/memory/kit.ts";
+import { render } from "../shared/memory/render.ts";
 import type { Invocation } from "./invocation.ts";
 import { readSettings } from "./settings.ts";
 

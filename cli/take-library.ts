@@ -1,11 +1,11 @@
-import { describeAddress } from "../shared/downloads/address.ts";
-import { type Download, download, type Order } from "../shared/downloads/download.ts";
-import type { Fetching } from "../shared/downloads/fetching-git.ts";
-import { describeDownload, describeRunnables } from "../shared/downloads/report.ts";
-import { hasConsent, isFetched, lockedOn, shelve, withStage } from "../shared/downloads/shelving.ts";
-import { type Survey, survey } from "../shared/downloads/survey.ts";
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
 import { downloadFolder, type Locked, type Shelf, versionOf } from "../shared/library/locks.ts";
+import { describeAddress } from "../shared/setup/downloads/address.ts";
+import { type Download, download, type Order } from "../shared/setup/downloads/download.ts";
+import type { Fetching } from "../shared/setup/downloads/fetching-git.ts";
+import { describeDownload, describeRunnables } from "../shared/setup/downloads/report.ts";
+import { hasConsent, isFetched, lockedOn, shelve, withStage } from "../shared/setup/downloads/shelving.ts";
+import { type Survey, survey } from "../shared/setup/downloads/survey.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
 import { print } from "./print.ts";
 

@@ -1,4 +1,4 @@
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
 import { setTrust } from "../shared/settings/set-trust.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";

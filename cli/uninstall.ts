@@ -1,13 +1,13 @@
-import { UsageError } from "../shared/errors.ts";
-import { remove } from "../shared/files/write.ts";
+import { UsageError } from "../shared/base/errors.ts";
+import { remove } from "../shared/base/files/write.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
-import { ConfigFile } from "../shared/install/config-file.ts";
-import { bridgeFileOf, isFixedTo, projectFileOf, userFilesOf } from "../shared/install/places.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { ConfigFile } from "../shared/setup/install/config-file.ts";
+import { bridgeFileOf, isFixedTo, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { eachHost, isForProject } from "./each-host.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { wrap } from "../client/wrap/wrap.ts";
+import { asString } from "../shared/base/json.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
-import { serverNameOf } from "../shared/install/wrapped-entry.ts";
-import { asString } from "../shared/json.ts";
+import { serverNameOf } from "../shared/setup/install/wrapped-entry.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";

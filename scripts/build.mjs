@@ -29,7 +29,7 @@ const START_CHUNKS = [
   /cli[\\/]main\.ts$/,
   /(?:library[\\/](?:catalog|entry-policy)|cli[\\/](?:settings|lifetime))\.ts$/,
   /cli[\\/]hook\.ts$/,
-  /(?:kit[\\/]kit|memory[\\/]digest)\.ts$/,
+  /(?:memory[\\/](?:kit|digest))\.ts$/,
   /cli[\\/]serve\.ts$/,
 ].map((test, index, all) => ({ name: `start${index}`, test, priority: all.length - index }));
 

@@ -1,17 +1,17 @@
 import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { ServerNotifier } from "@modelcontextprotocol/server";
-import { toPosix } from "../shared/files/paths.ts";
-import type { Kit } from "../shared/kit/kit.ts";
+import { toPosix } from "../shared/base/files/paths.ts";
+import { log } from "../shared/base/log.ts";
+import type { Change } from "../shared/base/watch/live.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { type Diagnostic, formatDiagnostic } from "../shared/library/diagnostic.ts";
 import { type Entry, isInvocable } from "../shared/library/entry.ts";
 import { listingOf } from "../shared/library/listing.ts";
 import { skillSlug, skillUri } from "../shared/library/skill-uris.ts";
-import { log } from "../shared/log.ts";
 import { INDEX_URI, memoryUri } from "../shared/memory/kinds.ts";
+import type { Kit } from "../shared/memory/kit.ts";
 import type { Snapshot } from "../shared/memory/snapshot.ts";
-import type { Change } from "../shared/watch/live.ts";
 import { listPrompts } from "./prompts.ts";
 import { resourceEntries } from "./resources.ts";
 

@@ -5,8 +5,8 @@ import type { Catalog } from "../shared/library/catalog.ts";
 import { basePolicy } from "../shared/library/entry-policy.ts";
 import { supportingFiles } from "../shared/library/skill-files.ts";
 import { findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
+import { hintParts } from "../shared/library/template/hints.ts";
 import { decideRead } from "../shared/permissions/file-check.ts";
-import { hintParts } from "../shared/template/hints.ts";
 import { formFields } from "./prompts.ts";
 import type { Service } from "./service.ts";
 

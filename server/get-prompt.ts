@@ -1,10 +1,10 @@
 import type { GetPromptResult, ServerContext } from "@modelcontextprotocol/server";
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
 import { SPARE_ARGUMENTS } from "../shared/hosts/claude-code.ts";
-import { render } from "../shared/kit/render.ts";
 import type { Invocable } from "../shared/library/entry.ts";
+import { type Arguments, asTyped, fromFields } from "../shared/library/template/arguments.ts";
 import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
-import { type Arguments, asTyped, fromFields } from "../shared/template/arguments.ts";
+import { render } from "../shared/memory/render.ts";
 import { ownGuard } from "./own-hooks.ts";
 import { formFields, isListed } from "./prompts.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";

@@ -1,7 +1,7 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
+import type { JsonObject } from "../shared/base/json.ts";
 import type { Guard } from "../shared/hooks/guard.ts";
 import { afterTool, refusalOf } from "../shared/hooks/mcp-results.ts";
-import type { JsonObject } from "../shared/json.ts";
 import { toMcpResult } from "../shared/mcp/serve-tools.ts";
 import { addedText, type HookInput } from "../shared/pipeline/hook.ts";
 import { CALL_FORMS } from "../shared/tools/call-forms.ts";

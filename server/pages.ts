@@ -1,4 +1,4 @@
-import { KitbagError } from "../shared/errors.ts";
+import { KitbagError } from "../shared/base/errors.ts";
 
 export interface Page<T> {
   items: T[];

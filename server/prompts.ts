@@ -2,7 +2,7 @@ import type { Prompt, PromptArgument } from "@modelcontextprotocol/server";
 import type { Host } from "../shared/hosts/host.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
-import { hintParts } from "../shared/template/hints.ts";
+import { hintParts } from "../shared/library/template/hints.ts";
 
 export function isListed({ userInvocable, shadowedBy, isCopy, source }: Invocable): boolean {
   return userInvocable && !isCopy && !(shadowedBy && source.scope === "builtin");

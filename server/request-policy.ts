@@ -1,4 +1,4 @@
-import { asObject } from "../shared/json.ts";
+import { asObject } from "../shared/base/json.ts";
 import { CALLER_META, Caller, withCaller } from "../shared/library/caller.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { basePolicy } from "../shared/library/entry-policy.ts";

@@ -4,17 +4,17 @@ import {
   ResourceNotFoundError,
   type ResourceTemplateType,
 } from "@modelcontextprotocol/server";
-import { KitbagError } from "../shared/errors.ts";
-import { toLineFeeds } from "../shared/files/decode.ts";
+import { KitbagError } from "../shared/base/errors.ts";
+import { toLineFeeds } from "../shared/base/files/decode.ts";
+import { didYouMean } from "../shared/base/text/near-names.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Entry } from "../shared/library/entry.ts";
 import { MARKDOWN, skillContents } from "../shared/library/skill-contents.ts";
 import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
+import { withImports } from "../shared/library/template/imports.ts";
+import type { Viewer } from "../shared/mcp/page-views.ts";
 import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
 import { formatIndex } from "../shared/memory/presentation.ts";
-import type { Viewer } from "../shared/page/views.ts";
-import { withImports } from "../shared/template/imports.ts";
-import { didYouMean } from "../shared/text/near-names.ts";
 import { PAGE_RESOURCE, pageHtml } from "./page/document.ts";
 import type { Service } from "./service.ts";
 

@@ -7,9 +7,9 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { messageOf } from "../shared/errors.ts";
-import { asList, asObject, asString } from "../shared/json.ts";
-import { log } from "../shared/log.ts";
+import { messageOf } from "../shared/base/errors.ts";
+import { asList, asObject, asString } from "../shared/base/json.ts";
+import { log } from "../shared/base/log.ts";
 import { projectAmong } from "../shared/settings/project.ts";
 import type { Service } from "./service.ts";
 

@@ -1,12 +1,12 @@
 import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { KitbagError } from "../shared/errors.ts";
-import { STATUS_METHOD, statusOf } from "../shared/kit/status.ts";
+import { KitbagError } from "../shared/base/errors.ts";
+import { paragraphs } from "../shared/base/text/lines.ts";
+import { VERSION } from "../shared/base/version.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
+import { STATUS_METHOD, statusOf } from "../shared/mcp/status.ts";
 import { memoryDigest } from "../shared/memory/digest.ts";
 import type { Features } from "../shared/settings/settings.ts";
-import { paragraphs } from "../shared/text/lines.ts";
-import { VERSION } from "../shared/version.ts";
 import { UI_EXTENSION } from "./page/document.ts";
 import { type Page, page } from "./pages.ts";
 import { listPrompts } from "./prompts.ts";

@@ -1,8 +1,8 @@
-import { isSamePath } from "../shared/files/spelling.ts";
+import { isSamePath } from "../shared/base/files/spelling.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { type Kit, openKit } from "../shared/kit/kit.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
+import { type Kit, openKit } from "../shared/memory/kit.ts";
 import { withProject } from "../shared/settings/project.ts";
 import type { Runs } from "./agents/runs.ts";
 

@@ -2,13 +2,13 @@ import { createHash } from "node:crypto";
 import { setImmediate as nextTick } from "node:timers/promises";
 import type { Resource } from "@modelcontextprotocol/server";
 import type { Skill } from "@modelcontextprotocol/server/ext/skills";
-import { KitbagError, messageOf } from "../shared/errors.ts";
+import { KitbagError, messageOf } from "../shared/base/errors.ts";
+import { log } from "../shared/base/log.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { mimeTypeOf, skillContents, strictFrontmatter } from "../shared/library/skill-contents.ts";
 import { extensionProblem, supportingFiles } from "../shared/library/skill-files.ts";
 import { skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
-import { log } from "../shared/log.ts";
 import { parseUri } from "./resources.ts";
 
 /** Digests are of the bytes served, and are computed on demand. */

@@ -2,11 +2,11 @@ import { PassThrough, type Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Server, ServerNotifier } from "@modelcontextprotocol/server";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
-import { messageOf } from "../shared/errors.ts";
-import type { Kit } from "../shared/kit/kit.ts";
-import { LIMITS } from "../shared/limits.ts";
-import { log } from "../shared/log.ts";
+import { messageOf } from "../shared/base/errors.ts";
+import { LIMITS } from "../shared/base/limits.ts";
+import { log } from "../shared/base/log.ts";
 import { readLines } from "../shared/mcp/lines.ts";
+import type { Kit } from "../shared/memory/kit.ts";
 import { type Connection, createConnection } from "./server.ts";
 import type { Service } from "./service.ts";
 

@@ -1,6 +1,6 @@
-import { asObject, asStrings } from "../shared/json.ts";
+import { asObject, asStrings } from "../shared/base/json.ts";
 import { type Client, capabilitiesOf } from "../shared/mcp/capabilities.ts";
-import type { Viewer } from "../shared/page/views.ts";
+import type { Viewer } from "../shared/mcp/page-views.ts";
 import { PAGE_TYPE, UI_EXTENSION } from "./page/document.ts";
 import type { Service } from "./service.ts";
 

@@ -1,7 +1,7 @@
-import { absolutePath } from "../../shared/files/spelling.ts";
+import { absolutePath } from "../../shared/base/files/spelling.ts";
+import { asString, type JsonObject } from "../../shared/base/json.ts";
 import type { HostEvent } from "../../shared/hosts/bridge.ts";
 import type { HostCall } from "../../shared/hosts/calls.ts";
-import { asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import { SERVED_TOOLS } from "../../shared/permissions/rule.ts";
 import type { HookInput } from "../../shared/pipeline/hook.ts";
@@ -20,7 +20,7 @@ export interface HookedCall extends Pick<HostCall, "toHost"> {
 export async function hookedCalls({ host, event, guard }: Scene): Promise<HookedCall[]> {
   const { calls = [], toolUseId } = event;
   const servers = calls.some(({ readings }) => readings)
-    ? (await import("../../shared/install/host-servers.ts")).hostServers(host, guard.catalog)
+    ? (await import("../../shared/setup/install/host-servers.ts")).hostServers(host, guard.catalog)
     : new Map<string, never>();
   return calls.map(({ name, input, readings = [], toHost, ...call }) => {
     const folder = absolutePath(guard.policy.cwd, call.folder ?? ".");

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
+import type { JsonObject } from "../../shared/base/json.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import { unaskable } from "../../shared/hooks/mcp-results.ts";
 import type { Verdict } from "../../shared/hosts/bridge.ts";
-import type { JsonObject } from "../../shared/json.ts";
 import { addedText, type HookOutcome } from "../../shared/pipeline/hook.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import { ownForm } from "../../shared/tools/call-forms.ts";
 import { type HookedCall, hookedCalls, resultOf } from "./call-inputs.ts";
 import type { Scene } from "./scene.ts";

@@ -1,5 +1,6 @@
-import { absolutePath } from "../../shared/files/spelling.ts";
-import type { JsonObject } from "../../shared/json.ts";
+import { absolutePath } from "../../shared/base/files/spelling.ts";
+import type { JsonObject } from "../../shared/base/json.ts";
+import { singleQuote } from "../../shared/base/text/shell-quote.ts";
 import { accessOfCall } from "../../shared/permissions/call-access.ts";
 import { decide } from "../../shared/permissions/decide.ts";
 import {
@@ -11,7 +12,6 @@ import {
   strictest,
 } from "../../shared/permissions/policy.ts";
 import { namesTool } from "../../shared/permissions/rule.ts";
-import { singleQuote } from "../../shared/text/shell-quote.ts";
 import type { HookedCall } from "./call-inputs.ts";
 
 /** What the deny rules alone say of a host's call. It is `ask` where a rule may hold, and the text cannot tell. */

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Journal, removeExpired } from "../../shared/conversation/journal.ts";
+import { Journal, removeExpired } from "../../shared/base/files/journal.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 
 /** Each line of the file sets some of these, so that events which run side by side need no lock. */

@@ -1,8 +1,8 @@
+import { LIMITS } from "../../shared/base/limits.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import { CONTINUE_PROMPT, MOST_CONTINUATIONS } from "../../shared/conversation/auto-continue.ts";
 import type { Verdict } from "../../shared/hosts/bridge.ts";
-import { LIMITS } from "../../shared/limits.ts";
 import { addedText } from "../../shared/pipeline/hook.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import type { Scene } from "./scene.ts";
 
 export async function atPrompt(scene: Scene): Promise<Verdict> {

@@ -1,4 +1,4 @@
-import { asList, asObject, asString } from "../../shared/json.ts";
+import { asList, asObject, asString } from "../../shared/base/json.ts";
 import type { CallToolResult, Connection } from "../../shared/mcp/connection.ts";
 import { callTool, toOutput } from "../../shared/mcp/remote-tools.ts";
 import type { Screen } from "./screen.ts";

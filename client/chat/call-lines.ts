@@ -1,6 +1,6 @@
+import { decodeText } from "../../shared/base/files/decode.ts";
+import { clip, count, firstLine, oneLine } from "../../shared/base/text/lines.ts";
 import type { ToolEnd } from "../../shared/conversation/turn.ts";
-import { decodeText } from "../../shared/files/decode.ts";
-import { clip, count, firstLine, oneLine } from "../../shared/text/lines.ts";
 import type { FileChange } from "../../shared/tools/file-change.ts";
 import type { Todo } from "../../shared/tools/tool.ts";
 import type { Style } from "./paint.ts";

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../shared/json.ts";
+import type { JsonObject } from "../../shared/base/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import { KITBAG } from "../../shared/mcp/configured.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";

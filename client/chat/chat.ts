@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { oneLine, paragraphs } from "../../shared/base/text/lines.ts";
 import type { History } from "../../shared/conversation/history.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
 import { CALLER_META, type Caller, withCaller } from "../../shared/library/caller.ts";
@@ -11,7 +12,6 @@ import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type Hook, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
 import type { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
-import { oneLine, paragraphs } from "../../shared/text/lines.ts";
 import { availableTools, type Tool } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
 import { ChatHooks, hookFiles } from "./chat-hooks.ts";

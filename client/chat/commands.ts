@@ -1,5 +1,5 @@
+import { table } from "../../shared/base/text/table.ts";
 import { resolveModel } from "../../shared/settings/models.ts";
-import { table } from "../../shared/text/table.ts";
 import type { Chat, Message } from "./chat.ts";
 import { contextReport } from "./context-report.ts";
 import { memoryCommand } from "./memory-command.ts";

@@ -1,6 +1,6 @@
 import type { CompleterResult } from "node:readline";
-import { asObject, asStrings } from "../../shared/json.ts";
-import { printable } from "../../shared/text/printable.ts";
+import { asObject, asStrings } from "../../shared/base/json.ts";
+import { printable } from "../../shared/base/text/printable.ts";
 import type { Chat } from "./chat.ts";
 import { BUILT_INS, commandTable, userCommands } from "./commands.ts";
 import { findCommand } from "./prompts.ts";

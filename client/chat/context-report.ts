@@ -1,7 +1,7 @@
+import { count } from "../../shared/base/text/lines.ts";
+import { table } from "../../shared/base/text/table.ts";
 import { tokensIn } from "../../shared/conversation/messages.ts";
 import { limitsOf } from "../../shared/conversation/model-limits.ts";
-import { count } from "../../shared/text/lines.ts";
-import { table } from "../../shared/text/table.ts";
 import type { Chat } from "./chat.ts";
 
 /** What fills the model's context. The parts are estimates, since the API counts only the whole. */

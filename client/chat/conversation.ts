@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Journal } from "../../shared/base/files/journal.ts";
+import { realPath } from "../../shared/base/files/paths.ts";
+import { Jobs } from "../../shared/base/process/jobs.ts";
 import { Backups } from "../../shared/conversation/backups.ts";
 import { History } from "../../shared/conversation/history.ts";
-import type { Journal } from "../../shared/conversation/journal.ts";
-import { realPath } from "../../shared/files/paths.ts";
-import { Jobs } from "../../shared/process/jobs.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
 import { chatJournal } from "./saved-chats.ts";
 

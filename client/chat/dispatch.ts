@@ -1,6 +1,6 @@
+import { nearNames } from "../../shared/base/text/near-names.ts";
 import type { TurnResult } from "../../shared/conversation/turn.ts";
 import { hasKey } from "../../shared/settings/models.ts";
-import { nearNames } from "../../shared/text/near-names.ts";
 import type { Chat } from "./chat.ts";
 import { BUILT_INS, type Outcome, userCommands } from "./commands.ts";
 import { attachMentions } from "./mentions.ts";

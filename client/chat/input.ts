@@ -8,8 +8,8 @@ import {
   moveCursor,
 } from "node:readline";
 import { Writable } from "node:stream";
-import type { Journal } from "../../shared/conversation/journal.ts";
-import { asStrings } from "../../shared/json.ts";
+import type { Journal } from "../../shared/base/files/journal.ts";
+import { asStrings } from "../../shared/base/json.ts";
 import type { Screen } from "./screen.ts";
 
 const REMEMBERED = 500;

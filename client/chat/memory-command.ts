@@ -1,9 +1,9 @@
-import { KitbagError } from "../../shared/errors.ts";
-import { asList, type JsonObject } from "../../shared/json.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asList, type JsonObject } from "../../shared/base/json.ts";
+import { table } from "../../shared/base/text/table.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { callTool, toOutput } from "../../shared/mcp/remote-tools.ts";
 import type { Found } from "../../shared/memory/presentation.ts";
-import { table } from "../../shared/text/table.ts";
 import type { Chat } from "./chat.ts";
 
 const LISTED = 100;

@@ -1,13 +1,13 @@
-import { KitbagError } from "../../shared/errors.ts";
-import { asList } from "../../shared/json.ts";
-import { LIMITS } from "../../shared/limits.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asList } from "../../shared/base/json.ts";
+import { LIMITS } from "../../shared/base/limits.ts";
+import { clip } from "../../shared/base/text/lines.ts";
+import { attach, resolveMention } from "../../shared/library/template/attachments.ts";
+import { findMentions } from "../../shared/library/template/template.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { blocksIn, blockText } from "../../shared/mcp/remote-tools.ts";
 import { mcpMessage } from "../../shared/mcp/sessions.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { attach, resolveMention } from "../../shared/template/attachments.ts";
-import { findMentions } from "../../shared/template/template.ts";
-import { clip } from "../../shared/text/lines.ts";
 
 /** What the `@server:uri` and `@file` mentions in a typed message name, each once. */
 export async function attachMentions(message: string, connections: Connection[], policy: Policy): Promise<string[]> {

@@ -1,6 +1,6 @@
+import type { JsonObject } from "../../shared/base/json.ts";
+import { printable } from "../../shared/base/text/printable.ts";
 import type { TurnResult } from "../../shared/conversation/turn.ts";
-import type { JsonObject } from "../../shared/json.ts";
-import { printable } from "../../shared/text/printable.ts";
 import { dispatch } from "./dispatch.ts";
 import { type ChatRequest, openChat } from "./open.ts";
 import { Screen } from "./screen.ts";

@@ -1,5 +1,5 @@
+import { removeExpired } from "../../shared/base/files/journal.ts";
 import { backupsFolder } from "../../shared/conversation/backups.ts";
-import { removeExpired } from "../../shared/conversation/journal.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
 import type { Settings } from "../../shared/settings/settings.ts";

@@ -1,11 +1,11 @@
-import { KitbagError } from "../../shared/errors.ts";
-import { asList, asObject } from "../../shared/json.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asList, asObject } from "../../shared/base/json.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
+import { joinWords, parseArguments } from "../../shared/library/template/arguments.ts";
 import { TURN_META, TurnSettings } from "../../shared/library/turn-settings.ts";
 import { type Connection, PATIENT, type Prompt } from "../../shared/mcp/connection.ts";
 import { blocksIn, blockText } from "../../shared/mcp/remote-tools.ts";
 import { mcpMessage } from "../../shared/mcp/sessions.ts";
-import { joinWords, parseArguments } from "../../shared/template/arguments.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import type { Message } from "./chat.ts";
 import type { Servers } from "./servers.ts";
 

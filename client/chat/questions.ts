@@ -1,6 +1,6 @@
+import { withQueue } from "../../shared/base/files/write.ts";
+import { asObject, asString, asStrings } from "../../shared/base/json.ts";
 import type { Approval, Person } from "../../shared/conversation/turn.ts";
-import { withQueue } from "../../shared/files/write.ts";
-import { asObject, asString, asStrings } from "../../shared/json.ts";
 import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
 import type { Answers } from "../../shared/tools/form.ts";
 import type { Input } from "./input.ts";

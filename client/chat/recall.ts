@@ -1,9 +1,9 @@
+import { asList } from "../../shared/base/json.ts";
+import { clip } from "../../shared/base/text/lines.ts";
 import type { Turn } from "../../shared/conversation/turn.ts";
-import { asList } from "../../shared/json.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
 import { type Found, formatRecalled } from "../../shared/memory/presentation.ts";
-import { clip } from "../../shared/text/lines.ts";
 
 const RECALLED = 5;
 const CANDIDATES = 20;

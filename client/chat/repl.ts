@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { Journal } from "../../shared/conversation/journal.ts";
-import { messageOf } from "../../shared/errors.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { Journal } from "../../shared/base/files/journal.ts";
+import { count, oneLine } from "../../shared/base/text/lines.ts";
+import { VERSION } from "../../shared/base/version.ts";
 import { hasKey } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
-import { count, oneLine } from "../../shared/text/lines.ts";
-import { VERSION } from "../../shared/version.ts";
 import type { Chat } from "./chat.ts";
 import { userCommands } from "./commands.ts";
 import { completeLine } from "./completer.ts";

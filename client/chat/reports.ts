@@ -1,13 +1,13 @@
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asList, asObject } from "../../shared/base/json.ts";
+import { count } from "../../shared/base/text/lines.ts";
+import { table } from "../../shared/base/text/table.ts";
+import { VERSION } from "../../shared/base/version.ts";
 import { MOST_CONTINUATIONS } from "../../shared/conversation/auto-continue.ts";
-import { KitbagError } from "../../shared/errors.ts";
-import { asList, asObject } from "../../shared/json.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import { hasKey } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
-import { count } from "../../shared/text/lines.ts";
-import { table } from "../../shared/text/table.ts";
-import { VERSION } from "../../shared/version.ts";
 import type { Chat } from "./chat.ts";
 
 const number = (value: number): string => value.toLocaleString("en-US");

@@ -1,6 +1,6 @@
-import { KitbagError } from "../../shared/errors.ts";
-import { displayPath } from "../../shared/files/paths.ts";
-import { table } from "../../shared/text/table.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { displayPath } from "../../shared/base/files/paths.ts";
+import { table } from "../../shared/base/text/table.ts";
 import type { Chat } from "./chat.ts";
 
 /** Lists the person's messages, or goes back to just before one of them. */

@@ -1,11 +1,11 @@
 import { basename, join } from "node:path";
-import { Journal, savedFiles } from "../../shared/conversation/journal.ts";
-import { KitbagError } from "../../shared/errors.ts";
-import { readBytes } from "../../shared/files/read.ts";
-import { isSamePath } from "../../shared/files/spelling.ts";
-import { asString, parseObject } from "../../shared/json.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { Journal, savedFiles } from "../../shared/base/files/journal.ts";
+import { readBytes } from "../../shared/base/files/read.ts";
+import { isSamePath } from "../../shared/base/files/spelling.ts";
+import { asString, parseObject } from "../../shared/base/json.ts";
+import { oneLine } from "../../shared/base/text/lines.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
-import { oneLine } from "../../shared/text/lines.ts";
 
 const HEADER_BYTES = 8192;
 

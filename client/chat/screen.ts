@@ -1,6 +1,6 @@
+import { oneLine } from "../../shared/base/text/lines.ts";
+import { printable } from "../../shared/base/text/printable.ts";
 import type { TurnEvent } from "../../shared/conversation/turn.ts";
-import { oneLine } from "../../shared/text/lines.ts";
-import { printable } from "../../shared/text/printable.ts";
 import { callLines, diffLines } from "./call-lines.ts";
 import type { MarkdownStream } from "./markdown.ts";
 import { paint, type Style } from "./paint.ts";

@@ -1,6 +1,6 @@
+import type { JsonObject } from "../../shared/base/json.ts";
 import type { Message } from "../../shared/conversation/messages.ts";
 import type { TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
-import type { JsonObject } from "../../shared/json.ts";
 import type { Chat } from "./chat.ts";
 import { userCommands } from "./commands.ts";
 

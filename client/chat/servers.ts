@@ -1,5 +1,5 @@
-import { messageOf } from "../../shared/errors.ts";
-import { asString, parseObject } from "../../shared/json.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { asString, parseObject } from "../../shared/base/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { configuredServers, KITBAG } from "../../shared/mcp/configured.ts";

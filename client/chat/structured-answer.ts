@@ -1,6 +1,6 @@
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
-import { KitbagError, messageOf, UsageError } from "../../shared/errors.ts";
-import type { JsonObject } from "../../shared/json.ts";
+import { KitbagError, messageOf, UsageError } from "../../shared/base/errors.ts";
+import type { JsonObject } from "../../shared/base/json.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import type { Tool } from "../../shared/tools/tool.ts";
 

@@ -1,11 +1,11 @@
+import { isInside, realPath } from "../../shared/base/files/paths.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
-import { isInside, realPath } from "../../shared/files/paths.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Guidance } from "../../shared/library/entry.ts";
 import { agentText } from "../../shared/library/entry-policy.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import { chosenAgent, type Wishes } from "./wishes.ts";
 
 const ROLE =

@@ -1,6 +1,6 @@
-import { KitbagError } from "../../shared/errors.ts";
-import { expandHome, realPath, statOf } from "../../shared/files/paths.ts";
-import { absolutePath } from "../../shared/files/spelling.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { expandHome, realPath, statOf } from "../../shared/base/files/paths.ts";
+import { absolutePath } from "../../shared/base/files/spelling.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";

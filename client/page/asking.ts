@@ -1,13 +1,13 @@
 import { createContext } from "preact";
 import { useContext, useEffect, useState } from "preact/hooks";
-import { messageOf } from "../../shared/errors.ts";
+import { messageOf } from "../../shared/base/errors.ts";
 import {
   type InputOf,
   type PageTool,
   QUESTIONS_META,
   type QuestionView,
   type ResultOf,
-} from "../../shared/page/views.ts";
+} from "../../shared/mcp/page-views.ts";
 import { type Link, textOf } from "./link.ts";
 
 export const LinkContext = createContext<Link | undefined>(undefined);

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { EntryDetail, EntryKey, Problem } from "../../shared/page/views.ts";
+import type { EntryDetail, EntryKey, Problem } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink, useLive } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
 import { Button, Code, Notice, Tag } from "./parts.tsx";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { HookIncident, HookRow } from "../../shared/page/views.ts";
-import { oneLine } from "../../shared/text/lines.ts";
+import { oneLine } from "../../shared/base/text/lines.ts";
+import type { HookIncident, HookRow } from "../../shared/mcp/page-views.ts";
 import { useLive } from "./asking.ts";
 import { Panes } from "./panes.tsx";
 import { Code, Empty, Notice, Tag, when } from "./parts.tsx";

@@ -1,6 +1,6 @@
 import { render, type VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { messageOf } from "../../shared/errors.ts";
+import { messageOf } from "../../shared/base/errors.ts";
 import { LinkContext } from "./asking.ts";
 import { type Link, linkToHost, linkToServer, type Occasion } from "./link.ts";
 import { Empty } from "./parts.tsx";

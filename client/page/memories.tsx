@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { MemoryKey } from "../../shared/page/views.ts";
+import type { MemoryKey } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
 import { type Draft, Memory } from "./memory.tsx";
 import { PAGE_OF_ROWS, Panes } from "./panes.tsx";

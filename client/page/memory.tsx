@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { MemoryDetail, MemoryKey, MemoryText } from "../../shared/page/views.ts";
+import type { MemoryDetail, MemoryKey, MemoryText } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
 import { Button, Code, Notice, Tag, when } from "./parts.tsx";

@@ -1,6 +1,6 @@
 import { h, type VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Field, QuestionView, Reply } from "../../shared/page/views.ts";
+import type { Field, QuestionView, Reply } from "../../shared/mcp/page-views.ts";
 import { ask, useAction } from "./asking.ts";
 import { Button, Code, Notice, spelledOut } from "./parts.tsx";
 

@@ -1,5 +1,5 @@
 import { h, type VNode } from "preact";
-import type { QuestionView, RunCall, RunView } from "../../shared/page/views.ts";
+import type { QuestionView, RunCall, RunView } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
 import { Button, Notice, spelledOut, Tag, when } from "./parts.tsx";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { RunView } from "../../shared/page/views.ts";
+import type { RunView } from "../../shared/mcp/page-views.ts";
 import { useLive } from "./asking.ts";
 import { type Occasion, textOf } from "./link.ts";
 import { Code, Notice } from "./parts.tsx";

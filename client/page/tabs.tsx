@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { VIEWS, type View } from "../../shared/page/views.ts";
+import { VIEWS, type View } from "../../shared/mcp/page-views.ts";
 import { Agents } from "./agents.tsx";
 import { IsShown, useLive } from "./asking.ts";
 import { Hooks } from "./hooks.tsx";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { KitbagError } from "../../shared/errors.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asObject, asString, type JsonObject } from "../../shared/base/json.ts";
 import type { Guard } from "../../shared/hooks/guard.ts";
 import { afterPrompt, afterTool, textIn, withoutOutputSchemas } from "../../shared/hooks/mcp-results.ts";
-import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { mcpToolName } from "../../shared/mcp/tool-name.ts";
 import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";

@@ -1,5 +1,5 @@
 import type { Writable } from "node:stream";
-import { asObject, type JsonObject } from "../../shared/json.ts";
+import { asObject, type JsonObject } from "../../shared/base/json.ts";
 
 /** A JSON-RPC message. While it has its `raw` bytes it is passed on as those, so nothing in it can change. */
 export interface Envelope {

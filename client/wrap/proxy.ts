@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { messageOf } from "../../shared/errors.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { asObject, asString, type JsonObject } from "../../shared/base/json.ts";
 import type { Guard } from "../../shared/hooks/guard.ts";
-import { asObject, asString, type JsonObject } from "../../shared/json.ts";
 import { relayCall } from "./call.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor } from "./peer.ts";
 import { Rounds } from "./rounds.ts";

@@ -1,4 +1,4 @@
-import { asObject, type JsonObject } from "../../shared/json.ts";
+import { asObject, type JsonObject } from "../../shared/base/json.ts";
 import { type Envelope, paramsOf } from "./peer.ts";
 
 /** A host may never come back with what it was asked for. */

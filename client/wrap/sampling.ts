@@ -1,9 +1,9 @@
+import { messageOf } from "../../shared/base/errors.ts";
+import { asList, asObject, asString, type JsonObject } from "../../shared/base/json.ts";
+import { log } from "../../shared/base/log.ts";
 import { type AnswerPiece, autoContinue, CONTINUE_PROMPT } from "../../shared/conversation/auto-continue.ts";
-import { messageOf } from "../../shared/errors.ts";
 import type { Guard } from "../../shared/hooks/guard.ts";
 import { textIn } from "../../shared/hooks/mcp-results.ts";
-import { asList, asObject, asString, type JsonObject } from "../../shared/json.ts";
-import { log } from "../../shared/log.ts";
 
 export const SAMPLING = "sampling/createMessage";
 

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { cutBytes, toLineFeeds } from "../../shared/files/decode.ts";
+import { cutBytes, toLineFeeds } from "../../shared/base/files/decode.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { promptName } from "../../shared/library/namespace.ts";
 import { readIndex } from "../../shared/memory/index-edit.ts";
 import { INDEX_BYTES, INDEX_FILE, INDEX_LINES } from "../../shared/memory/index-file.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 
 /** The folder in which an agent keeps its own notes, and what it is told of them. Writing there needs trust. */
 export function agentMemory(

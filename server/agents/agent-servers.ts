@@ -1,5 +1,5 @@
-import { KitbagError, messageOf } from "../../shared/errors.ts";
-import { asList, asObject } from "../../shared/json.ts";
+import { KitbagError, messageOf } from "../../shared/base/errors.ts";
+import { asList, asObject } from "../../shared/base/json.ts";
 import { rulesOf, variablesOf } from "../../shared/library/entry-policy.ts";
 import {
   type ConfiguredServer,

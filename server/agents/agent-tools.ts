@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { KitbagError } from "../../shared/errors.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
 import { rulesOf } from "../../shared/library/entry-policy.ts";
 import { namesTool, type Rule, TOOL_NAMES } from "../../shared/permissions/rule.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";

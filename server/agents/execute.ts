@@ -1,17 +1,17 @@
 import { setMaxListeners } from "node:events";
+import { fieldsOf } from "../../shared/base/frontmatter/fields.ts";
+import { LIMITS } from "../../shared/base/limits.ts";
+import { Jobs } from "../../shared/base/process/jobs.ts";
+import { sessionId } from "../../shared/base/process/session-id.ts";
 import { Backups } from "../../shared/conversation/backups.ts";
 import { runTurn } from "../../shared/conversation/loop.ts";
 import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/turn.ts";
-import { fieldsOf } from "../../shared/frontmatter/fields.ts";
 import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { withheldKeys } from "../../shared/library/untrusted.ts";
-import { LIMITS } from "../../shared/limits.ts";
 import { toolsOf } from "../../shared/mcp/remote-tools.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
-import { Jobs } from "../../shared/process/jobs.ts";
-import { sessionId } from "../../shared/process/session-id.ts";
 import { parseEffort, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { agentMemory } from "./agent-memory.ts";
@@ -67,7 +67,9 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     catalog,
     history: store.history(id, { sessionId: session.id, cwd: policy.cwd }),
     model: metadata.runner ? metadata.model : resolveModel(catalog.settings.model, metadata.model),
-    takeStep: metadata.runner && (await import("../../shared/runners/runner-step.ts")).runnerStep(catalog.settings),
+    takeStep:
+      metadata.runner &&
+      (await import("../../shared/conversation/runners/runner-step.ts")).runnerStep(catalog.settings),
     effort: parseEffort(skill?.effort ?? agent.effort),
     tools: [],
     jobs: new Jobs(),

@@ -1,8 +1,8 @@
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { agentText, basePolicy, withEntry } from "../../shared/library/entry-policy.ts";
 import { NO_KEY } from "../../shared/settings/models.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import { preloadedSkills } from "./system-prompt.ts";
 
 /** With no way to run an agent: all that the host's own model needs to do the task in its place. */

@@ -1,8 +1,8 @@
 import type { Turn } from "../../shared/conversation/turn.ts";
-import type { Kit } from "../../shared/kit/kit.ts";
 import type { Caller } from "../../shared/library/caller.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
+import type { Kit } from "../../shared/memory/kit.ts";
 import type { Delegation } from "../../shared/tools/kit-context.ts";
 import type { Asking, Run } from "./run.ts";
 import type { RunStore } from "./run-store.ts";

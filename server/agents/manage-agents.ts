@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { KitbagError } from "../../shared/errors.ts";
-import { oneLine } from "../../shared/text/lines.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { oneLine } from "../../shared/base/text/lines.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { defineTool, type ToolOutput } from "../../shared/tools/tool.ts";
 import { formatRun, type RunReport } from "./report.ts";

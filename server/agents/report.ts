@@ -1,8 +1,8 @@
 import type * as z from "zod";
+import { asList, asString, parseObject } from "../../shared/base/json.ts";
+import { count, paragraphs } from "../../shared/base/text/lines.ts";
 import { totalTokens, type Usage } from "../../shared/conversation/usage.ts";
-import { asList, asString, parseObject } from "../../shared/json.ts";
 import type { RunnerChoice } from "../../shared/settings/settings.ts";
-import { count, paragraphs } from "../../shared/text/lines.ts";
 import type { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
 import type { Todo } from "../../shared/tools/tool.ts";

@@ -1,5 +1,5 @@
 import { join, relative } from "node:path";
-import { isInside, realPath } from "../../shared/files/paths.ts";
+import { isInside, realPath } from "../../shared/base/files/paths.ts";
 import { guardingScripts } from "../../shared/hooks/scripts.ts";
 import { withCaller } from "../../shared/library/caller.ts";
 import { basePolicy, modeFromFile, rulesOf, toolListsOf, withEntry } from "../../shared/library/entry-policy.ts";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
+import { absolutePath } from "../../shared/base/files/spelling.ts";
+import { log } from "../../shared/base/log.ts";
 import type { Person, Question, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
 import { addUsage } from "../../shared/conversation/usage.ts";
-import { absolutePath } from "../../shared/files/spelling.ts";
-import { log } from "../../shared/log.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";

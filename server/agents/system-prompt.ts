@@ -1,12 +1,12 @@
+import { messageOf } from "../../shared/base/errors.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
-import { messageOf } from "../../shared/errors.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { agentText, ownFolders } from "../../shared/library/entry-policy.ts";
 import { findForModel } from "../../shared/library/search.ts";
+import { expand } from "../../shared/library/template/expand.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
-import { expand } from "../../shared/template/expand.ts";
-import { paragraphs } from "../../shared/text/lines.ts";
 import type { Job } from "./job.ts";
 import type { Run } from "./run.ts";
 

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { KitbagError } from "../../shared/errors.ts";
-import { asObject } from "../../shared/json.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { asObject } from "../../shared/base/json.ts";
+import { printable } from "../../shared/base/text/printable.ts";
 import type { Caller } from "../../shared/library/caller.ts";
 import { type Client, capabilitiesOf } from "../../shared/mcp/capabilities.ts";
-import type { Viewer } from "../../shared/page/views.ts";
-import { printable } from "../../shared/text/printable.ts";
+import type { Viewer } from "../../shared/mcp/page-views.ts";
 import type { Answers } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";

@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { KitbagError, messageOf } from "../../shared/errors.ts";
-import { realPath, statOf } from "../../shared/files/paths.ts";
-import { withQueue } from "../../shared/files/write.ts";
-import { repositoryRisk, runGit } from "../../shared/git/door.ts";
+import { KitbagError, messageOf } from "../../shared/base/errors.ts";
+import { realPath, statOf } from "../../shared/base/files/paths.ts";
+import { withQueue } from "../../shared/base/files/write.ts";
+import { repositoryRisk, runGit } from "../../shared/base/git/door.ts";
+import { log } from "../../shared/base/log.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
-import { log } from "../../shared/log.ts";
 import { projectRoot, type Settings } from "../../shared/settings/settings.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 

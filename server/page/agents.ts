@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { displayPath } from "../../shared/base/files/paths.ts";
 import { totalTokens } from "../../shared/conversation/usage.ts";
-import { KitbagError } from "../../shared/errors.ts";
-import { displayPath } from "../../shared/files/paths.ts";
-import { QUESTIONS_META, type RunView } from "../../shared/page/views.ts";
+import { QUESTIONS_META, type RunView } from "../../shared/mcp/page-views.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
 import type { RunRecord } from "../agents/run-store.ts";
 import type { Runs } from "../agents/runs.ts";

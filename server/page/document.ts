@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
-import { readText } from "../../shared/files/read.ts";
-import { LIMITS } from "../../shared/limits.ts";
+import { readText } from "../../shared/base/files/read.ts";
+import { LIMITS } from "../../shared/base/limits.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 
 export const UI_EXTENSION = "io.modelcontextprotocol/ui";

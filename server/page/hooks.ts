@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { readHookLog } from "../../shared/conversation/hook-log.ts";
-import { listHooks } from "../../shared/install/hook-reach.ts";
-import type { HookRow } from "../../shared/page/views.ts";
+import { readHookLog } from "../../shared/gate/hook-log.ts";
+import type { HookRow } from "../../shared/mcp/page-views.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
+import { listHooks } from "../../shared/setup/install/hook-reach.ts";
 import { pageTool } from "./page-tool.ts";
 import { shownPath } from "./shown-path.ts";
 

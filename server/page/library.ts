@@ -1,14 +1,14 @@
 import * as z from "zod";
-import { checkEntry } from "../../shared/check/check.ts";
-import { KitbagError } from "../../shared/errors.ts";
-import { render } from "../../shared/kit/render.ts";
+import { KitbagError } from "../../shared/base/errors.ts";
+import { clip } from "../../shared/base/text/lines.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Diagnostic } from "../../shared/library/diagnostic.ts";
 import { type Entry, isInvocable, shadowOf } from "../../shared/library/entry.ts";
 import { trustFix } from "../../shared/library/entry-policy.ts";
 import { searchLibrary } from "../../shared/library/search.ts";
-import type { EntryRow, Problem } from "../../shared/page/views.ts";
-import { clip } from "../../shared/text/lines.ts";
+import type { EntryRow, Problem } from "../../shared/mcp/page-views.ts";
+import { render } from "../../shared/memory/render.ts";
+import { checkEntry } from "../../shared/setup/check/check.ts";
 import { pageTool } from "./page-tool.ts";
 import { shownPath } from "./shown-path.ts";
 

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import type { MemoryDetail, MemoryRow } from "../../shared/mcp/page-views.ts";
 import { INDEX_FILE } from "../../shared/memory/index-file.ts";
 import { MEMORY_SCOPES } from "../../shared/memory/kinds.ts";
 import type { Memory } from "../../shared/memory/memory.ts";
 import { deleteMemory, editMemory, restoreMemory } from "../../shared/memory/writes.ts";
-import type { MemoryDetail, MemoryRow } from "../../shared/page/views.ts";
 import { pageTool } from "./page-tool.ts";
 
 const Key = z.object({ file: z.string().min(1), scope: z.string().pipe(z.enum(MEMORY_SCOPES)) });

@@ -1,6 +1,6 @@
 import type * as z from "zod";
-import type { JsonObject } from "../../shared/json.ts";
-import type { InputOf, PageTool, ResultOf } from "../../shared/page/views.ts";
+import type { JsonObject } from "../../shared/base/json.ts";
+import type { InputOf, PageTool, ResultOf } from "../../shared/mcp/page-views.ts";
 import type { Features } from "../../shared/settings/settings.ts";
 import { defineTool, type Tool } from "../../shared/tools/tool.ts";
 import type { HostCall } from "../agents/waiting.ts";

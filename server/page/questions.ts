@@ -1,10 +1,10 @@
+import { decodeText, toLineFeeds } from "../../shared/base/files/decode.ts";
+import { displayPath } from "../../shared/base/files/paths.ts";
+import { readIfPresent } from "../../shared/base/files/read.ts";
+import { asString } from "../../shared/base/json.ts";
+import { LIMITS } from "../../shared/base/limits.ts";
 import type { Question } from "../../shared/conversation/turn.ts";
-import { decodeText, toLineFeeds } from "../../shared/files/decode.ts";
-import { displayPath } from "../../shared/files/paths.ts";
-import { readIfPresent } from "../../shared/files/read.ts";
-import { asString } from "../../shared/json.ts";
-import { LIMITS } from "../../shared/limits.ts";
-import type { QuestionView } from "../../shared/page/views.ts";
+import type { QuestionView } from "../../shared/mcp/page-views.ts";
 import { hunksBetween } from "../../shared/tools/file-change.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
 

@@ -1,4 +1,4 @@
-import { displayPath } from "../../shared/files/paths.ts";
+import { displayPath } from "../../shared/base/files/paths.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 
 /** From the project, or else from home, since the page has little width. */

@@ -1,6 +1,6 @@
 import type { Tool as McpTool } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { VIEWS, type Viewer } from "../../shared/page/views.ts";
+import { VIEWS, type Viewer } from "../../shared/mcp/page-views.ts";
 import { defineTool, type Tool } from "../../shared/tools/tool.ts";
 import { runsTool, STEERING_TOOLS } from "./agents.ts";
 import { PAGE_URI } from "./document.ts";

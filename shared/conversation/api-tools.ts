@@ -1,6 +1,6 @@
 import type { Tool as ApiTool, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
+import { clip } from "../base/text/lines.ts";
 import type { Catalog } from "../library/catalog.ts";
-import { clip } from "../text/lines.ts";
 import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
 import { imageFitter } from "./fit-images.ts";
 import { fitSchema } from "./fit-schema.ts";

@@ -1,11 +1,11 @@
-import { KitbagError } from "../errors.ts";
-import { absolutePath } from "../files/spelling.ts";
+import { KitbagError } from "../base/errors.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { clip, paragraphs } from "../base/text/lines.ts";
 import { decide } from "../permissions/decide.ts";
 import type { Access, Decision } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
 import type { HookInput, HookOutcome } from "../pipeline/hook.ts";
-import { Sandbox } from "../sandbox/sandbox.ts";
-import { clip, paragraphs } from "../text/lines.ts";
+import { Sandbox } from "../tools/sandbox/sandbox.ts";
 import { runHooks, type Turn } from "./turn.ts";
 
 /** Why a call may not run, for the model. */

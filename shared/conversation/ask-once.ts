@@ -1,10 +1,10 @@
-import { KitbagError } from "../errors.ts";
+import { KitbagError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { Jobs } from "../base/process/jobs.ts";
+import { sessionId } from "../base/process/session-id.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
-import { LIMITS } from "../limits.ts";
 import { HookManager } from "../pipeline/manager.ts";
-import { Jobs } from "../process/jobs.ts";
-import { sessionId } from "../process/session-id.ts";
 import { chosenModel, requireKey, resolveModel } from "../settings/models.ts";
 import type { Tool } from "../tools/tool.ts";
 import { History } from "./history.ts";

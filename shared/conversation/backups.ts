@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import * as z from "zod";
-import { messageOf } from "../errors.ts";
-import { realPath } from "../files/paths.ts";
-import { readBytes, readIfPresent } from "../files/read.ts";
-import { remove, withQueue } from "../files/write.ts";
-import { LIMITS } from "../limits.ts";
+import { messageOf } from "../base/errors.ts";
+import { Journal } from "../base/files/journal.ts";
+import { realPath } from "../base/files/paths.ts";
+import { readBytes, readIfPresent } from "../base/files/read.ts";
+import { remove, withQueue } from "../base/files/write.ts";
+import { LIMITS } from "../base/limits.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { FileChange } from "../tools/file-change.ts";
 import { digest, replaceContent } from "../tools/stored-file.ts";
-import { Journal } from "./journal.ts";
 
 /** `from` and `to` are digests, and a new file has no `from`. A message's first change of a file also has its content. */
 const Line = z.object({

@@ -1,6 +1,6 @@
-import { KitbagError } from "../errors.ts";
+import { KitbagError } from "../base/errors.ts";
+import { count, paragraphs } from "../base/text/lines.ts";
 import { addedText } from "../pipeline/hook.ts";
-import { count, paragraphs } from "../text/lines.ts";
 import { askAside } from "./aside.ts";
 import { textOf, tokensIn, transcript } from "./messages.ts";
 import { limitsOf } from "./model-limits.ts";

@@ -1,7 +1,7 @@
 import type { ImageBlockParam, TextBlockParam } from "@anthropic-ai/sdk/resources/messages";
 import { imageMeta } from "image-meta";
-import { imageTypeOf } from "../files/images.ts";
-import { memoise } from "../memoise.ts";
+import { imageTypeOf } from "../base/files/images.ts";
+import { memoise } from "../base/memoise.ts";
 
 /** The API's limits. Sizes are of base64 text, and sides in pixels. */
 const [LARGEST, LARGEST_IN_ALL] = [5 * 1024 * 1024, 24 * 1024 * 1024];

@@ -1,4 +1,4 @@
-import { asList, asObject, asStrings, isObject, type JsonObject } from "../json.ts";
+import { asList, asObject, asStrings, isObject, type JsonObject } from "../base/json.ts";
 import type { ObjectSchema } from "../tools/schemas.ts";
 
 const NOT_AT_TOP = ["anyOf", "oneOf", "allOf", "$ref", "not", "enum", "if", "then", "else"];

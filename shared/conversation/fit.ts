@@ -1,5 +1,5 @@
 import type { ContentBlockParam, MessageStreamParams } from "@anthropic-ai/sdk/resources/messages/messages";
-import { asObject, isObject } from "../json.ts";
+import { asObject, isObject } from "../base/json.ts";
 import { toApiTool } from "./api-tools.ts";
 import { imageFitter } from "./fit-images.ts";
 import { type Message, textBlocks } from "./messages.ts";

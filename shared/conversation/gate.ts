@@ -1,10 +1,10 @@
 import type { ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
-import { KitbagError, messageOf } from "../errors.ts";
-import { asObject, type JsonObject } from "../json.ts";
+import { KitbagError, messageOf } from "../base/errors.ts";
+import { asObject, type JsonObject } from "../base/json.ts";
+import { oneLine } from "../base/text/lines.ts";
 import type { Access } from "../permissions/policy.ts";
 import { canonicalTool, parseRules } from "../permissions/rule.ts";
 import { addedText, type HookInput, type HookOutcome, type HookPoint, WITHHELD } from "../pipeline/hook.ts";
-import { oneLine } from "../text/lines.ts";
 import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { availableTools, type LoopContext } from "../tools/tool.ts";

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { ContentBlockParam, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
-import type { JsonObject } from "../json.ts";
-import type { Journal } from "./journal.ts";
+import type { Journal } from "../base/files/journal.ts";
+import type { JsonObject } from "../base/json.ts";
 import { type Message, NO_ANSWER, textBlocks, withdraw, withoutThinking } from "./messages.ts";
 import type { Usage } from "./usage.ts";
 

@@ -1,20 +1,20 @@
 import { join, relative, sep } from "node:path";
 import picomatch from "picomatch";
-import { displayPath, isInside, realPath, statOf, toPosix } from "../files/paths.ts";
-import { absolutePath } from "../files/spelling.ts";
-import { textIn } from "../frontmatter/fields.ts";
+import { displayPath, isInside, realPath, statOf, toPosix } from "../base/files/paths.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { textIn } from "../base/frontmatter/fields.ts";
+import { log } from "../base/log.ts";
+import { oneLine, paragraphs } from "../base/text/lines.ts";
+import { DiskView } from "../base/watch/disk-view.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { formatDiagnostic } from "../library/diagnostic.ts";
 import { readEntries } from "../library/entries.ts";
 import type { Guidance } from "../library/entry.ts";
 import { projectLayout } from "../library/layout.ts";
 import { SourceReader } from "../library/source-reader.ts";
-import { log } from "../log.ts";
+import { withImports } from "../library/template/imports.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { projectRoot } from "../settings/settings.ts";
-import { withImports } from "../template/imports.ts";
-import { oneLine, paragraphs } from "../text/lines.ts";
-import { DiskView } from "../watch/disk-view.ts";
 import type { Turn } from "./turn.ts";
 
 const MOST_LISTED = 40;

@@ -1,4 +1,4 @@
-import { findFences } from "../text/fences.ts";
+import { findFences } from "../base/text/fences.ts";
 
 /** A shorter repeat counts only if it starts a word, since a few characters often match by chance. */
 const SURE_OVERLAP = 20;

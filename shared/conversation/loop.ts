@@ -1,7 +1,7 @@
-import { messageOf } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
+import { messageOf } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { paragraphs } from "../base/text/lines.ts";
 import { addedText } from "../pipeline/hook.ts";
-import { paragraphs } from "../text/lines.ts";
 import { runCalls } from "./calls.ts";
 import { textBlocks } from "./messages.ts";
 import { ContextFullError } from "./refusals.ts";

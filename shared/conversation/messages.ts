@@ -1,6 +1,6 @@
 import type { ContentBlockParam, TextBlockParam } from "@anthropic-ai/sdk/resources/messages";
-import { asObject } from "../json.ts";
-import { clip } from "../text/lines.ts";
+import { asObject } from "../base/json.ts";
+import { clip } from "../base/text/lines.ts";
 
 export interface Message {
   role: "user" | "assistant";

@@ -1,4 +1,4 @@
-import { memoise } from "../memoise.ts";
+import { memoise } from "../base/memoise.ts";
 import type { ModelSettings } from "../settings/settings.ts";
 import type { Turn } from "./turn.ts";
 

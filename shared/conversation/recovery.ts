@@ -1,5 +1,5 @@
 import type { Message as Reply } from "@anthropic-ai/sdk/resources/messages";
-import { messageOf } from "../errors.ts";
+import { messageOf } from "../base/errors.ts";
 import { compact, isNearlyFull } from "./compact.ts";
 import type { History } from "./history.ts";
 import { type Message, NO_ANSWER, textBlocks, textOf, tokensIn, WITHDRAWN } from "./messages.ts";

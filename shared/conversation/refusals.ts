@@ -1,4 +1,4 @@
-import { KitbagError } from "../errors.ts";
+import { KitbagError } from "../base/errors.ts";
 
 export class ContextFullError extends KitbagError {}
 

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { format } from "node:util";
 import Anthropic from "@anthropic-ai/sdk";
-import { KitbagError, messageOf } from "../errors.ts";
-import { asObject, asString } from "../json.ts";
-import { log } from "../log.ts";
-import { fetchFor } from "../process/proxy.ts";
+import { KitbagError, messageOf } from "../base/errors.ts";
+import { asObject, asString } from "../base/json.ts";
+import { log } from "../base/log.ts";
+import { fetchFor } from "../base/process/proxy.ts";
 import { familyOf, resolveModel } from "../settings/models.ts";
 import { fitRequest } from "./fit.ts";
 import { learnFrom, limitsOf } from "./model-limits.ts";

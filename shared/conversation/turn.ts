@@ -1,18 +1,18 @@
 import type { StopReason, ToolUnion, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
-import type { JsonObject } from "../json.ts";
+import type { JsonObject } from "../base/json.ts";
+import type { Jobs } from "../base/process/jobs.ts";
+import { logIncident } from "../gate/hook-log.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import type { Rule } from "../permissions/rule.ts";
 import type { HookInput, HookOutcome, HookPoint, HookSession } from "../pipeline/hook.ts";
 import type { HookManager } from "../pipeline/manager.ts";
-import type { Jobs } from "../process/jobs.ts";
 import type { Effort } from "../settings/models.ts";
 import type { FileChange } from "../tools/file-change.ts";
 import type { Answers, Form } from "../tools/form.ts";
 import type { Todo, Tool } from "../tools/tool.ts";
 import type { Answer } from "./auto-continue.ts";
 import type { History } from "./history.ts";
-import { logIncident } from "./hook-log.ts";
 import type { Usage } from "./usage.ts";
 
 /** All that the loop tells whoever runs it. */

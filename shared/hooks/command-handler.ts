@@ -1,14 +1,14 @@
-import { asObject, asString, type JsonObject } from "../json.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import { newEnvFile } from "../base/process/env-files.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { type RunOptions, runProgram, runShell, StartError } from "../base/process/run.ts";
+import { clip } from "../base/text/lines.ts";
 import type { Plugin } from "../library/entry.ts";
 import { fillVariables } from "../library/entry-policy.ts";
 import { makeDataFolder, optionVariables } from "../library/plugin-values.ts";
-import { LIMITS } from "../limits.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
-import { newEnvFile } from "../process/env-files.ts";
-import type { Environment } from "../process/environment.ts";
-import { type RunOptions, runProgram, runShell, StartError } from "../process/run.ts";
-import { clip } from "../text/lines.ts";
 import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 

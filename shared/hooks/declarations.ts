@@ -1,7 +1,7 @@
+import { asList, asObject, asString, isObject, type JsonObject } from "../base/json.ts";
+import { didYouMean } from "../base/text/near-names.ts";
 import { BRIDGE_COMMAND } from "../hosts/bridge.ts";
-import { asList, asObject, asString, isObject, type JsonObject } from "../json.ts";
 import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
-import { didYouMean } from "../text/near-names.ts";
 import { type Handler, readHandler } from "./handler.ts";
 
 const EVENTS = Object.keys(EVENT_POINTS) as HookEvent[];

@@ -1,15 +1,15 @@
-import { logIncident } from "../conversation/hook-log.ts";
+import { log } from "../base/log.ts";
+import { sessionId } from "../base/process/session-id.ts";
 import { runHooks } from "../conversation/turn.ts";
+import { logIncident } from "../gate/hook-log.ts";
 import type { Host } from "../hosts/host.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { formatDiagnostic } from "../library/diagnostic.ts";
 import { basePolicy } from "../library/entry-policy.ts";
-import { log } from "../log.ts";
 import { decideNamed } from "../permissions/decide.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Hook, HookInput, HookOutcome, HookPoint } from "../pipeline/hook.ts";
 import { HookManager } from "../pipeline/manager.ts";
-import { sessionId } from "../process/session-id.ts";
 import { loadHooks } from "./load.ts";
 import { isRunBy } from "./origins.ts";
 

@@ -1,11 +1,11 @@
-import { cutBytes } from "../files/decode.ts";
-import type { JsonObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { cutBytes } from "../base/files/decode.ts";
+import type { JsonObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { variableIn } from "../base/process/environment.ts";
+import { fetchFor } from "../base/process/proxy.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
-import type { Environment } from "../process/environment.ts";
-import { variableIn } from "../process/environment.ts";
-import { fetchFor } from "../process/proxy.ts";
 import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 

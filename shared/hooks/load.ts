@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
-import { messageOf } from "../errors.ts";
-import { asObject } from "../json.ts";
+import { messageOf } from "../base/errors.ts";
+import { asObject } from "../base/json.ts";
+import { memoise } from "../base/memoise.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Config } from "../library/config.ts";
-import { memoise } from "../memoise.ts";
 import type { Hook } from "../pipeline/hook.ts";
 import { hookProblem } from "../pipeline/manager.ts";
 import { BUILTIN_HOOKS } from "./builtin.ts";

@@ -1,7 +1,7 @@
-import { KitbagError } from "../errors.ts";
-import { asList, asObject, asString, type JsonObject, parseObject } from "../json.ts";
+import { KitbagError } from "../base/errors.ts";
+import { asList, asObject, asString, type JsonObject, parseObject } from "../base/json.ts";
+import { paragraphs } from "../base/text/lines.ts";
 import { addedText, type HookInput, type HookOutcome, WITHHELD } from "../pipeline/hook.ts";
-import { paragraphs } from "../text/lines.ts";
 import type { Guard } from "./guard.ts";
 
 export function textIn(content: unknown): string {

@@ -1,9 +1,9 @@
+import { asString, type JsonObject, parseObject } from "../base/json.ts";
+import { clip } from "../base/text/lines.ts";
 import { askOnce } from "../conversation/ask-once.ts";
-import { asString, type JsonObject, parseObject } from "../json.ts";
+import { runnerStep } from "../conversation/runners/runner-step.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
-import { runnerStep } from "../runners/runner-step.ts";
-import { clip } from "../text/lines.ts";
 import { READING_TOOLS } from "../tools/workspace.ts";
 import type { Handler } from "./handler.ts";
 

@@ -1,4 +1,4 @@
-import { asObject, asString, parseObject } from "../json.ts";
+import { asObject, asString, parseObject } from "../base/json.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { HookResult } from "../pipeline/hook.ts";
 

@@ -1,5 +1,5 @@
-import { absolutePath } from "../files/spelling.ts";
-import { asString, type JsonObject } from "../json.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext } from "../pipeline/hook.ts";
 import { CALL_FORMS } from "../tools/call-forms.ts";

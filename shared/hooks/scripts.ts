@@ -1,17 +1,17 @@
 import { dirname, join } from "node:path";
-import { expandHome, statOf } from "../files/paths.ts";
-import { readText } from "../files/read.ts";
-import { absolutePath } from "../files/spelling.ts";
-import { asObject, asString, asStrings } from "../json.ts";
+import { expandHome, statOf } from "../base/files/paths.ts";
+import { readText } from "../base/files/read.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { asObject, asString, asStrings } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { shellWord } from "../base/text/shell-quote.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { pluginEnvironment } from "../library/plugin-values.ts";
-import { LIMITS } from "../limits.ts";
 import { configuredServers } from "../mcp/configured.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
 import { programName } from "../permissions/shell-rules.ts";
-import type { Environment } from "../process/environment.ts";
-import { shellWord } from "../text/shell-quote.ts";
 import { readDeclarations } from "./declarations.ts";
 import type { Declared } from "./declared.ts";
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { statOf } from "../files/paths.ts";
-import { readBytes } from "../files/read.ts";
-import type { JsonObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { statOf } from "../base/files/paths.ts";
+import { readBytes } from "../base/files/read.ts";
+import type { JsonObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment, Machine } from "../base/process/environment.ts";
 import type { HookEvent } from "../pipeline/events.ts";
-import type { Environment, Machine } from "../process/environment.ts";
 import type { HostCall } from "./calls.ts";
 
 /** Finds `kitbag hook HOST` in a command line or a file, however it is quoted. */

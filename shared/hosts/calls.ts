@@ -1,4 +1,4 @@
-import { asObject, asString, type JsonObject } from "../json.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
 
 /** A host's tool call, with Claude Code's name and input. */
 export interface HostCall {

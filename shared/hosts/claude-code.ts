@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { asObject, asString, parseObject } from "../json.ts";
+import { asObject, asString, parseObject } from "../base/json.ts";
 import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
 import type { Bridge } from "./bridge.ts";
 import { plainCall, readingsOf, resultText } from "./calls.ts";

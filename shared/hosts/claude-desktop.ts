@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { statOf } from "../files/paths.ts";
-import { type Machine, variableIn } from "../process/environment.ts";
+import { statOf } from "../base/files/paths.ts";
+import { type Machine, variableIn } from "../base/process/environment.ts";
 import { appData, type Host, keyInEntry } from "./host.ts";
 
 const FILE = join("Claude", "claude_desktop_config.json");

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { realPath } from "../files/paths.ts";
-import { isSamePath } from "../files/spelling.ts";
-import { asObject, asString, asStrings } from "../json.ts";
-import type { Machine } from "../process/environment.ts";
+import { realPath } from "../base/files/paths.ts";
+import { isSamePath } from "../base/files/spelling.ts";
+import { asObject, asString, asStrings } from "../base/json.ts";
+import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
 import { patchCalls, plainCall, readingsOf, resultText } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";

@@ -1,6 +1,6 @@
-import { readBytes } from "../files/read.ts";
-import { asObject, asString, type JsonObject, parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { readBytes } from "../base/files/read.ts";
+import { asObject, asString, type JsonObject, parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { Bridge, HostEvent } from "./bridge.ts";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { asObject, asString, type JsonObject } from "../json.ts";
-import type { Machine } from "../process/environment.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
+import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
 import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";

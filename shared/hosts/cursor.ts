@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { expandHome, statOf } from "../files/paths.ts";
-import { asString, asStrings, parseObject } from "../json.ts";
+import { expandHome, statOf } from "../base/files/paths.ts";
+import { asString, asStrings, parseObject } from "../base/json.ts";
 import { pathOfRoot } from "../settings/project.ts";
 import type { Bridge } from "./bridge.ts";
 import { knownCall, plainCall, resultText, type ToolNames } from "./calls.ts";

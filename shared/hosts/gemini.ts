@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { asList, asObject, asString, type JsonObject } from "../json.ts";
-import type { Machine } from "../process/environment.ts";
+import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
+import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
 import { type HostCall, knownCall, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn } from "./common-events.ts";

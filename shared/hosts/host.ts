@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { PromptArgument } from "@modelcontextprotocol/server";
-import type { JsonObject } from "../json.ts";
-import { type Machine, variableIn } from "../process/environment.ts";
+import type { JsonObject } from "../base/json.ts";
+import { type Machine, variableIn } from "../base/process/environment.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Bridge } from "./bridge.ts";
 

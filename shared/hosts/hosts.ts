@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
-import { statOf } from "../files/paths.ts";
-import type { Machine } from "../process/environment.ts";
-import { findProgram } from "../process/programs.ts";
+import { statOf } from "../base/files/paths.ts";
+import type { Machine } from "../base/process/environment.ts";
+import { findProgram } from "../base/process/programs.ts";
 import { claudeCode } from "./claude-code.ts";
 import { claudeDesktop } from "./claude-desktop.ts";
 import { codex } from "./codex.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { statOf } from "../files/paths.ts";
-import { asList, asObject, asString, asStrings, type JsonObject } from "../json.ts";
+import { statOf } from "../base/files/paths.ts";
+import { asList, asObject, asString, asStrings, type JsonObject } from "../base/json.ts";
 import type { Bridge, HostEvent } from "./bridge.ts";
 import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
 import { dotConfig, type Host, KEY_FROM_SHELL } from "./host.ts";

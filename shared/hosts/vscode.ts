@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { asList, asObject, asString, type JsonObject } from "../json.ts";
+import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import type { Bridge } from "./bridge.ts";
 import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
 import { commonFields, toolIn } from "./common-events.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Machine } from "../process/environment.ts";
+import type { Machine } from "../base/process/environment.ts";
 import { appData, dotConfig, type Host, keyInEntry } from "./host.ts";
 
 export const zed: Host = {

@@ -1,7 +1,7 @@
-import { realPath } from "../files/paths.ts";
+import { realPath } from "../base/files/paths.ts";
+import type { DiskView } from "../base/watch/disk-view.ts";
+import { Live } from "../base/watch/live.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { DiskView } from "../watch/disk-view.ts";
-import { Live } from "../watch/live.ts";
 import { joinCommandsToAgents } from "./command-agents.ts";
 import { type Config, readConfig } from "./config.ts";
 import type { Diagnostic } from "./diagnostic.ts";

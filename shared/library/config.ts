@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
-import { expandHome } from "../files/paths.ts";
-import { absolutePath } from "../files/spelling.ts";
-import { asList, asObject, asString, asStringMap, asStrings, isObject, type JsonObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { expandHome } from "../base/files/paths.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { asList, asObject, asString, asStringMap, asStrings, isObject, type JsonObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { lineLocator } from "../base/text/lines.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import { parseRule, type Rule } from "../permissions/rule.ts";
-import type { Environment } from "../process/environment.ts";
-import { lineLocator } from "../text/lines.ts";
 import type { Plugin, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";

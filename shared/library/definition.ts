@@ -1,6 +1,5 @@
-import type { Translation } from "../dialects/dialect.ts";
-import { toLineFeeds } from "../files/decode.ts";
-import { type Document, type Refusal, readDocument, readYamlDocument } from "../frontmatter/document.ts";
+import { toLineFeeds } from "../base/files/decode.ts";
+import { type Document, type Refusal, readDocument, readYamlDocument } from "../base/frontmatter/document.ts";
 import {
   commaListIn,
   type Fields,
@@ -11,10 +10,11 @@ import {
   namesIn,
   textIn,
   wordIn,
-} from "../frontmatter/fields.ts";
-import { LIMITS } from "../limits.ts";
+} from "../base/frontmatter/fields.ts";
+import { LIMITS } from "../base/limits.ts";
+import { count, firstLine, lineCounter } from "../base/text/lines.ts";
+import type { Translation } from "../hosts/dialects/dialect.ts";
 import { parseMode } from "../permissions/modes.ts";
-import { count, firstLine, lineCounter } from "../text/lines.ts";
 import type { AgentDefinition, Definition, Described, InvocableDefinition, Kind } from "./entry.ts";
 import { untrustedFields } from "./untrusted.ts";
 

@@ -1,5 +1,5 @@
-import { displayPath } from "../files/paths.ts";
-import type { FileError } from "../files/read.ts";
+import { displayPath } from "../base/files/paths.ts";
+import type { FileError } from "../base/files/read.ts";
 
 export interface Diagnostic {
   /** An error means that something does not load or run. Whatever works is at most a warning. */

@@ -1,5 +1,5 @@
-import { realPath } from "../files/paths.ts";
-import { asObject } from "../json.ts";
+import { realPath } from "../base/files/paths.ts";
+import { asObject } from "../base/json.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Layout } from "./layout.ts";
 import {

@@ -1,8 +1,8 @@
-import type { FileKind } from "../dialects/dialect.ts";
-import type { Refusal } from "../frontmatter/document.ts";
-import { LIMITS } from "../limits.ts";
-import { withoutHidden } from "../text/hidden.ts";
-import type { FileText } from "../watch/file-text.ts";
+import type { Refusal } from "../base/frontmatter/document.ts";
+import { LIMITS } from "../base/limits.ts";
+import { withoutHidden } from "../base/text/hidden.ts";
+import type { FileText } from "../base/watch/file-text.ts";
+import type { FileKind } from "../hosts/dialects/dialect.ts";
 import { readDefinition, readTranslation } from "./definition.ts";
 import { unreadable } from "./diagnostic.ts";
 import type { Definition, Entry, Kind, Placement, Source } from "./entry.ts";

@@ -1,10 +1,10 @@
 import { basename, delimiter, dirname, join } from "node:path";
-import { realPath } from "../files/paths.ts";
+import { realPath } from "../base/files/paths.ts";
+import { type Environment, pathFolders, withoutCredentials, withVariables } from "../base/process/environment.ts";
+import { sessionId } from "../base/process/session-id.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { canonicalTool, parseRules, type Rule, SERVED_TOOLS, TOOL_NAMES } from "../permissions/rule.ts";
-import { type Environment, pathFolders, withoutCredentials, withVariables } from "../process/environment.ts";
-import { sessionId } from "../process/session-id.ts";
 import { projectRoot, type Settings, workingFolder } from "../settings/settings.ts";
 import { trustCommand } from "../settings/trust.ts";
 import type { Catalog } from "./catalog.ts";

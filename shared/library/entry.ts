@@ -1,8 +1,8 @@
-import type { Extras } from "../dialects/dialect.ts";
-import type { Document } from "../frontmatter/document.ts";
-import type { JsonObject } from "../json.ts";
+import type { Document } from "../base/frontmatter/document.ts";
+import type { JsonObject } from "../base/json.ts";
+import type { Place } from "../base/watch/places.ts";
+import type { Extras } from "../hosts/dialects/dialect.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
-import type { Place } from "../watch/places.ts";
 
 export const KINDS = ["command", "skill", "agent", "rule", "style"] as const;
 export type Kind = (typeof KINDS)[number];

@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
-import { DIALECTS } from "../dialects/dialects.ts";
-import { isInside, realPath } from "../files/paths.ts";
+import { isInside, realPath } from "../base/files/paths.ts";
+import { DIALECTS } from "../hosts/dialects/dialects.ts";
 import { HOSTS } from "../hosts/hosts.ts";
 import { GUARDED_NAMES } from "../permissions/guarded.ts";
 import type { Settings } from "../settings/settings.ts";

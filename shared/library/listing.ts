@@ -1,6 +1,6 @@
 import { basename, dirname } from "node:path";
-import { memoise } from "../memoise.ts";
-import { oneLine } from "../text/lines.ts";
+import { memoise } from "../base/memoise.ts";
+import { oneLine } from "../base/text/lines.ts";
 import type { Catalog } from "./catalog.ts";
 import { type Entry, isInvocable } from "./entry.ts";
 import { isOffered } from "./search.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { realPath } from "../files/paths.ts";
-import { asObject, asString, type JsonObject } from "../json.ts";
+import { realPath } from "../base/files/paths.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
 import type { Settings } from "../settings/settings.ts";
 
 export const LIBRARY_NAME = /^\w[\w.-]{0,63}$/;

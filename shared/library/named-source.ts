@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Place } from "../watch/places.ts";
+import type { Place } from "../base/watch/places.ts";
 import { claudeLayout, type Layout, otherSkillFolders } from "./layout.ts";
 import { bareLayouts, extensionLayout, namedToolLayout, otherToolLayouts, TELLING_MARKDOWN } from "./other-tools.ts";
 import { MANIFEST, MARKETPLACE, marketplaceLayouts, type PluginSettings, pluginLayout } from "./plugins.ts";

@@ -1,6 +1,6 @@
 import { parse } from "node:path";
-import { KitbagError } from "../errors.ts";
-import { didYouMean } from "../text/near-names.ts";
+import { KitbagError } from "../base/errors.ts";
+import { didYouMean } from "../base/text/near-names.ts";
 import { type Diagnostic, formatDiagnostic } from "./diagnostic.ts";
 import type { Placement } from "./entry.ts";
 

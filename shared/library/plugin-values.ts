@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
-import { toFileError } from "../files/read.ts";
-import { log } from "../log.ts";
-import type { Environment } from "../process/environment.ts";
+import { toFileError } from "../base/files/read.ts";
+import { log } from "../base/log.ts";
+import type { Environment } from "../base/process/environment.ts";
 import type { Plugin } from "./entry.ts";
 
 /** What a plugin's hooks and servers find in their environment. */

@@ -1,8 +1,8 @@
 import { basename, join, resolve } from "node:path";
-import { isInside, realPath } from "../files/paths.ts";
-import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
+import { isInside, realPath } from "../base/files/paths.ts";
+import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../base/json.ts";
+import { lineLocator } from "../base/text/lines.ts";
 import type { Settings } from "../settings/settings.ts";
-import { lineLocator } from "../text/lines.ts";
 import type { Plugin } from "./entry.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";

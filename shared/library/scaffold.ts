@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf, KitbagError, UsageError } from "../errors.ts";
-import { toFileError } from "../files/read.ts";
-import { writeDocument } from "../frontmatter/write.ts";
+import { codeOf, KitbagError, UsageError } from "../base/errors.ts";
+import { toFileError } from "../base/files/read.ts";
+import { writeDocument } from "../base/frontmatter/write.ts";
 import { SKILL_NAME, SKILL_NAME_LENGTH } from "./skill-uris.ts";
 
 export type ScaffoldKind = "command" | "skill" | "agent";

@@ -1,6 +1,6 @@
-import { KitbagError } from "../errors.ts";
-import { memoise } from "../memoise.ts";
-import { SearchIndex } from "../search/search-index.ts";
+import { KitbagError } from "../base/errors.ts";
+import { memoise } from "../base/memoise.ts";
+import { SearchIndex } from "../base/search/search-index.ts";
 import type { Catalog } from "./catalog.ts";
 import { type Entry, type Invocable, isInvocable, type Kind } from "./entry.ts";
 

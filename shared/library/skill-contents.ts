@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { extname } from "node:path";
-import { normaliseKey } from "../frontmatter/keys.ts";
-import { writeDocument } from "../frontmatter/write.ts";
-import { asStringMap, type JsonObject } from "../json.ts";
-import { clip } from "../text/lines.ts";
+import { normaliseKey } from "../base/frontmatter/keys.ts";
+import { writeDocument } from "../base/frontmatter/write.ts";
+import { asStringMap, type JsonObject } from "../base/json.ts";
+import { clip } from "../base/text/lines.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
 import { readSkillFile } from "./skill-files.ts";

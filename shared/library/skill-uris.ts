@@ -1,5 +1,5 @@
-import { memoise } from "../memoise.ts";
-import { slugWords } from "../text/slug.ts";
+import { memoise } from "../base/memoise.ts";
+import { slugWords } from "../base/text/slug.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
 

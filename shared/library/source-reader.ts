@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { sep } from "node:path";
 import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
-import { toLineFeeds } from "../files/decode.ts";
-import { isInside } from "../files/paths.ts";
-import { toFileError } from "../files/read.ts";
-import { asObject, isObject, type JsonObject, parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
-import { memoise } from "../memoise.ts";
-import { lineCounter } from "../text/lines.ts";
-import type { DiskView } from "../watch/disk-view.ts";
-import type { Place } from "../watch/places.ts";
-import { PLUGIN_MARK } from "../watch/places.ts";
+import { toLineFeeds } from "../base/files/decode.ts";
+import { isInside } from "../base/files/paths.ts";
+import { toFileError } from "../base/files/read.ts";
+import { asObject, isObject, type JsonObject, parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import { memoise } from "../base/memoise.ts";
+import { lineCounter } from "../base/text/lines.ts";
+import type { DiskView } from "../base/watch/disk-view.ts";
+import type { Place } from "../base/watch/places.ts";
+import { PLUGIN_MARK } from "../base/watch/places.ts";
 import { type Report, unreadable } from "./diagnostic.ts";
 import type { Source } from "./entry.ts";
 

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { realPath } from "../files/paths.ts";
-import { LIMITS } from "../limits.ts";
+import { realPath } from "../base/files/paths.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { DiskView } from "../base/watch/disk-view.ts";
 import { projectRoot, type Settings } from "../settings/settings.ts";
 import { isTrusted, trustFile } from "../settings/trust.ts";
-import type { DiskView } from "../watch/disk-view.ts";
 import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
 import { downloadedLayouts } from "./downloaded.ts";

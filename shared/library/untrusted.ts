@@ -1,6 +1,6 @@
-import type { Fields } from "../frontmatter/fields.ts";
-import type { OwnKey } from "../frontmatter/keys.ts";
-import { isObject, type JsonObject } from "../json.ts";
+import type { Fields } from "../base/frontmatter/fields.ts";
+import type { OwnKey } from "../base/frontmatter/keys.ts";
+import { isObject, type JsonObject } from "../base/json.ts";
 
 /** `true` takes any value, a function those that it accepts, and an object looks further in. */
 type Allowed = { [key: string]: true | ((value: unknown) => boolean) | Allowed };

@@ -1,7 +1,7 @@
 import { basename, dirname } from "node:path";
-import type { Dialect } from "../dialects/dialect.ts";
-import type { JsonObject } from "../json.ts";
-import type { Place } from "../watch/places.ts";
+import type { JsonObject } from "../base/json.ts";
+import type { Place } from "../base/watch/places.ts";
+import type { Dialect } from "../hosts/dialects/dialect.ts";
 import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
 

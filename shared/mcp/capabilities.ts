@@ -1,5 +1,5 @@
 import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
-import { asObject, type JsonObject } from "../json.ts";
+import { asObject, type JsonObject } from "../base/json.ts";
 
 /** Whoever sent a request. */
 export interface Client {

@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
 import type { JSONRPCMessage } from "@modelcontextprotocol/sdk/types.js";
-import { parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
-import type { Environment } from "../process/environment.ts";
-import { withVariables } from "../process/environment.ts";
-import { killGroup, spawnGroup } from "../process/groups.ts";
+import { parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { withVariables } from "../base/process/environment.ts";
+import { killGroup, spawnGroup } from "../base/process/groups.ts";
 import { readLines } from "./lines.ts";
 import type { ProgramConfig } from "./server-config.ts";
 

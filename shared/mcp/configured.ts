@@ -1,12 +1,12 @@
 import { join } from "node:path";
-import { messageOf } from "../errors.ts";
-import { statOf } from "../files/paths.ts";
-import { readIfPresent } from "../files/read.ts";
-import { isSamePath } from "../files/spelling.ts";
-import { asObject, asStrings, type JsonObject, parseObject } from "../json.ts";
+import { messageOf } from "../base/errors.ts";
+import { statOf } from "../base/files/paths.ts";
+import { readIfPresent } from "../base/files/read.ts";
+import { isSamePath } from "../base/files/spelling.ts";
+import { asObject, asStrings, type JsonObject, parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Plugin } from "../library/entry.ts";
-import { LIMITS } from "../limits.ts";
 import type { Settings } from "../settings/settings.ts";
 import { trustCommand } from "../settings/trust.ts";
 import { readServerFile } from "./server-config.ts";

@@ -1,6 +1,6 @@
 import { type Prompt, PromptSchema, type Tool } from "@modelcontextprotocol/sdk/types.js";
-import { KitbagError } from "../errors.ts";
-import { asList, asObject, asString, type JsonObject } from "../json.ts";
+import { KitbagError } from "../base/errors.ts";
+import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import type { ServerConfig } from "./server-config.ts";
 import { type ConnectOptions, mcpMessage, openSession, type RequestOptions, type Session, send } from "./sessions.ts";
 

@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import { formatSize } from "../limits.ts";
+import { formatSize } from "../base/limits.ts";
 
 const EDGE_BYTES = 256;
 

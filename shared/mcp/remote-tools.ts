@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { ContentBlockSchema } from "@modelcontextprotocol/sdk/types.js";
-import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../json.ts";
+import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../base/json.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { type CallToolResult, type Connection, type ContentBlock, type McpTool, PATIENT } from "./connection.ts";

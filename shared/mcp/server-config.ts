@@ -1,11 +1,11 @@
 import { parse } from "jsonc-parser";
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { readText } from "../files/read.ts";
-import { asObject, isObject, type JsonObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
-import type { Environment } from "../process/environment.ts";
-import { variableIn } from "../process/environment.ts";
+import { KitbagError } from "../base/errors.ts";
+import { readText } from "../base/files/read.ts";
+import { asObject, isObject, type JsonObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { variableIn } from "../base/process/environment.ts";
 
 const strings = z.record(z.string(), z.coerce.string());
 const ServerConfig = z.union([

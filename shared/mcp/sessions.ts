@@ -8,10 +8,10 @@ import {
   ListRootsRequestSchema,
 } from "@modelcontextprotocol/sdk/types.js";
 import * as z from "zod";
-import { KitbagError, messageOf } from "../errors.ts";
-import type { JsonObject } from "../json.ts";
-import { fetchFor } from "../process/proxy.ts";
-import { VERSION } from "../version.ts";
+import { KitbagError, messageOf } from "../base/errors.ts";
+import type { JsonObject } from "../base/json.ts";
+import { fetchFor } from "../base/process/proxy.ts";
+import { VERSION } from "../base/version.ts";
 import { type ChildOptions, ChildTransport } from "./child-transport.ts";
 import type { ServerConfig } from "./server-config.ts";
 

@@ -1,7 +1,7 @@
-import { statOf } from "../files/paths.ts";
+import { statOf } from "../base/files/paths.ts";
+import { withoutHidden } from "../base/text/hidden.ts";
+import { oneLine } from "../base/text/lines.ts";
 import type { Catalog } from "../library/catalog.ts";
-import { withoutHidden } from "../text/hidden.ts";
-import { oneLine } from "../text/lines.ts";
 import { memoryFolders, memoryProject } from "./folders.ts";
 import { readMemory } from "./memory.ts";
 import { memoryFiles, readStored } from "./quick-read.ts";

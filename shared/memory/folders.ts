@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { realPath } from "../files/paths.ts";
-import { mainCheckout } from "../git/repository.ts";
+import { realPath } from "../base/files/paths.ts";
+import { mainCheckout } from "../base/git/repository.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { projectRoot } from "../settings/settings.ts";
 import type { MemoryScope } from "./kinds.ts";

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { readText } from "../files/read.ts";
-import { asString, parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
-import { oneLine } from "../text/lines.ts";
+import { KitbagError } from "../base/errors.ts";
+import { readText } from "../base/files/read.ts";
+import { asString, parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
+import { oneLine } from "../base/text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import type { Memory } from "./memory.ts";
 import type { MemoryStore } from "./store.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { readIfPresent, storedText } from "../files/read.ts";
-import { writeAtomically } from "../files/write.ts";
-import { LIMITS } from "../limits.ts";
+import { readIfPresent, storedText } from "../base/files/read.ts";
+import { writeAtomically } from "../base/files/write.ts";
+import { LIMITS } from "../base/limits.ts";
 import { INDEX_FILE, INDEX_LINES, splitLines } from "./index-file.ts";
 
 /** Rewrites the lines of a folder's index, keeping its encoding mark and line endings. The caller holds the lock. */

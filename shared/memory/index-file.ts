@@ -1,4 +1,4 @@
-import { oneLine } from "../text/lines.ts";
+import { oneLine } from "../base/text/lines.ts";
 import type { Note } from "./memory.ts";
 
 export const INDEX_FILE = "MEMORY.md";

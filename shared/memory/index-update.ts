@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
-import { KitbagError, messageOf } from "../errors.ts";
-import { readText } from "../files/read.ts";
-import { LIMITS } from "../limits.ts";
+import { KitbagError, messageOf } from "../base/errors.ts";
+import { readText } from "../base/files/read.ts";
+import { LIMITS } from "../base/limits.ts";
 import { appendWithinLimit, editIndex } from "./index-edit.ts";
 import { INDEX_FILE, indexLine, pointedFile } from "./index-file.ts";
 import type { MemoryScope } from "./kinds.ts";

@@ -1,9 +1,9 @@
-import { toLineFeeds } from "../files/decode.ts";
-import { isSamePath } from "../files/spelling.ts";
-import { readDocument } from "../frontmatter/document.ts";
-import { fieldsOf, textIn } from "../frontmatter/fields.ts";
-import { asObject, asString, type JsonObject } from "../json.ts";
-import { clip, firstLine } from "../text/lines.ts";
+import { toLineFeeds } from "../base/files/decode.ts";
+import { isSamePath } from "../base/files/spelling.ts";
+import { readDocument } from "../base/frontmatter/document.ts";
+import { fieldsOf, textIn } from "../base/frontmatter/fields.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { clip, firstLine } from "../base/text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import { MEMORY_TYPES } from "./kinds.ts";
 

@@ -1,8 +1,8 @@
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../errors.ts";
-import { statOf } from "../files/paths.ts";
-import { log } from "../log.ts";
+import { messageOf } from "../base/errors.ts";
+import { statOf } from "../base/files/paths.ts";
+import { log } from "../base/log.ts";
 import { INDEX_FILE } from "./index-file.ts";
 
 /** Moves a memory folder's files into another, and overwrites none. What a crash leaves behind moves the next time. */

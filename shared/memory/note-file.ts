@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { normaliseKey } from "../frontmatter/keys.ts";
-import { writeDocument } from "../frontmatter/write.ts";
-import { asObject, type JsonObject } from "../json.ts";
-import { slugWords } from "../text/slug.ts";
+import { normaliseKey } from "../base/frontmatter/keys.ts";
+import { writeDocument } from "../base/frontmatter/write.ts";
+import { asObject, type JsonObject } from "../base/json.ts";
+import { slugWords } from "../base/text/slug.ts";
 import type { Note } from "./memory.ts";
 
 /** The file for a note. The keys of the file that it replaces are kept, each where it stood, and new ones follow. */

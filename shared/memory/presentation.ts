@@ -1,5 +1,5 @@
-import { distinctTerms } from "../search/terms.ts";
-import { clip, count, oneLine, paragraphs } from "../text/lines.ts";
+import { distinctTerms } from "../base/search/terms.ts";
+import { clip, count, oneLine, paragraphs } from "../base/text/lines.ts";
 import { INDEX_BYTES, INDEX_LINES, indexLine, typedLines } from "./index-file.ts";
 import { MEMORY_SCOPES, memoryUri } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";

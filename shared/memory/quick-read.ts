@@ -1,7 +1,7 @@
-import { stripBom } from "../files/decode.ts";
-import { readBytes, storedText } from "../files/read.ts";
-import { LIMITS } from "../limits.ts";
-import { DiskView } from "../watch/disk-view.ts";
+import { stripBom } from "../base/files/decode.ts";
+import { readBytes, storedText } from "../base/files/read.ts";
+import { LIMITS } from "../base/limits.ts";
+import { DiskView } from "../base/watch/disk-view.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { INDEX_FILE, typedLines } from "./index-file.ts";
 import type { Stored } from "./memory.ts";

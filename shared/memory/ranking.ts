@@ -1,7 +1,7 @@
-import type { JsonObject } from "../json.ts";
-import { SearchIndex } from "../search/search-index.ts";
-import { distinctTerms } from "../search/terms.ts";
-import { slugWords } from "../text/slug.ts";
+import type { JsonObject } from "../base/json.ts";
+import { SearchIndex } from "../base/search/search-index.ts";
+import { distinctTerms } from "../base/search/terms.ts";
+import { slugWords } from "../base/text/slug.ts";
 import type { MemoryType } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
 

@@ -1,5 +1,5 @@
-import { rarityOf, saturated } from "../search/search-index.ts";
-import { counterOf, distinctTerms } from "../search/terms.ts";
+import { rarityOf, saturated } from "../base/search/search-index.ts";
+import { counterOf, distinctTerms } from "../base/search/terms.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { type Memory, readMemory, type Stored } from "./memory.ts";
 import { memoryFiles, readStored } from "./quick-read.ts";

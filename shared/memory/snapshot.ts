@@ -1,11 +1,11 @@
 import { setImmediate as nextTick } from "node:timers/promises";
-import { toFileError } from "../files/read.ts";
+import { toFileError } from "../base/files/read.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { DiskView } from "../base/watch/disk-view.ts";
+import type { FileText } from "../base/watch/file-text.ts";
+import type { Place } from "../base/watch/places.ts";
+import { PLUGIN_MARK } from "../base/watch/places.ts";
 import { type Diagnostic, type Report, unreadable } from "../library/diagnostic.ts";
-import { LIMITS } from "../limits.ts";
-import type { DiskView } from "../watch/disk-view.ts";
-import type { FileText } from "../watch/file-text.ts";
-import type { Place } from "../watch/places.ts";
-import { PLUGIN_MARK } from "../watch/places.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { INDEX_FILE, typedLines } from "./index-file.ts";
 import type { MemoryScope } from "./kinds.ts";

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { KitbagError } from "../errors.ts";
-import { realPath, statOf } from "../files/paths.ts";
+import { KitbagError } from "../base/errors.ts";
+import { realPath, statOf } from "../base/files/paths.ts";
+import { didYouMean } from "../base/text/near-names.ts";
+import { DiskView } from "../base/watch/disk-view.ts";
+import { type Change, Live } from "../base/watch/live.ts";
+import { isSameStamp, type Stamp } from "../base/watch/places.ts";
 import type { Library } from "../library/catalog.ts";
-import { didYouMean } from "../text/near-names.ts";
-import { DiskView } from "../watch/disk-view.ts";
-import { type Change, Live } from "../watch/live.ts";
-import { isSameStamp, type Stamp } from "../watch/places.ts";
 import { formerFolder, type MemoryFolders, memoryFolders, memoryProject } from "./folders.ts";
 import { INDEX_FILE } from "./index-file.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";

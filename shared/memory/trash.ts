@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { statOf } from "../files/paths.ts";
-import { readBytes, readIfPresent } from "../files/read.ts";
-import { writeAtomically } from "../files/write.ts";
-import { parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { statOf } from "../base/files/paths.ts";
+import { readBytes, readIfPresent } from "../base/files/read.ts";
+import { writeAtomically } from "../base/files/write.ts";
+import { parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
 
 const RECORD_FILE = "record.json";
 const Origin = z.object({

@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { KitbagError } from "../errors.ts";
-import { remove, withLock, writeAtomically } from "../files/write.ts";
-import type { JsonObject } from "../json.ts";
-import { formatSize, LIMITS } from "../limits.ts";
-import { clip } from "../text/lines.ts";
-import { kindAt } from "../watch/places.ts";
+import { KitbagError } from "../base/errors.ts";
+import { remove, withLock, writeAtomically } from "../base/files/write.ts";
+import type { JsonObject } from "../base/json.ts";
+import { formatSize, LIMITS } from "../base/limits.ts";
+import { clip } from "../base/text/lines.ts";
+import { kindAt } from "../base/watch/places.ts";
 import { editIndex, readIndex } from "./index-edit.ts";
 import { INDEX_FILE, pointedFile, splitLines } from "./index-file.ts";
 import { updateIndex } from "./index-update.ts";

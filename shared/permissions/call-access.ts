@@ -1,4 +1,4 @@
-import { asString, type JsonObject } from "../json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import type { Access } from "./policy.ts";
 import { canonicalTool } from "./rule.ts";
 

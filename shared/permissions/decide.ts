@@ -1,5 +1,5 @@
-import { KitbagError } from "../errors.ts";
-import { absolutePath } from "../files/spelling.ts";
+import { KitbagError } from "../base/errors.ts";
+import { absolutePath } from "../base/files/spelling.ts";
 import { decideRead, decideWrite } from "./file-check.ts";
 import { coversPath } from "./path-rules.ts";
 import { type Access, ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";

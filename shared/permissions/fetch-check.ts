@@ -1,4 +1,4 @@
-import { isPrivateHost } from "../web/private-hosts.ts";
+import { isPrivateHost } from "../base/web/private-hosts.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { matchesWildcards, namesTool, type Rule } from "./rule.ts";
 

@@ -1,6 +1,6 @@
-import { displayPath, isInside, realPath } from "../files/paths.ts";
-import { absolutePath, isRemotePath } from "../files/spelling.ts";
-import { memoise } from "../memoise.ts";
+import { displayPath, isInside, realPath } from "../base/files/paths.ts";
+import { absolutePath, isRemotePath } from "../base/files/spelling.ts";
+import { memoise } from "../base/memoise.ts";
 import { isGuarded } from "./guarded.ts";
 import { coversPath, isSpelledOut } from "./path-rules.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";

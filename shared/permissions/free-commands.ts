@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { statOf } from "../files/paths.ts";
+import { statOf } from "../base/files/paths.ts";
 import { decideRead, hidesFiles } from "./file-check.ts";
 import { gitFolders, gitKeepsToProject } from "./git-line.ts";
 import type { Reading } from "./options.ts";

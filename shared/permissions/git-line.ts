@@ -1,7 +1,7 @@
-import { isInside, realPath } from "../files/paths.ts";
-import { doorEnvironment, pathsEverTracked, repositoryRisk } from "../git/door.ts";
-import { nearestRepository } from "../git/repository.ts";
-import type { Environment } from "../process/environment.ts";
+import { isInside, realPath } from "../base/files/paths.ts";
+import { doorEnvironment, pathsEverTracked, repositoryRisk } from "../base/git/door.ts";
+import { nearestRepository } from "../base/git/repository.ts";
+import type { Environment } from "../base/process/environment.ts";
 import { isHidden } from "./file-check.ts";
 import { isGitQuery, splitGit } from "./git-reads.ts";
 import type { Policy } from "./policy.ts";

@@ -1,6 +1,6 @@
-import { displayPath, isInside, realPath } from "../files/paths.ts";
-import { rulePath } from "../files/spelling.ts";
-import { memoise } from "../memoise.ts";
+import { displayPath, isInside, realPath } from "../base/files/paths.ts";
+import { rulePath } from "../base/files/spelling.ts";
+import { memoise } from "../base/memoise.ts";
 import type { Policy } from "./policy.ts";
 
 /** Names through which a write could grant itself rights or run code later, in any folder of a project. */

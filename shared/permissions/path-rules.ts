@@ -1,7 +1,7 @@
 import ignore, { type Ignore } from "ignore";
-import { realPath } from "../files/paths.ts";
-import { absolutePath, foldName, rulePath } from "../files/spelling.ts";
-import { memoise } from "../memoise.ts";
+import { realPath } from "../base/files/paths.ts";
+import { absolutePath, foldName, rulePath } from "../base/files/spelling.ts";
+import { memoise } from "../base/memoise.ts";
 import type { Policy } from "./policy.ts";
 import type { Rule } from "./rule.ts";
 

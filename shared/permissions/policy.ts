@@ -1,4 +1,4 @@
-import type { Environment } from "../process/environment.ts";
+import type { Environment } from "../base/process/environment.ts";
 import type { PermissionMode } from "./modes.ts";
 import type { Rule } from "./rule.ts";
 

@@ -1,4 +1,4 @@
-import { clip } from "../text/lines.ts";
+import { clip } from "../base/text/lines.ts";
 import { decideRead, decideWrite, readDenial, writeGuard } from "./file-check.ts";
 import { isFree, namesOnlyReadable, type Scene, showsOnlyReadable } from "./free-commands.ts";
 import { gitRisk } from "./git-line.ts";

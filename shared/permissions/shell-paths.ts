@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { isAbsolute, posix, sep } from "node:path";
 import picomatch from "picomatch";
-import { realPath, statOf } from "../files/paths.ts";
-import { absolutePath, fromGitBash, isRemotePath } from "../files/spelling.ts";
-import { variableIn } from "../process/environment.ts";
+import { realPath, statOf } from "../base/files/paths.ts";
+import { absolutePath, fromGitBash, isRemotePath } from "../base/files/spelling.ts";
+import { variableIn } from "../base/process/environment.ts";
 import type { Policy } from "./policy.ts";
 import type { ShellLine, ShellWord } from "./shell-line.ts";
 

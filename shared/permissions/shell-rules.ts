@@ -1,6 +1,6 @@
 import { basename, win32 } from "node:path";
-import { memoise } from "../memoise.ts";
-import { shellWord } from "../text/shell-quote.ts";
+import { memoise } from "../base/memoise.ts";
+import { shellWord } from "../base/text/shell-quote.ts";
 import { splitGit } from "./git-reads.ts";
 import { matchesWords, namesTool, type Rule } from "./rule.ts";
 import { analyseShell, type ShellCommand, type ShellWord } from "./shell-line.ts";

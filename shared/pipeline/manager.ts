@@ -1,5 +1,5 @@
-import { messageOf } from "../errors.ts";
-import { isObject } from "../json.ts";
+import { messageOf } from "../base/errors.ts";
+import { isObject } from "../base/json.ts";
 import {
   HOOK_POINTS,
   type Hook,

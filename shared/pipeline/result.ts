@@ -1,7 +1,7 @@
-import { normaliseKey } from "../frontmatter/keys.ts";
-import { isObject } from "../json.ts";
-import { paragraphs } from "../text/lines.ts";
-import { didYouMean } from "../text/near-names.ts";
+import { normaliseKey } from "../base/frontmatter/keys.ts";
+import { isObject } from "../base/json.ts";
+import { paragraphs } from "../base/text/lines.ts";
+import { didYouMean } from "../base/text/near-names.ts";
 import type { HookOutcome, HookResult } from "./hook.ts";
 
 const KEYS: (keyof HookResult)[] = [

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { KitbagError } from "../errors.ts";
-import { isInside, linkTarget, realPath } from "../files/paths.ts";
+import { KitbagError } from "../base/errors.ts";
+import { isInside, linkTarget, realPath } from "../base/files/paths.ts";
 import { projectRoot, type Settings } from "./settings.ts";
 import { trustCommand } from "./trust.ts";
 

@@ -1,4 +1,4 @@
-import { KitbagError } from "../errors.ts";
+import { KitbagError } from "../base/errors.ts";
 import type { ModelSettings, RunnerChoice, Settings } from "./settings.ts";
 
 export const MODEL_ALIASES: Record<string, string> = {

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { realPath, statOf } from "../files/paths.ts";
-import { absolutePath, isSamePath, rulePath } from "../files/spelling.ts";
-import { type Machine, variableIn } from "../process/environment.ts";
+import { realPath, statOf } from "../base/files/paths.ts";
+import { absolutePath, isSamePath, rulePath } from "../base/files/spelling.ts";
+import { type Machine, variableIn } from "../base/process/environment.ts";
 import type { Settings } from "./settings.ts";
 
 export function withProject(settings: Omit<Settings, "projectLevels">, project: string | undefined): Settings {

@@ -1,7 +1,7 @@
 import { delimiter, join } from "node:path";
-import { statOf } from "../files/paths.ts";
-import { type Machine, pathFolders, variableIn, withVariables } from "../process/environment.ts";
-import { findProgram } from "../process/programs.ts";
+import { statOf } from "../base/files/paths.ts";
+import { type Machine, pathFolders, variableIn, withVariables } from "../base/process/environment.ts";
+import { findProgram } from "../base/process/programs.ts";
 import { RUNNER_NAMES, type RunnerChoice, type Settings } from "./settings.ts";
 
 /** Where the program is: as recorded, or else on the PATH or where its installers put it. A desktop host's PATH has none of those. */

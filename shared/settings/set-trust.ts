@@ -1,10 +1,10 @@
-import { KitbagError } from "../errors.ts";
-import { decodeText } from "../files/decode.ts";
-import { realPath } from "../files/paths.ts";
-import { readIfPresent } from "../files/read.ts";
-import { withLock, writeAtomically } from "../files/write.ts";
-import { asStrings, parseObject } from "../json.ts";
-import { LIMITS } from "../limits.ts";
+import { KitbagError } from "../base/errors.ts";
+import { decodeText } from "../base/files/decode.ts";
+import { realPath } from "../base/files/paths.ts";
+import { readIfPresent } from "../base/files/read.ts";
+import { withLock, writeAtomically } from "../base/files/write.ts";
+import { asStrings, parseObject } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
 import type { Settings } from "./settings.ts";
 import { trustFile } from "./trust.ts";
 

@@ -1,5 +1,5 @@
+import type { Environment, Machine } from "../base/process/environment.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
-import type { Environment, Machine } from "../process/environment.ts";
 
 export interface ModelSettings {
   apiKey?: string;

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { realPath } from "../files/paths.ts";
-import { asStrings, parseObject } from "../json.ts";
-import { typedWord } from "../text/shell-quote.ts";
+import { realPath } from "../base/files/paths.ts";
+import { asStrings, parseObject } from "../base/json.ts";
+import { typedWord } from "../base/text/shell-quote.ts";
 import type { Settings } from "./settings.ts";
 
 export function trustFile({ kitbagHome }: Settings): string {

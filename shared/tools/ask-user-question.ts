@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { asString } from "../json.ts";
+import { asString } from "../base/json.ts";
 import type { Answers, Form } from "./form.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod";
-import { withinTime } from "../within-time.ts";
+import { withinTime } from "../base/within-time.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
 const USUAL_WAIT_MS = 30_000;

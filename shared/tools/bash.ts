@@ -1,11 +1,11 @@
 import * as z from "zod";
+import { sourcing } from "../base/process/env-files.ts";
+import { type RunOptions, type RunResult, runShellMerged } from "../base/process/run.ts";
+import { shellTimeLimits } from "../base/process/time-limits.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { environmentFor } from "../permissions/git-line.ts";
 import type { Access } from "../permissions/policy.ts";
-import { sourcing } from "../process/env-files.ts";
-import { type RunOptions, type RunResult, runShellMerged } from "../process/run.ts";
-import { shellTimeLimits } from "../process/time-limits.ts";
-import { Sandbox } from "../sandbox/sandbox.ts";
+import { Sandbox } from "./sandbox/sandbox.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
 const KEPT_AT_EACH_END = 15_000;

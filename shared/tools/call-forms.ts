@@ -1,6 +1,6 @@
-import { asObject, asString, type JsonObject } from "../json.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { oneLine, paragraphs } from "../base/text/lines.ts";
 import { DEFAULT_AGENT } from "../library/definition.ts";
-import { oneLine, paragraphs } from "../text/lines.ts";
 
 /** How Claude Code writes a call of a tool that has another name and other fields here. */
 interface CallForm {

@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { typedWord } from "../base/text/shell-quote.ts";
 import { MEMORY_SCOPES, memoryUri } from "../memory/kinds.ts";
 import { deleteMemory } from "../memory/writes.ts";
-import { typedWord } from "../text/shell-quote.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 

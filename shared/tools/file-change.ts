@@ -1,5 +1,5 @@
 import { type StructuredPatchHunk, structuredPatch } from "diff";
-import { decodeText, toLineFeeds } from "../files/decode.ts";
+import { decodeText, toLineFeeds } from "../base/files/decode.ts";
 
 const DIFF_MS = 500;
 

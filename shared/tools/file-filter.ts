@@ -1,6 +1,6 @@
 import { basename, relative } from "node:path";
 import picomatch from "picomatch";
-import { toPosix } from "../files/paths.ts";
+import { toPosix } from "../base/files/paths.ts";
 
 /** `*.ts,*.js` and `*.ts !*.test.ts` are two patterns each, and `*.{ts,js}` is one. */
 export function globsIn(written = ""): string[] {

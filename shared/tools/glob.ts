@@ -2,9 +2,9 @@ import { isAbsolute, join, resolve } from "node:path";
 import picomatch from "picomatch";
 import { glob as findFiles } from "tinyglobby";
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { displayPath, statOf, toPosix } from "../files/paths.ts";
-import { absolutePath } from "../files/spelling.ts";
+import { KitbagError } from "../base/errors.ts";
+import { displayPath, statOf, toPosix } from "../base/files/paths.ts";
+import { absolutePath } from "../base/files/spelling.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import { defineTool } from "./tool.ts";
 

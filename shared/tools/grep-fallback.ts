@@ -1,11 +1,11 @@
 import { dirname, extname, join } from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { KitbagError, messageOf } from "../errors.ts";
-import { displayPath, isInside, statOf } from "../files/paths.ts";
-import { readText } from "../files/read.ts";
-import { LIMITS } from "../limits.ts";
-import { lineCounter } from "../text/lines.ts";
-import { withinTime } from "../within-time.ts";
+import { KitbagError, messageOf } from "../base/errors.ts";
+import { displayPath, isInside, statOf } from "../base/files/paths.ts";
+import { readText } from "../base/files/read.ts";
+import { LIMITS } from "../base/limits.ts";
+import { lineCounter } from "../base/text/lines.ts";
+import { withinTime } from "../base/within-time.ts";
 import { listFiles } from "./glob.ts";
 import { type Matches, SEARCH_MS, type Search } from "./grep-search.ts";
 import type { ToolContext } from "./tool.ts";

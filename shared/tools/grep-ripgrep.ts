@@ -1,6 +1,6 @@
-import { KitbagError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import { runProgram } from "../process/run.ts";
+import { KitbagError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { runProgram } from "../base/process/run.ts";
 import { type Matches, SEARCH_MS, type Search } from "./grep-search.ts";
 import type { ToolContext } from "./tool.ts";
 

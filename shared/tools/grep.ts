@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { displayPath, statOf } from "../files/paths.ts";
-import { absolutePath } from "../files/spelling.ts";
+import { KitbagError } from "../base/errors.ts";
+import { displayPath, statOf } from "../base/files/paths.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { findRipgrep } from "../base/process/programs.ts";
+import { clip } from "../base/text/lines.ts";
 import { decideRead } from "../permissions/file-check.ts";
-import { findRipgrep } from "../process/programs.ts";
-import { clip } from "../text/lines.ts";
 import { fileFilter, globsIn } from "./file-filter.ts";
 import { withoutRipgrep } from "./grep-fallback.ts";
 import { withRipgrep } from "./grep-ripgrep.ts";

@@ -1,5 +1,5 @@
-import type { Kit } from "../kit/kit.ts";
 import type { Invocable } from "../library/entry.ts";
+import type { Kit } from "../memory/kit.ts";
 import type { ToolContext, ToolOutput } from "./tool.ts";
 
 /** A task for an agent. */

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../json.ts";
+import type { JsonObject } from "../base/json.ts";
 import type { HookInput } from "../pipeline/hook.ts";
 import { CALL_FORMS, ownForm } from "./call-forms.ts";
 

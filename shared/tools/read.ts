@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { imageTypeOf } from "../files/images.ts";
-import { realPath } from "../files/paths.ts";
-import { fileText, readBytes } from "../files/read.ts";
-import { absolutePath } from "../files/spelling.ts";
-import { formatSize, LIMITS } from "../limits.ts";
-import { clip } from "../text/lines.ts";
+import { imageTypeOf } from "../base/files/images.ts";
+import { realPath } from "../base/files/paths.ts";
+import { fileText, readBytes } from "../base/files/read.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { formatSize, LIMITS } from "../base/limits.ts";
+import { clip } from "../base/text/lines.ts";
 import { digest } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 

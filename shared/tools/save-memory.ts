@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { paragraphs } from "../base/text/lines.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES, memoryUri } from "../memory/kinds.ts";
 import { saveMemory } from "../memory/writes.ts";
-import { paragraphs } from "../text/lines.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import type { JsonObject } from "../json.ts";
+import { KitbagError } from "../base/errors.ts";
+import type { JsonObject } from "../base/json.ts";
 
 export type ObjectSchema = JsonObject & { type: "object" };
 

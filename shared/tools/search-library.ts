@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { clip, oneLine } from "../base/text/lines.ts";
 import { KINDS } from "../library/entry.ts";
 import { searchLibrary } from "../library/search.ts";
-import { clip, oneLine } from "../text/lines.ts";
 import { defineTool } from "./tool.ts";
 
 export const searchLibraryTool = defineTool({

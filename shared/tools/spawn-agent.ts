@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { paragraphs } from "../base/text/lines.ts";
 import { listingOf } from "../library/listing.ts";
 import { agentAccess } from "../permissions/decide.ts";
-import { paragraphs } from "../text/lines.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { writeFile } from "node:fs/promises";
-import { KitbagError } from "../errors.ts";
-import { decodeAs, detectEncoding, type Encoding, encodeAs, isOtherCodePage } from "../files/decode.ts";
-import { type FileBytes, toFileError } from "../files/read.ts";
-import { whileBusy, writeAtomically } from "../files/write.ts";
+import { KitbagError } from "../base/errors.ts";
+import { decodeAs, detectEncoding, type Encoding, encodeAs, isOtherCodePage } from "../base/files/decode.ts";
+import { type FileBytes, toFileError } from "../base/files/read.ts";
+import { whileBusy, writeAtomically } from "../base/files/write.ts";
 
 /** What the model has seen of each file, by its real path. */
 export interface KnownFiles {

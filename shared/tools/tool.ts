@@ -1,11 +1,11 @@
 import type { ContentBlock, ToolUnion } from "@anthropic-ai/sdk/resources/messages";
 import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/server";
 import type * as z from "zod";
-import type { JsonObject } from "../json.ts";
+import type { JsonObject } from "../base/json.ts";
+import type { Jobs } from "../base/process/jobs.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access, Policy } from "../permissions/policy.ts";
 import { namesTool } from "../permissions/rule.ts";
-import type { Jobs } from "../process/jobs.ts";
 import type { Features } from "../settings/settings.ts";
 import { ownForm } from "./call-forms.ts";
 import type { FileChange } from "./file-change.ts";

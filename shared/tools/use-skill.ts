@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { decodeText } from "../files/decode.ts";
-import { render } from "../kit/render.ts";
+import { decodeText } from "../base/files/decode.ts";
 import { ownFolders } from "../library/entry-policy.ts";
 import { listingOf } from "../library/listing.ts";
 import { findForModel } from "../library/search.ts";
@@ -8,6 +7,7 @@ import { skillContents } from "../library/skill-contents.ts";
 import { readSkillFile, skillFileText } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
 import { turnSettingsOf } from "../library/turn-settings.ts";
+import { render } from "../memory/render.ts";
 import { refuseIfDenied, skillAccess } from "../permissions/decide.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";

@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
+import { KitbagError } from "../base/errors.ts";
+import { clip } from "../base/text/lines.ts";
+import { addressesOf, download } from "../base/web/download.ts";
+import { pageText } from "../base/web/page-text.ts";
+import { isPrivateHost } from "../base/web/private-hosts.ts";
 import { decideFetch } from "../permissions/fetch-check.ts";
-import { clip } from "../text/lines.ts";
-import { addressesOf, download } from "../web/download.ts";
-import { pageText } from "../web/page-text.ts";
-import { isPrivateHost } from "../web/private-hosts.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
 const MOST_REDIRECTS = 10;

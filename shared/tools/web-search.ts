@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { paragraphs } from "../text/lines.ts";
+import { KitbagError } from "../base/errors.ts";
+import { paragraphs } from "../base/text/lines.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
 const SYSTEM = "Search the web for the query. Report briefly what the pages say, and which page says it.";

@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { KitbagError } from "../errors.ts";
-import { realPath, statOf } from "../files/paths.ts";
-import { readBytes } from "../files/read.ts";
-import { absolutePath } from "../files/spelling.ts";
-import { withQueue, writeAtomically } from "../files/write.ts";
-import { LIMITS } from "../limits.ts";
+import { KitbagError } from "../base/errors.ts";
+import { realPath, statOf } from "../base/files/paths.ts";
+import { readBytes } from "../base/files/read.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { withQueue, writeAtomically } from "../base/files/write.ts";
+import { LIMITS } from "../base/limits.ts";
 import { describeChange } from "./file-change.ts";
 import { digest, inFormOf, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { findHost } from "../../shared/hosts/hosts.ts";
-import { programsIn, registrationOf } from "../../shared/install/registration.ts";
+import { programsIn, registrationOf } from "../../shared/setup/install/registration.ts";
 import { heard, LISTEN, on } from "../support/bridge.ts";
 import { connectHost } from "../support/host.ts";
 import { createWorld } from "../support/setup.ts";

@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
-import { parseSource } from "../../shared/downloads/address.ts";
+import { parseSource } from "../../shared/setup/downloads/address.ts";
 import { connectHost } from "../support/host.ts";
 import { createWorld, settingsHook } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";

@@ -1,15 +1,15 @@
 import { describe, expect, test } from "vitest";
-import { absolutePath } from "../../shared/files/spelling.ts";
-import { whileBusy } from "../../shared/files/write.ts";
+import { absolutePath } from "../../shared/base/files/spelling.ts";
+import { whileBusy } from "../../shared/base/files/write.ts";
+import { variableIn, withUsualPath, withVariables } from "../../shared/base/process/environment.ts";
+import { findBash, lastingNode } from "../../shared/base/process/programs.ts";
+import { fitsCommandLine } from "../../shared/base/process/run.ts";
+import { typedWord } from "../../shared/base/text/shell-quote.ts";
 import { findHost, installedHosts } from "../../shared/hosts/hosts.ts";
 import { coversPath, isSpelledOut } from "../../shared/permissions/path-rules.ts";
 import { parseRule } from "../../shared/permissions/rule.ts";
 import { place } from "../../shared/permissions/shell-paths.ts";
-import { variableIn, withUsualPath, withVariables } from "../../shared/process/environment.ts";
-import { findBash, lastingNode } from "../../shared/process/programs.ts";
-import { fitsCommandLine } from "../../shared/process/run.ts";
 import { mayBeProject, pathOfRoot } from "../../shared/settings/project.ts";
-import { typedWord } from "../../shared/text/shell-quote.ts";
 import { createWorld } from "../support/setup.ts";
 
 const w = String.raw;

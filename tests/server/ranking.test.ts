@@ -2,7 +2,7 @@ import MiniSearch from "minisearch";
 import { stemmer } from "stemmer";
 import { expect, test } from "vitest";
 import { notes, questions } from "../../fixtures/ranking.json";
-import { STOP_WORDS } from "../../shared/search/terms.ts";
+import { STOP_WORDS } from "../../shared/base/search/terms.ts";
 import { connect } from "../support/setup.ts";
 
 test("search finds the answer at least as often as MiniSearch with stop words and stemming", async () => {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { readDocument } from "../../shared/frontmatter/document.ts";
-import { readFlat } from "../../shared/frontmatter/flat.ts";
+import { readDocument } from "../../shared/base/frontmatter/document.ts";
+import { readFlat } from "../../shared/base/frontmatter/flat.ts";
 import { readDefinition } from "../../shared/library/definition.ts";
 
 const SEEDED = { seed: 20261221, numRuns: 1000 };

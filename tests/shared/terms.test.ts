@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { counterOf, distinctTerms, forEachTerm } from "../../shared/search/terms.ts";
+import { counterOf, distinctTerms, forEachTerm } from "../../shared/base/search/terms.ts";
 
 const ROOTS = "happ fil possi a rel hop sk agre form sensi conflat analo went built HTTP parse Config x9 café 漢字 ™ ß";
 const ENDINGS =

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import type { RolldownOutput } from "rolldown";
-import { findProgram } from "../../shared/process/programs.ts";
+import { findProgram } from "../../shared/base/process/programs.ts";
 import { ROOT } from "./world.ts";
 
 export const CHROMIUM = findProgram("chromium", process.env) ?? findProgram("chromium-browser", process.env);

@@ -1,0 +1,41 @@
+import { fieldsOf } from "../../base/frontmatter/fields.ts";
+import type { Catalog } from "../../library/catalog.ts";
+import type { Diagnostic } from "../../library/diagnostic.ts";
+import { type Entry, isInvocable } from "../../library/entry.ts";
+import { trustCommand } from "../../settings/trust.ts";
+import { checkBody } from "./body.ts";
+import { checkFields } from "./fields.ts";
+import { checkHidden } from "./hidden.ts";
+import { checkHooks } from "./hooks.ts";
+import { checkReferences } from "./references.ts";
+
+/** Everything worth telling an author: what does not load or run, and what works here but may not elsewhere. */
+export function checkLibrary(catalog: Catalog): Diagnostic[] {
+  const entries = catalog.entries.filter(({ source }) => source.scope !== "builtin");
+  const withheld = catalog.config.withheld.map(
+    (path): Diagnostic => ({
+      severity: "warning",
+      code: "untrusted",
+      path,
+      line: 1,
+      cause: "Its hooks and allow rules are off, because the project is not trusted.",
+      fix: `Run: ${trustCommand(catalog.settings)}`,
+    }),
+  );
+  return [
+    ...catalog.diagnostics,
+    ...withheld,
+    ...catalog.config.hooks.flatMap(checkHooks),
+    ...entries.flatMap((entry) => checkEntry(catalog, entry)),
+  ];
+}
+
+export function checkEntry(catalog: Catalog, entry: Entry): Diagnostic[] {
+  return [
+    ...checkHooks({ path: entry.path, hooks: fieldsOf(entry.document.fields).hooks }),
+    ...checkFields(entry),
+    ...checkHidden(entry),
+    ...checkReferences(catalog, entry),
+    ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
+  ];
+}

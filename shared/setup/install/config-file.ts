@@ -1,0 +1,196 @@
+import { readdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { KitbagError } from "../../base/errors.ts";
+import { type Encoding, encodeAs, stripBom } from "../../base/files/decode.ts";
+import { readIfPresent, storedText } from "../../base/files/read.ts";
+import { remove, writeAtomically } from "../../base/files/write.ts";
+import { isObject, type JsonObject } from "../../base/json.ts";
+import type { Host } from "../../hosts/host.ts";
+import { ConfigSyntaxError, type Edit, ENTRY_NAME, formatOf } from "./config-format.ts";
+import { type HookItems, hookEdits, hookItemsIn } from "./hook-lists.ts";
+import { wrappedIn } from "./wrapped-entry.ts";
+
+/** `~/.claude.json` holds histories, and grows large. */
+const LARGEST = 128 * 1024 * 1024;
+const BACKUP = ".kitbag-backup";
+
+/** What Kitbag has in a file, or is to have. What is left out stays as it is. */
+export interface Share {
+  /** By name: Kitbag's own, and those behind `wrap`. An undefined entry is none. */
+  servers?: Record<string, JsonObject | undefined>;
+  hooks?: HookItems;
+  /** What a file of hooks must say beside them. */
+  frame?: JsonObject;
+}
+
+/** A host's config file. One that cannot be parsed is refused before anything is written. */
+export class ConfigFile {
+  readonly value: JsonObject;
+  /** Each as `{command, args, env}`, whatever form the host has for that. */
+  readonly servers: Record<string, JsonObject>;
+  readonly #bytes: Buffer | undefined;
+  readonly #encoding: Encoding;
+  readonly #text: string;
+
+  constructor(
+    readonly path: string,
+    private readonly host: Host,
+    readFrom = path,
+  ) {
+    this.#bytes = readIfPresent(readFrom, LARGEST);
+    const { text, encoding } = storedText(path, this.#bytes ?? Buffer.alloc(0));
+    this.#encoding = encoding;
+    this.#text = text;
+    this.value = this.#parse(this.#text);
+    const stored = this.value[host.key] ?? {};
+    if (!isObject(stored))
+      throw new KitbagError(
+        `${path}: "${host.key}" is not a map of servers. Mend it and run this again. Nothing was changed.`,
+      );
+    const read = (entry: JsonObject): JsonObject => plain(host.entryForm?.read(entry) ?? entry);
+    this.servers = Object.fromEntries(
+      Object.entries(stored).flatMap(([name, entry]) => (isObject(entry) ? [[name, read(entry)]] : [])),
+    );
+  }
+
+  /** For a file that is only looked at, where a fault is no reason to stop. */
+  static peek(path: string | undefined, host: Host): ConfigFile | undefined {
+    try {
+      return path ? new ConfigFile(path, host) : undefined;
+    } catch (error) {
+      if (error instanceof KitbagError) return undefined;
+      throw error;
+    }
+  }
+
+  /** Kitbag's entry, if it has one. */
+  get entry(): JsonObject | undefined {
+    return this.servers[ENTRY_NAME];
+  }
+
+  /** All that `install` has put here. */
+  get share(): Required<Share> {
+    const ours = Object.entries(this.servers).filter(
+      ([name, entry]) => name === ENTRY_NAME || wrappedIn(entry)?.isInstalled,
+    );
+    const hooks = this.path.endsWith(".toml") ? {} : hookItemsIn(plain(this.value));
+    const registration = this.host.bridge?.registration;
+    const frame = Object.keys(hooks).length > 0 && registration && "frame" in registration ? registration.frame : {};
+    return { servers: Object.fromEntries(ours), hooks, frame: frame ?? {} };
+  }
+
+  /** What takes all that out again. */
+  get undoing(): Share {
+    const servers = Object.entries(this.share.servers).map(([name, entry = {}]) => [name, wrappedIn(entry)?.inner]);
+    return { servers: Object.fromEntries(servers), hooks: this.path.endsWith(".toml") ? undefined : {} };
+  }
+
+  wouldChange(share: Share): boolean {
+    return this.#edits(share).length > 0;
+  }
+
+  /** How this share would look in an empty file. The values of variables may be keys, and are left out. */
+  preview({ servers = {}, ...rest }: Share): string {
+    const hidden = (entry: JsonObject | undefined): JsonObject | undefined =>
+      entry?.env ? { ...entry, env: Object.fromEntries(Object.keys(entry.env).map((name) => [name, "…"])) } : entry;
+    const shown = {
+      ...rest,
+      servers: Object.fromEntries(Object.entries(servers).map(([name, entry]) => [name, hidden(entry)])),
+    };
+    return this.#absent().#with(shown).toString().trimEnd();
+  }
+
+  /** Returns the path of the backup, if there was a file to back up. */
+  async set(share: Share): Promise<string | undefined> {
+    const bytes = this.#with(share);
+    const backup = await this.#backUp();
+    await writeAtomically(this.path, bytes, this.#bytes ? undefined : 0o600);
+    return backup;
+  }
+
+  /** Takes Kitbag out. If nothing else has changed since it went in, the file is as it was before. */
+  async remove(): Promise<string | undefined> {
+    const original = this.#original();
+    const bytes = original ? original.#bytes : this.#with(this.undoing);
+    // The entry may hold a key that is written nowhere else.
+    const backup = original && !this.entry?.env ? undefined : await this.#backUp();
+    await (bytes ? writeAtomically(this.path, bytes) : remove(this.path));
+    return backup;
+  }
+
+  /** The backup, or the absence of a file, from which adding Kitbag's share gives exactly this file. */
+  #original(): ConfigFile | undefined {
+    const folder = dirname(this.path);
+    const backups = readdirSync(folder).filter((name) => name.startsWith(basename(this.path) + BACKUP));
+    const wrapped = Object.entries(this.undoing.servers ?? {}).filter(([, inner]) => inner);
+    for (const name of [...backups.sort().reverse(), undefined]) {
+      try {
+        const earlier = name ? new ConfigFile(this.path, this.host, join(folder, name)) : this.#absent();
+        const isClean =
+          !earlier.wouldChange(earlier.undoing) && !earlier.wouldChange({ servers: Object.fromEntries(wrapped) });
+        if (isClean && this.#bytes?.equals(earlier.#with(this.share))) return earlier;
+      } catch {
+        // A backup that does not parse is not the one.
+      }
+    }
+    return undefined;
+  }
+
+  #absent(): ConfigFile {
+    return new ConfigFile(this.path, this.host, `${this.path}.absent`);
+  }
+
+  #edits({ servers = {}, hooks, frame = {} }: Share): Edit[] {
+    const { key, entryForm } = this.host;
+    const changed = Object.entries(servers).filter(
+      ([name, entry]) => !isDeepStrictEqual(entry && plain(entry), this.servers[name]),
+    );
+    return [
+      ...changed.map(([name, entry]): Edit => [[key, name], entry && plain(entryForm?.write(entry) ?? entry)]),
+      ...Object.entries(frame).flatMap(([name, value]): Edit[] => (name in this.value ? [] : [[[name], value]])),
+      ...(hooks ? hookEdits(this.value, hooks) : []),
+    ];
+  }
+
+  #with(share: Share): Buffer {
+    const [body, edits] = [stripBom(this.#text), this.#edits(share)];
+    const comparable = (config: JsonObject): JsonObject => plain({ [this.host.key]: {}, ...config });
+    try {
+      const text = this.#text.slice(0, this.#text.length - body.length) + edits.reduce(formatOf(this.path).edit, body);
+      // The same edits, made to the bare value, show what the text must now say.
+      const expected = JSON.parse(edits.reduce(formatOf(".json").edit, JSON.stringify(this.value)));
+      const bytes = encodeAs(text, this.#encoding);
+      if (bytes && isDeepStrictEqual(comparable(this.#parse(text)), comparable(expected))) return bytes;
+    } catch {
+      // The error below is the same whether the edit broke the file or only missed.
+    }
+    const keys = [...new Set(edits.map(([[key]]) => `"${key}"`))].join(" or ");
+    throw new KitbagError(
+      `${this.path}: ${keys} is written in a form that Kitbag cannot edit safely. Edit it by hand: --dry-run shows the entry.`,
+    );
+  }
+
+  #parse(text: string): JsonObject {
+    try {
+      return formatOf(this.path).parse(stripBom(text));
+    } catch (error) {
+      if (!(error instanceof ConfigSyntaxError)) throw error;
+      throw new KitbagError(
+        `${this.path}:${error.line}: The file does not parse (${error.message}). Mend it and run this again. Nothing was changed.`,
+      );
+    }
+  }
+
+  async #backUp(): Promise<string | undefined> {
+    if (!this.#bytes) return undefined;
+    const path = `${this.path}${BACKUP}-${new Date().toISOString().replace(/\D/g, "")}`;
+    await writeAtomically(path, this.#bytes, 0o600);
+    return path;
+  }
+}
+
+/** Parsers make objects without a prototype, which never equal ordinary ones. */
+function plain(value: JsonObject): JsonObject {
+  return JSON.parse(JSON.stringify(value));
+}

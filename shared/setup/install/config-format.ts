@@ -1,0 +1,116 @@
+import {
+  applyEdits,
+  createScanner,
+  findNodeAtLocation,
+  modify,
+  type Node,
+  type ParseError,
+  parse,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
+import { parse as parseToml, stringify, TomlError } from "smol-toml";
+import { isObject, type JsonObject } from "../../base/json.ts";
+import { lineCounter } from "../../base/text/lines.ts";
+
+export const ENTRY_NAME = "kitbag";
+
+export class ConfigSyntaxError extends Error {
+  constructor(
+    message: string,
+    readonly line: number,
+  ) {
+    super(message);
+  }
+}
+
+/** A new value for one place in a config. An undefined value removes what is there. */
+export type Edit = [path: (string | number)[], value: unknown];
+
+/** Reads a config, and changes one value in its text while leaving the rest as it was typed. */
+export interface ConfigFormat {
+  parse(text: string): JsonObject;
+  edit(text: string, edit: Edit): string;
+}
+
+const json: ConfigFormat = {
+  parse(text) {
+    const errors: ParseError[] = [];
+    const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+    const [error] = errors;
+    if (error) throw new ConfigSyntaxError(printParseErrorCode(error.error), lineCounter(text)(error.offset));
+    if (!isObject(value)) throw new ConfigSyntaxError("it is not an object", 1);
+    return value;
+  },
+  edit(text, [path, value]) {
+    const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? "  ";
+    const formattingOptions = {
+      insertSpaces: !indent.includes("\t"),
+      tabSize: indent.length,
+      eol: text.includes("\r\n") ? "\r\n" : "\n",
+    };
+    const source =
+      parse(text, [], { allowEmptyContent: true }) === undefined ? `${text.replace(/(?<=[^\n])$/, "\n")}{}\n` : text;
+    return value === undefined
+      ? without(source, path)
+      : applyEdits(source, modify(source, path, value, { formattingOptions }));
+  },
+};
+
+/** The library's own removal takes the comments around a property with it. */
+function without(text: string, path: Edit[0]): string {
+  const root = parseTree(text, [], { allowTrailingComma: true });
+  const node = root && findNodeAtLocation(root, path);
+  const property = node?.parent?.type === "property" ? node.parent : node;
+  if (!property) return text;
+  const commaAfter = ({ offset, length }: Node): number | undefined => {
+    const scanner = createScanner(text, true);
+    scanner.setPosition(offset + length);
+    scanner.scan();
+    return text[scanner.getTokenOffset()] === "," ? scanner.getTokenOffset() : undefined;
+  };
+  const siblings = property.parent?.children ?? [];
+  const previous = siblings[siblings.indexOf(property) - 1];
+  const comma = commaAfter(property) ?? (previous && commaAfter(previous));
+  const lineStart = text.slice(0, property.offset).trimEnd().length;
+  const endsLine = /^,?[ \t]*\r?\n/.test(text.slice(property.offset + property.length));
+  const start = endsLine ? lineStart : property.offset;
+  const cuts = [
+    { offset: start, length: property.offset + property.length - start },
+    ...(comma === undefined ? [] : [{ offset: comma, length: 1 }]),
+  ];
+  return applyEdits(
+    text,
+    cuts.map((cut) => ({ ...cut, content: "" })),
+  );
+}
+
+const toml: ConfigFormat = {
+  parse(text) {
+    try {
+      return parseToml(text);
+    } catch (error) {
+      throw error instanceof TomlError ? new ConfigSyntaxError(error.message.split("\n")[0] ?? "", error.line) : error;
+    }
+  },
+  // smol-toml drops comments, so it writes one server's table and nothing else.
+  edit(text, [[key = "", name = ""], entry]) {
+    const escaped = String(name).replace(/\W/g, "\\$&");
+    const ours = new RegExp(String.raw`^\s*\[\s*["']?${key}["']?\s*\.\s*["']?${escaped}["']?\s*[.\]]`);
+    let isOurs = false;
+    const kept = text.split(/(?<=\n)/).filter((line) => {
+      if (/^\s*\[{1,2}[^[\],]+\]{1,2}\s*(?:#|$)/.test(line)) isOurs = ours.test(line);
+      return !isOurs || line.trimStart().startsWith("#");
+    });
+    const rest = kept.join("").trimEnd();
+    const parts = [rest, entry && stringify({ [key]: { [name]: entry } }).trim()].filter(Boolean);
+    return parts
+      .map((part) => `${part}\n`)
+      .join("\n")
+      .replace(/\r?\n/g, text.includes("\r\n") ? "\r\n" : "\n");
+  },
+};
+
+export function formatOf(path: string): ConfigFormat {
+  return path.endsWith(".toml") ? toml : json;
+}
