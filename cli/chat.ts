@@ -1,23 +1,27 @@
-import { resolve } from "node:path";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { Chat } from "../client/chat/chat.ts";
 import { answerOnce } from "../client/chat/one-shot.ts";
 import { type ChatRequest, closeChat } from "../client/chat/open.ts";
 import { runRepl } from "../client/chat/repl.ts";
 import { UsageError } from "../shared/base/errors.ts";
-import { asStringMap } from "../shared/base/json.ts";
+import { writeDocument } from "../shared/base/frontmatter/write.ts";
+import type { JsonObject } from "../shared/base/json.ts";
+import { asObject, asStringMap } from "../shared/base/json.ts";
 import { paragraphs } from "../shared/base/text/lines.ts";
-import { ChatFlags, writeAgents } from "./chat-flags.ts";
+import type { CHAT_FLAGS } from "./flags.ts";
+import { wordsPassedOn } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
-import { parseOptions } from "./options.ts";
 import { readPiped } from "./piped.ts";
-import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
+import { readSettings } from "./settings.ts";
 
 /** The chat does not time out as hosts do, so it can wait for an agent for this long. */
 const WAIT_SECONDS = "1500";
 
-export async function run(typed: Invocation): Promise<never> {
-  const flags = parseOptions(ChatFlags, typed.flags);
+export async function run(typed: Invocation<typeof CHAT_FLAGS>): Promise<never> {
+  const { flags } = typed;
   const scripted = flags.outputFormat ? "--output-format" : flags.jsonSchema && "--json-schema";
   if (scripted && flags.print === undefined) throw new UsageError(`${scripted} needs -p. Add -p TEXT.`);
   const invocation = { ...typed, flags: { ...typed.flags, givenAgents: flags.agents && writeAgents(flags.agents) } };
@@ -29,11 +33,11 @@ export async function run(typed: Invocation): Promise<never> {
     server: {
       command: process.execPath,
       args: [
-        SCRIPT,
+        invocation.script,
         "serve",
         "--host-runs-hooks",
         ...(settings.project ? ["--project", settings.project] : []),
-        ...flagsFor(invocation, settings),
+        ...wordsPassedOn(invocation.flags, "stored", "this run"),
       ],
       env: {
         KITBAG_WAIT_SECONDS: WAIT_SECONDS,
@@ -42,10 +46,10 @@ export async function run(typed: Invocation): Promise<never> {
         CLAUDE_CONFIG_DIR: settings.claudeHome,
       },
     },
-    serverFiles: flags.mcpConfig.map((file) => resolve(file)),
+    serverFiles: flags.mcpConfig ?? [],
     resume: flags.resume ?? (flags.continue ? "" : undefined),
-    folders: flags.addDir.map((folder) => resolve(folder)),
-    wishes: flags,
+    folders: flags.addDir ?? [],
+    wishes: { allowedTools: [], disallowedTools: [], memorySelect: false, ...flags },
     hasColour: !env.NO_COLOR && env.TERM !== "dumb",
     onOpen(chat) {
       open = chat;
@@ -63,4 +67,15 @@ export async function run(typed: Invocation): Promise<never> {
     close,
     output,
   );
+}
+
+/** Writes the agents of `--agents` into a folder that goes at exit, so that they pass through the one reader. */
+function writeAgents(agents: JsonObject): string {
+  const folder = mkdtempSync(join(tmpdir(), "kitbag-agents-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  for (const [at, [name, definition]] of Object.entries(agents).entries()) {
+    const { prompt, ...fields } = asObject(definition);
+    writeFileSync(join(folder, `${at}.md`), writeDocument({ ...fields, name }, String(prompt)));
+  }
+  return folder;
 }

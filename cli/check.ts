@@ -3,13 +3,14 @@ import { count, paragraphs } from "../shared/base/text/lines.ts";
 import type { Diagnostic } from "../shared/library/diagnostic.ts";
 import { openKit } from "../shared/memory/kit.ts";
 import { checkLibrary } from "../shared/setup/check/check.ts";
+import type { CHECK_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print, printJson } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
 const SHOWN_OF_EACH = 3;
 
-export function run(invocation: Invocation): number {
+export function run(invocation: Invocation<typeof CHECK_FLAGS>): number {
   const { json, strict, all } = invocation.flags;
   const { library, memory, settings } = openKit(readSettings(invocation));
   const found = [...checkLibrary(library.current), ...memory.current.diagnostics];

@@ -4,11 +4,15 @@ import type { Host } from "../shared/hosts/host.ts";
 import { findHost, HOST_NAMES, installedHosts } from "../shared/hosts/hosts.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
+import type { INSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 
 /** The host that was named, or those on this machine that the person wants. With nobody to ask, none. */
-export async function chooseHosts({ args: [name], flags }: Invocation, settings: Settings): Promise<Host[]> {
+export async function chooseHosts(
+  { args: [name], flags }: Invocation<typeof INSTALL_FLAGS>,
+  settings: Settings,
+): Promise<Host[]> {
   const named = findHost(name);
   if (named && flags.all) throw new UsageError(`--all means every host on this machine. Leave out --all or ${name}.`);
   if (named) return [named];

@@ -15,9 +15,10 @@ import { diagnose, type Finding, missingPart, type Patient } from "../shared/set
 import { startOf } from "../shared/setup/install/host-start.ts";
 import { projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { harmlessPart } from "../shared/setup/install/untrusted-entry.ts";
+import { wordsPassedOn } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
-import { flagsFor, readSettings, SCRIPT } from "./settings.ts";
+import { readSettings } from "./settings.ts";
 
 const MARKS = { ok: "✓", warning: "!", error: "✗" };
 
@@ -33,7 +34,7 @@ export async function run(invocation: Invocation): Promise<number> {
     const chosen = name && { KITBAG_RUNNER: name, KITBAG_RUNNER_PATH: path };
     const server = {
       command: process.execPath,
-      args: [SCRIPT, "serve", ...flagsFor(invocation, settings)],
+      args: [invocation.script, "serve", ...wordsPassedOn(invocation.flags, "stored", "this run")],
       env: asStringMap(chosen),
     };
     const start = { cwd: workingFolder(settings), env: shell };
@@ -87,7 +88,7 @@ async function examineLocal(host: Host, entry: JsonObject, settings: Settings, s
   if (openLibrary(settings, []).current.trusted) return [...unreadByHost, ...(await diagnose(patient))];
 
   const fix = `Fix: ${patient.reinstall}, or ${trustCommand(settings)}`;
-  const part = harmlessPart(patient.server, SCRIPT, settings);
+  const part = harmlessPart(patient.server, settings);
   if (!part) {
     const cause = missingPart(patient) ?? "The entry starts something other than this Kitbag.";
     return [...unreadByHost, { level: "error", text: `${cause} The project is untrusted, so it was not run. ${fix}` }];

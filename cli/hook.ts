@@ -8,26 +8,36 @@ import { printable } from "../shared/base/text/printable.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
+import type { HOOK_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readPiped } from "./piped.ts";
 import { readSettings } from "./settings.ts";
 
 /** Whatever goes wrong, it ends with code 0: a host takes other codes for a refusal, and would become unusable. */
-export async function run(invocation: Invocation): Promise<number> {
+export async function run(invocation: Invocation<typeof HOOK_FLAGS>): Promise<number> {
   const output = claimStdout();
-  const answering = answer(invocation).catch((error): JsonObject => {
-    console.error(printable(`Kitbag's hooks did not run. ${messageOf(error)}`));
-    return {};
-  });
+  // Hook modules run in this process, and must not find the key.
+  const kept = withoutCredentials(invocation.env);
+  for (const name of Object.keys(invocation.env)) if (!(name in kept)) delete process.env[name];
+  const answering = readPiped(false)
+    .catch(() => "")
+    .then((text) => answerHook(invocation, text));
   if (invocation.flags.later) return answering.then(() => 0);
   const replied = answering.then((reply) => void output.write(`${JSON.stringify(reply)}\n`));
   return runToEnd(replied, async () => {}, output);
 }
 
-async function answer(invocation: Invocation): Promise<JsonObject> {
+/** The reply to one event, which `text` holds as the host sent it. It never rejects. */
+export function answerHook(invocation: Invocation<typeof HOOK_FLAGS>, text: string): Promise<JsonObject> {
+  return answer(invocation, text).catch((error): JsonObject => {
+    console.error(printable(`Kitbag's hooks did not run. ${messageOf(error)}`));
+    return {};
+  });
+}
+
+async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): Promise<JsonObject> {
   const { args, flags, env } = invocation;
-  const text = await readPiped(false);
   const payload = parseObject(text);
   if (!payload) throw new KitbagError("The input is not a JSON object. Pipe in one event of the host.");
   const named = findHost(args[0]);
@@ -37,14 +47,11 @@ async function answer(invocation: Invocation): Promise<JsonObject> {
   // In an agent's runner Kitbag's own gate runs the hooks. A host that has strayed into another's file has its own entry.
   if (!host || !bridge || !event || env.KITBAG_RUNNING_AGENT || bridge.file !== named?.bridge?.file) return {};
 
-  const given = readSettings({ ...invocation, flags: { ...flags, host: host.name } });
+  const given = readSettings(invocation, host);
   // With an entry in the person's own file, that one answers.
   if (flags.local && registeredIn(bridge.file(given))) return {};
   const open = flags.project || env.CLAUDE_PROJECT_DIR ? undefined : event.project;
   const settings = open && statOf(open)?.isDirectory() && mayBeProject(open, given) ? withProject(given, open) : given;
-  // Hook modules run in this process.
-  const kept = withoutCredentials(env);
-  for (const name of Object.keys(env)) if (!(name in kept)) delete process.env[name];
 
   const runLater = flags.later ? undefined : () => startAgain(text, env);
   return answerEvent({ host: { ...host, bridge }, event, settings, runLater });

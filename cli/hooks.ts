@@ -5,13 +5,14 @@ import { readHookLog } from "../shared/gate/hook-log.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
 import { listHooks } from "../shared/setup/install/hook-reach.ts";
+import type { JSON_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
 
 const LATEST = 20;
 
-export async function run(invocation: Invocation): Promise<never> {
+export async function run(invocation: Invocation<typeof JSON_FLAGS>): Promise<never> {
   const settings = readSettings(invocation);
   // Hook modules are loaded, and one may print or leave a timer running.
   const output = claimStdout();

@@ -11,14 +11,15 @@ import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
 import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
+import type { INSTALL_FLAGS } from "./flags.ts";
+import { wordsPassedOn } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-import { flagsFor, SCRIPT } from "./settings.ts";
 
 /** What `install` is to put into each of a host's files: a share of a config, or the whole text of a module. */
 export function planFor(
   host: Host,
   settings: Settings,
-  invocation: Invocation,
+  invocation: Invocation<typeof INSTALL_FLAGS>,
   isLocal: boolean,
 ): Map<string, Share | string> {
   const local = isLocal ? projectFileOf(host, settings) : undefined;
@@ -26,7 +27,10 @@ export function planFor(
   const file = new ConfigFile(local ?? userFile, host);
   const node = lastingNode(process.execPath, settings.home);
   const project = isLocal || host.startsIn === "anywhere" ? settings.project : undefined;
-  const common = [...(project ? ["--project", project] : []), ...flagsFor(invocation, settings)];
+  const common = [
+    ...(project ? ["--project", project] : []),
+    ...wordsPassedOn({ ...invocation.flags, ...runnerFlags(settings) }, "stored"),
+  ];
   const homes = [
     ...(settings.env.KITBAG_HOME ? ["--kitbag-home", settings.kitbagHome] : []),
     ...(settings.env.CLAUDE_CONFIG_DIR ? ["--claude-home", settings.claudeHome] : []),
@@ -34,22 +38,16 @@ export function planFor(
 
   const earlier = file.entry ?? (local ? undefined : ConfigFile.peek(formerFile, host)?.entry);
   const servers: Share["servers"] = {
-    [ENTRY_NAME]: ownEntry(
-      host,
-      node,
-      [SCRIPT, "serve", "--host", host.name, ...common, ...runnerFlags(settings)],
-      settings,
-      earlier,
-    ),
+    [ENTRY_NAME]: ownEntry(host, node, [settings.script, "serve", "--host", host.name, ...common], settings, earlier),
   };
   // Those that an earlier install wrapped must follow a Kitbag that has moved.
   for (const name of new Set([
     ...Object.keys(file.share.servers).filter((own) => own !== ENTRY_NAME),
-    ...asStrings(invocation.flags.wrap),
+    ...(invocation.flags.wrap ?? []),
   ])) {
     const { command, args, ...rest } = serverToWrap(file, name);
     const line = [
-      SCRIPT,
+      settings.script,
       "wrap",
       "--name",
       name,
@@ -70,7 +68,7 @@ export function planFor(
   // Where two hosts share the file, it stays with the one that had it first.
   const argv = [
     node,
-    SCRIPT,
+    settings.script,
     "hook",
     registeredIn(hookFile) ?? host.name,
     ...(isLocal ? ["--local"] : []),
@@ -115,12 +113,12 @@ function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {
 }
 
 /** The program's place goes with its name, since a host starts Kitbag with a bare PATH. */
-function runnerFlags(settings: Settings): string[] {
+function runnerFlags(settings: Settings): Pick<Invocation["flags"], "runner" | "runnerPath"> {
   const { runner } = settings;
   const path = runner && findRunner(runner, settings);
   if (runner && !path)
     throw new KitbagError(
       `${runner.path ?? runner.name} was not found. Install it, or give its place with --runner-path. Nothing was changed.`,
     );
-  return runner && path ? ["--runner", runner.name, "--runner-path", path] : [];
+  return { runner: runner?.name, runnerPath: path };
 }

@@ -1,5 +1,4 @@
 import { UsageError } from "../shared/base/errors.ts";
-import { asStrings } from "../shared/base/json.ts";
 import { count } from "../shared/base/text/lines.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { type Kit, openKit } from "../shared/memory/kit.ts";
@@ -11,12 +10,13 @@ import { ModuleFile } from "../shared/setup/install/module-file.ts";
 import { bridgeFileOf, fixedProject, projectFileOf } from "../shared/setup/install/places.ts";
 import { chooseHosts } from "./choose-hosts.ts";
 import { eachHost, isForProject } from "./each-host.ts";
+import type { INSTALL_FLAGS } from "./flags.ts";
 import { planFor } from "./install-plan.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
-export async function run(invocation: Invocation): Promise<number> {
+export async function run(invocation: Invocation<typeof INSTALL_FLAGS>): Promise<number> {
   const settings = readSettings(invocation);
   const isLocal = isForProject(invocation, settings);
   const hosts = await chooseHosts(invocation, settings);
@@ -35,7 +35,7 @@ export async function run(invocation: Invocation): Promise<number> {
 async function install(
   host: Host,
   { settings, library }: Kit,
-  invocation: Invocation,
+  invocation: Invocation<typeof INSTALL_FLAGS>,
   isLocal: boolean,
 ): Promise<undefined> {
   const local = isLocal ? projectFileOf(host, settings) : undefined;
@@ -51,7 +51,7 @@ async function install(
       print(`Added ${what} to ${path}.${backup ? `\nThe file as it was: ${backup}` : ""}`);
     }
   }
-  for (const name of invocation.flags.dryRun ? [] : asStrings(invocation.flags.wrap))
+  for (const name of invocation.flags.dryRun ? [] : (invocation.flags.wrap ?? []))
     print(`Your hooks and deny rules now stand before the server ${name}.`);
   const userFile = host.userFile(settings);
   const fixed = local && fixedProject(ConfigFile.peek(userFile, host)?.entry);

@@ -1,52 +1,24 @@
-import { UsageError } from "../shared/base/errors.ts";
-import type { JsonObject } from "../shared/base/json.ts";
-import { asString } from "../shared/base/json.ts";
+import { variableIn } from "../shared/base/process/environment.ts";
+import type { FlagTable, FlagValues, PathBases, ValueReader } from "./flag.ts";
+import { isSet, readValue } from "./flag.ts";
+import type { COMMON_FLAGS } from "./flags.ts";
 
-/** One run of a subcommand, as typed. */
-export interface Invocation {
+/** What a run of Kitbag takes from its process. Tests give their own, to run Kitbag inside the test's process. */
+export interface ProcessStart extends PathBases {
+  env: Record<string, string | undefined>;
+  /** The built program. */
+  script: string;
+}
+
+/** One run of a subcommand, with the values of the common flags and of its own. */
+export interface Invocation<Own extends FlagTable = Record<never, never>> extends ProcessStart {
   name: string;
   args: string[];
-  flags: JsonObject;
-  env: Record<string, string | undefined>;
+  flags: FlagValues<typeof COMMON_FLAGS> & FlagValues<Own>;
 }
 
-export function toInvocation(name: string, args: string[], flags: JsonObject): Invocation {
-  return { name, args, flags, env: { ...process.env } };
-}
-
-export function numberRange(least: number, most?: number): string {
-  return `a whole number ${most === undefined ? `of ${least} or more` : `from ${least} to ${most}`}`;
-}
-
-/** A wrong flag or variable is wrong usage, and the error names it. */
-export function wrongValue(values: JsonObject, key: string, expected: string | undefined): UsageError {
-  const name = /^[A-Z]/.test(key) ? key : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  return new UsageError(`${name} is ${JSON.stringify(values[key])}. It must be ${expected}.`);
-}
-
-/** The common flags and variables are read without zod, whose loading would be a quarter of the time of `kitbag hook`. */
-export class Given {
-  constructor(private readonly values: JsonObject) {}
-
-  text(key: string): string | undefined {
-    return asString(this.values[key]);
-  }
-
-  wholeNumber(key: string, least: number, most?: number): number | undefined {
-    const number = Number(this.values[key]);
-    if (this.values[key] === undefined) return undefined;
-    if (Number.isSafeInteger(number) && number >= least && number <= (most ?? number)) return number;
-    throw wrongValue(this.values, key, numberRange(least, most));
-  }
-
-  oneOf<T extends string>(
-    key: string,
-    choices: readonly T[],
-    read = (text: string): string | undefined => text,
-  ): T | undefined {
-    const text = this.text(key);
-    const choice = choices.find((known) => text !== undefined && known === read(text));
-    if (choice || text === undefined) return choice;
-    throw wrongValue(this.values, key, `one of ${choices.join(", ")}`);
-  }
+/** The value of a variable, read like that of a flag. */
+export function readVariable<Value>(start: ProcessStart, name: string, read: ValueReader<Value>): Value | undefined {
+  const given = variableIn(start.env, name);
+  return isSet(given) ? readValue(name, given, read, start) : undefined;
 }

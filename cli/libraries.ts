@@ -10,10 +10,15 @@ import { nameAfter, parseSource } from "../shared/setup/downloads/address.ts";
 import { newestOf, type Order } from "../shared/setup/downloads/download.ts";
 import { lockedOn, unshelve } from "../shared/setup/downloads/shelving.ts";
 import { hasTerminal } from "./confirm.ts";
-import { Given, type Invocation, wrongValue } from "./invocation.ts";
+import { wholeNumber } from "./flag.ts";
+import type { LIBRARY_FLAGS } from "./flags.ts";
+import type { Invocation } from "./invocation.ts";
+import { readVariable } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";
 import { Stopped, type Taking, takeLibrary } from "./take-library.ts";
+
+type LibraryInvocation = Invocation<typeof LIBRARY_FLAGS>;
 
 interface Library {
   shelf: Shelf;
@@ -22,7 +27,7 @@ interface Library {
 }
 
 /** `add`, `update` and `remove`. */
-export async function run(typed: Invocation): Promise<number> {
+export async function run(typed: LibraryInvocation): Promise<number> {
   const invocation = withArgument(typed);
   const { name: command, flags } = invocation;
   const [subject] = invocation.args;
@@ -30,14 +35,14 @@ export async function run(typed: Invocation): Promise<number> {
   const taking = takingOf(invocation, settings);
 
   if (command === "add" && subject !== undefined && !LIBRARY_NAME.test(subject)) {
-    const shelf = flags.project ? shelvesOf(settings, true)[0] : userShelf(settings);
+    const shelf = flags.project !== undefined ? shelvesOf(settings, true)[0] : userShelf(settings);
     if (shelf) await add(shelf, subject, invocation, settings, taking);
     return 0;
   }
   if (flags.path || flags.plugin || flags.name)
     throw new UsageError("--path, --plugin and --name need a source, such as owner/repo.");
   if (command === "remove" && subject === undefined) throw new UsageError("Name the library: kitbag remove NAME");
-  const libraries = librariesOn(shelvesOf(settings, Boolean(flags.project)), subject);
+  const libraries = librariesOn(shelvesOf(settings, flags.project !== undefined), subject);
   if (libraries.length === 0) print("No library is locked. Add one: kitbag add owner/repo");
 
   let failures = 0;
@@ -53,10 +58,10 @@ export async function run(typed: Invocation): Promise<number> {
 }
 
 /** In `kitbag add --project owner/repo`, the flag has taken the source for its folder. */
-function withArgument(invocation: Invocation): Invocation {
+function withArgument(invocation: LibraryInvocation): LibraryInvocation {
   const { args, flags } = invocation;
-  if (args.length > 0 || typeof flags.project !== "string" || statOf(flags.project)?.isDirectory()) return invocation;
-  return { ...invocation, args: [flags.project], flags: { ...flags, project: true } };
+  if (args.length > 0 || !flags.project || statOf(flags.project)?.isDirectory()) return invocation;
+  return { ...invocation, args: [flags.project], flags: { ...flags, project: "" } };
 }
 
 /** Nearest first. */
@@ -70,27 +75,35 @@ function shelvesOf(settings: Settings, onlyProject: boolean): Shelf[] {
   return onlyProject ? ofProject : [...ofProject, userShelf(settings)];
 }
 
-function takingOf({ flags, env }: Invocation, settings: Settings): Taking {
+function takingOf(invocation: LibraryInvocation, settings: Settings): Taking {
+  const { flags } = invocation;
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => stop.abort(new Stopped()));
-  const given = new Given(env);
+
   return {
     env: settings.env,
     signal: stop.signal,
     isAttended: hasTerminal(),
-    seconds: given.wholeNumber("KITBAG_FETCH_SECONDS", 1, 86_400) ?? 300,
-    bytes: (given.wholeNumber("KITBAG_FETCH_MB", 1) ?? 500) * 2 ** 20,
+    seconds: readVariable(invocation, "KITBAG_FETCH_SECONDS", wholeNumber(1, 86_400)) ?? 300,
+    bytes: (readVariable(invocation, "KITBAG_FETCH_MB", wholeNumber(1)) ?? 500) * 2 ** 20,
     yes: flags.yes === true,
     trust: flags.trust === true,
   };
 }
 
-function add(shelf: Shelf, source: string, { flags }: Invocation, { home }: Settings, taking: Taking): Promise<void> {
-  const [given, wanted] = [new Given(flags), parseSource(source, home)];
-  const name = given.text("name") ?? nameAfter(wanted.url);
-  if (!LIBRARY_NAME.test(name)) throw wrongValue(flags, "name", "up to 64 letters, digits, dots, _ and -");
-  const path = [wanted.path ?? [], given.text("path") ?? []].flat().join("/");
-  const order: Order = { ...wanted, path, plugin: given.text("plugin") };
+function add(
+  shelf: Shelf,
+  source: string,
+  { flags }: LibraryInvocation,
+  { home }: Settings,
+  taking: Taking,
+): Promise<void> {
+  const wanted = parseSource(source, home);
+  const name = flags.name ?? nameAfter(wanted.url);
+  if (!LIBRARY_NAME.test(name))
+    throw new UsageError(`--name is ${JSON.stringify(name)}. It must be up to 64 letters, digits, dots, _ and -.`);
+  const path = [wanted.path ?? [], flags.path ?? []].flat().join("/");
+  const order: Order = { ...wanted, path, plugin: flags.plugin };
   return takeLibrary(shelf, name, order, taking);
 }
 

@@ -1,30 +1,22 @@
 import { resolve } from "node:path";
-import * as z from "zod";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { count } from "../shared/base/text/lines.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { importGraph } from "../shared/memory/import.ts";
-import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
+import { MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import { openKit } from "../shared/memory/kit.ts";
 import type { Memory } from "../shared/memory/memory.ts";
 import { capped, formatFound } from "../shared/memory/presentation.ts";
 import type { MemoryStore } from "../shared/memory/store.ts";
 import { deleteMemory, restorable, restoreMemory, saveMemory } from "../shared/memory/writes.ts";
+import type { MEMORY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-import { oneOf, parseOptions, wholeNumber } from "./options.ts";
 import { readPiped } from "./piped.ts";
 import { print, printJson, printTable } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
-const Flags = z.object({
-  json: z.boolean().optional(),
-  scope: oneOf(MEMORY_SCOPES).optional(),
-  type: oneOf(MEMORY_TYPES).optional(),
-  limit: wholeNumber(1).default(5),
-  description: z.string().optional(),
-  replace: z.boolean().optional(),
-});
-type Action = (store: MemoryStore, args: string[], flags: z.infer<typeof Flags>) => Promise<void> | void;
+type MemoryInvocation = Invocation<typeof MEMORY_FLAGS>;
+type Action = (store: MemoryStore, args: string[], flags: MemoryInvocation["flags"]) => Promise<void> | void;
 
 const ACTIONS: Record<string, Action> = {
   list(store, _, { json, scope, type }) {
@@ -41,7 +33,7 @@ const ACTIONS: Record<string, Action> = {
         ]),
       );
   },
-  search(store, words, { json, scope, type, limit }) {
+  search(store, words, { json, scope, type, limit = 5 }) {
     const found = inScope(store.search(words.join(" "), scope ? Number.POSITIVE_INFINITY : limit, type), scope).slice(
       0,
       limit,
@@ -83,12 +75,8 @@ const ACTIONS: Record<string, Action> = {
   },
 };
 
-export async function run(invocation: Invocation): Promise<undefined> {
-  await ACTIONS[invocation.name]?.(
-    openKit(readSettings(invocation)).memory,
-    invocation.args,
-    parseOptions(Flags, invocation.flags),
-  );
+export async function run(invocation: MemoryInvocation): Promise<undefined> {
+  await ACTIONS[invocation.name]?.(openKit(readSettings(invocation)).memory, invocation.args, invocation.flags);
 }
 
 function inScope<T extends { scope: string }>(items: T[], scope: string | undefined): T[] {

@@ -3,11 +3,12 @@ import { KitbagError } from "../shared/base/errors.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { type ScaffoldKind, scaffold } from "../shared/library/scaffold.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
+import type { NEW_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
-export function run(invocation: Invocation): undefined {
+export function run(invocation: Invocation<typeof NEW_FLAGS>): undefined {
   const [kind, name] = invocation.args as [ScaffoldKind, string];
   const settings = readSettings(invocation);
   const { project, claudeHome } = settings;

@@ -1,10 +1,11 @@
 import { KitbagError } from "../shared/base/errors.ts";
 import { setTrust } from "../shared/settings/set-trust.ts";
+import type { TRUST_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
-export async function run(invocation: Invocation): Promise<undefined> {
+export async function run(invocation: Invocation<typeof TRUST_FLAGS>): Promise<undefined> {
   const { args, flags } = invocation;
   const settings = readSettings({ ...invocation, flags: { ...flags, project: args[0] ?? flags.project } });
   const { project } = settings;

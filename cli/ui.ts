@@ -5,7 +5,8 @@ import { Service } from "../server/service.ts";
 import { findProgram } from "../shared/base/process/programs.ts";
 import { openKit } from "../shared/memory/kit.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { Given, type Invocation } from "./invocation.ts";
+import type { UI_FLAGS } from "./flags.ts";
+import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
 
@@ -14,8 +15,8 @@ const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   win32: ["rundll32", "url.dll,FileProtocolHandler"],
 };
 
-export async function run(invocation: Invocation): Promise<never> {
-  const port = new Given(invocation.flags).wholeNumber("port", 0, 65_535) ?? 0;
+export async function run(invocation: Invocation<typeof UI_FLAGS>): Promise<never> {
+  const port = invocation.flags.port ?? 0;
   const settings = readSettings(invocation);
   const options = { followsRoots: false, servesChat: false, isHooked: false, servesBrowser: true };
   const service = new Service(openKit(settings), options);

@@ -9,11 +9,12 @@ import type { Settings } from "../shared/settings/settings.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { bridgeFileOf, isFixedTo, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { eachHost, isForProject } from "./each-host.ts";
+import type { UNINSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
-export async function run(invocation: Invocation): Promise<number> {
+export async function run(invocation: Invocation<typeof UNINSTALL_FLAGS>): Promise<number> {
   const {
     args: [name],
     flags,

@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { PassThrough, type Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Server, ServerNotifier } from "@modelcontextprotocol/server";
@@ -17,7 +18,7 @@ const REPLY_MS = 20;
 const LAST_REPLIES_MS = 500;
 
 /** Serves until the host leaves. */
-export async function serveOverStdio(service: Service, output: Writable): Promise<void> {
+export async function serveOverStdio(service: Service, source: Readable, output: Writable): Promise<void> {
   let connection: (Connection & { era: string }) | undefined;
   const send = (notify: (server: Server) => Promise<void>): void => {
     if (connection)
@@ -52,7 +53,7 @@ export async function serveOverStdio(service: Service, output: Writable): Promis
   const input = new PassThrough();
   const transport = new StdioServerTransport(input, output);
   readLines(
-    process.stdin,
+    source,
     LIMITS.message,
     (line) => input.write(line),
     (dropped) => output.write(`${JSON.stringify({ jsonrpc: "2.0", ...dropped })}\n`),
@@ -64,11 +65,9 @@ export async function serveOverStdio(service: Service, output: Writable): Promis
     },
     { transport, onerror: (error) => log.warn(error.message) },
   );
-  setTimeout(startWatching, WATCH_AFTER_MS).unref();
+  const timer = setTimeout(startWatching, WATCH_AFTER_MS).unref();
 
-  await new Promise<void>((resolve) => {
-    process.stdin.once("end", resolve).once("error", () => resolve());
-    process.stdout.on("error", () => resolve());
-  });
+  await new Promise((resolve) => source.once("end", resolve).once("error", resolve));
+  clearTimeout(timer);
   for (let waited = 0; waited < LAST_REPLIES_MS && (waited === 0 || service.busy > 0); waited += 20) await sleep(20);
 }

@@ -1,3 +1,4 @@
+import type { Writable } from "node:stream";
 import type { Logger } from "pino";
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
@@ -5,6 +6,13 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 
 let threshold: LogLevel = "info";
 let logger: Logger | undefined;
+let destination: Writable | undefined;
+
+/** For a server that runs inside another program's process, whose stderr is not its own. */
+export function sendLogTo(stream: Writable): void {
+  destination = stream;
+  logger = undefined;
+}
 
 export function setLogLevel(level: LogLevel): void {
   threshold = level;
@@ -16,7 +24,7 @@ function writer(level: Exclude<LogLevel, "silent">): (message: string) => void {
     if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(threshold)) return;
     if (!logger) {
       const pino: typeof import("pino") = require("pino");
-      logger = pino({ name: "kitbag", level: "debug", base: {} }, process.stderr);
+      logger = pino({ name: "kitbag", level: "debug", base: {} }, destination ?? process.stderr);
     }
     logger[level](message);
   };

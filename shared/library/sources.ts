@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { realPath } from "../base/files/paths.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { DiskView } from "../base/watch/disk-view.ts";
-import { projectRoot, type Settings } from "../settings/settings.ts";
+import { builtFile, projectRoot, type Settings } from "../settings/settings.ts";
 import { isTrusted, trustFile } from "../settings/trust.ts";
 import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
@@ -50,7 +50,7 @@ export function findSources(
     ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, chosen)),
     ...user.flatMap(withPlugins),
     ...(settings.features.personalFolders ? installedLayouts(userReader, settings, chosen) : []),
-    builtinLayout(reader("builtin", settings.builtinDir), settings),
+    builtinLayout(reader("builtin", builtFile(settings, "builtin")), settings),
     ...project.flatMap((layout, at) => otherToolLayouts(layout.reader, settings.projectLevels[at] ?? "")),
     ...(settings.features.personalFolders ? userToolLayouts((folder) => reader("user", folder), settings) : []),
     ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen),
@@ -68,7 +68,8 @@ function readTrust(disk: DiskView, settings: Settings): string {
 }
 
 /** A built-in is offered only where what it relies on is switched on. */
-function builtinLayout(reader: SourceReader, { builtinDir, features }: Settings): Layout {
+function builtinLayout(reader: SourceReader, settings: Settings): Layout {
+  const [builtinDir, { features }] = [builtFile(settings, "builtin"), settings];
   const commands = ["create", "recall", ...(features.memoryWrites ? ["learn"] : [])];
   return {
     reader,

@@ -1,3 +1,4 @@
+import { dirname, join } from "node:path";
 import type { Environment, Machine } from "../base/process/environment.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 
@@ -48,7 +49,8 @@ export interface Settings extends Machine {
   claudeHome: string;
   kitbagHome: string;
   memoryDir: string;
-  builtinDir: string;
+  /** The built program. The built-in library and the page lie beside it. */
+  script: string;
   trust: boolean;
   features: Features;
   /** What child processes inherit. It holds no model credentials. */
@@ -77,4 +79,9 @@ export function workingFolder(settings: Settings): string {
 
 export function projectRoot(settings: Settings): string | undefined {
   return settings.projectLevels.at(-1);
+}
+
+/** A file or folder that the build puts beside the program. */
+export function builtFile({ script }: Settings, name: string): string {
+  return join(dirname(script), name);
 }

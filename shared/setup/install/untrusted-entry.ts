@@ -13,10 +13,11 @@ const HARMLESS_FLAGS = /^--(?:host|project|model|max-tokens|budget|max-depth|pag
  */
 export function harmlessPart(
   server: ServerConfig,
-  script: string,
+
   settings: Settings,
 ): { server: ProgramConfig; leftOut: string[] } | undefined {
   if ("url" in server) return undefined;
+  const { script } = settings;
   const [first, subcommand, ...flags] = server.args;
   const isThisNode = isAbsolute(server.command) && isSamePath(realPath(server.command), realPath(process.execPath));
   if (!isThisNode || !isSamePath(first, script) || subcommand !== "serve") return undefined;
