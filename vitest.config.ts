@@ -7,6 +7,13 @@ export default defineConfig(({ mode }) => ({
     ...(mode === "test"
       ? { include: ["tests/**/*.test.ts"], exclude: ["tests/hosts", "tests/packaging"] }
       : { include: [`tests/${mode}/*.test.ts`] }),
+    globalSetup: "tests/support/fresh-build.ts",
+    // A test that starts the built program imports none of its source, so the watcher cannot tell which tests a change affects.
+    forceRerunTriggers: ["cli", "client", "server", "shared", "builtin"].map(
+      (folder) => `${process.cwd()}/${folder}/**`,
+    ),
+    // The hook modules that tests write are for Node to load, as in the product.
+    server: { deps: { external: [/kitbag-\w{6}[\\/]/] } },
     // Tests spend much of their time waiting for a child process, and share no state in this one.
     maxWorkers: availableParallelism() + 1,
     isolate: false,

@@ -1,5 +1,5 @@
 import { CHROMIUM, launch, openApp, SHOWS_APPS, startUi } from "../support/browser.ts";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { skills } from "./data.ts";
 import { inWorld, median, repeat, report, timed } from "./measure.ts";
 
@@ -20,7 +20,7 @@ export async function benchPage() {
       return elapsed;
     };
     const inHost = async () => {
-      const host = await connectHost(world, { capabilities: SHOWS_APPS });
+      const host = await connectClient(world, { capabilities: SHOWS_APPS });
       const { page, began } = await openApp(browser, host, "show_kitbag", {});
       await firstScreen(page.frames()[1]);
       const elapsed = performance.now() - began;

@@ -2,8 +2,7 @@ import { describe, expect, test } from "vitest";
 import { findHost } from "../../shared/hosts/hosts.ts";
 import { programsIn, registrationOf } from "../../shared/setup/install/registration.ts";
 import { heard, LISTEN, on } from "../support/bridge.ts";
-import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { connectHost, createWorld } from "../support/setup.ts";
 import { PEER } from "../support/world.ts";
 
 const THEIRS = `{\n  // mine\n  "hooks": { "Stop": [{ "command": "mine" }], "Other": [] }\n}\n`;

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { heard, LISTEN, on } from "../support/bridge.ts";
 import { chat } from "../support/chat.ts";
 import { call } from "../support/fake-model.ts";
-import { connectHost, ERAS } from "../support/host.ts";
-import { connect, connectWithModel, createWorld, withModel } from "../support/setup.ts";
+import { ERAS } from "../support/host.ts";
+import { connect, connectHost, connectWithModel, createWorld, withModel } from "../support/setup.ts";
 import { KITBAG, markdown } from "../support/world.ts";
 
 const listening = {

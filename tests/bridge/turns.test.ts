@@ -128,7 +128,7 @@ test("nothing waits for an async hook, and its context comes with a later event"
       },
     },
   });
-  expect(await replay(world, "codex", "SessionStart")).toEqual({});
+  expect(await replay(world, "codex", "SessionStart", {}, { isProcess: true })).toEqual({});
   world.write({ go: "" }, world.home);
   await expect.poll(() => prompt(world, "Hi")).toBe("Late");
   expect(heard(world)).toHaveLength(1);

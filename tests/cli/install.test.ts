@@ -3,8 +3,7 @@ import { dirname } from "node:path";
 import { parse as parseJsonc } from "jsonc-parser";
 import { parse as parseToml } from "smol-toml";
 import { describe, expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { connectHost, createWorld } from "../support/setup.ts";
 import { KITBAG } from "../support/world.ts";
 
 const APP_DATA = process.platform === "darwin" ? "Library/Application Support" : ".config";

@@ -1,7 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { connectHost, createWorld } from "../support/setup.ts";
 import { SERVER_MEMORY } from "../support/world.ts";
 
 test("what server-memory stored is imported, twice adds nothing, and later facts join the person's edits", async () => {

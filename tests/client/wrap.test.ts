@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { connectHost, ERAS } from "../support/host.ts";
-import { connect, createWorld, settingsHook } from "../support/setup.ts";
+import { ERAS } from "../support/host.ts";
+import { connect, connectHost, createWorld, settingsHook } from "../support/setup.ts";
 import { hookModule, isAlive, KITBAG, PEER, SERVER_MEMORY } from "../support/world.ts";
 
 const wrapped = (...args) => [process.execPath, KITBAG, "wrap", "--name", "peer", "--", process.execPath, ...args];

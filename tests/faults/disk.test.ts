@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { connect, connectHost, createWorld, useRealProcesses } from "../support/setup.ts";
 import { KITBAG, markdown } from "../support/world.ts";
+
+useRealProcesses();
 
 const skills = (size, version) =>
   Object.fromEntries(

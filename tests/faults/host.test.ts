@@ -1,9 +1,11 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { call } from "../support/fake-model.ts";
-import { createWorld, withModel } from "../support/setup.ts";
+import { createWorld, useRealProcesses, withModel } from "../support/setup.ts";
 import { Wire } from "../support/wire.ts";
 import { isAlive, KITBAG, PEER } from "../support/world.ts";
+
+useRealProcesses();
 
 test("malformed messages leave the server serving, and stdout holds protocol alone", async () => {
   const server = await new Wire(createWorld({ project: { "commands/a.md": "Fine" } })).open();

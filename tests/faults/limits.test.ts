@@ -3,9 +3,10 @@ import { truncateSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BYPASS } from "../support/agents.ts";
 import { results } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
-import { connect, connectWithModel, createWorld } from "../support/setup.ts";
+import { connect, connectHost, connectWithModel, createWorld, useRealProcesses } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
+
+useRealProcesses();
 
 const MIB = 2 ** 20;
 const env = { NODE_OPTIONS: "--max-old-space-size=256" };

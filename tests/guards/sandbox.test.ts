@@ -5,7 +5,9 @@ import { createServer } from "node:http";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { BYPASS } from "../support/agents.ts";
 import { bash, make, tryLines } from "../support/calls.ts";
-import { createWorld, settingsHook } from "../support/setup.ts";
+import { createWorld, settingsHook, useRealProcesses } from "../support/setup.ts";
+
+useRealProcesses();
 
 const trial = "command -v socat && command -v curl && bwrap --unshare-all --ro-bind / / --proc /proc --dev /dev true";
 const hasSandbox = spawnSync("sh", ["-c", trial]).status === 0;

@@ -4,8 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
 import { parseSource } from "../../shared/setup/downloads/address.ts";
-import { connectHost } from "../support/host.ts";
-import { createWorld, settingsHook } from "../support/setup.ts";
+import { connectHost, createWorld, settingsHook } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 const SHELL = markdown({ "allowed-tools": "Bash(echo:*)" }, "Said !`echo ran`");

@@ -1,7 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { bash, make } from "../support/calls.ts";
-import { connectHost } from "../support/host.ts";
-import { connect, connectWithModel, createWorld } from "../support/setup.ts";
+import { connect, connectHost, connectWithModel, createWorld } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 const TRUST = ["--trust"];

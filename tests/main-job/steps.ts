@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { results, startFakeModel } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { save, search } from "../support/memories.ts";
 import { PEER } from "../support/world.ts";
 
@@ -19,7 +19,7 @@ export async function eventually(look, wanted) {
 export async function agentMakes(world, calls, settings, args = []) {
   world.write({ ".claude/settings.json": settings }, world.home);
   const model = await startFakeModel(world, [{ calls }, "Done."]);
-  const host = await connectHost(world, { args });
+  const host = await connectClient(world, { args });
   const { data, text } = await host.call("spawn_agent", { agent_name: "general-purpose", task: "Do it" });
   assert.equal(data?.summary, "Done.", text);
   return results(model.requests[1]).map((result) => result.text);
@@ -37,7 +37,7 @@ export const STEPS = {
       ".claude",
     );
     world.write({ "a.txt": "hello" });
-    const host = await connectHost(world);
+    const host = await connectClient(world);
     assert.deepEqual(await host.names(), ["git:fix", "pdf"]);
     assert.equal(await host.prompt("fix", "it"), 'Fix it\n@a.txt\n\n<file path="a.txt">\nhello\n</file>');
     assert.equal(await host.resource("skill://pdf/refs/a.md"), "Guide");
@@ -46,7 +46,7 @@ export const STEPS = {
 
   async reloads(world) {
     world.write({ "skills/a/SKILL.md": "One", "commands/Deploy.md": "Ship" }, ".claude");
-    const host = await connectHost(world);
+    const host = await connectClient(world);
     for (const text of ["Two", "Three"]) {
       world.write({ "skills/a/SKILL.md": text }, ".claude");
       await eventually(() => host.prompt("a"), text);
@@ -61,7 +61,7 @@ export const STEPS = {
   },
 
   async "saves, finds, deletes and restores memories, from two servers at once"(world) {
-    const hosts = [await connectHost(world), await connectHost(world)];
+    const hosts = [await connectClient(world), await connectClient(world)];
     const saves = hosts.flatMap((host, at) =>
       Array.from({ length: 10 }, (_, n) => save(host, `m${at}_${n}`, "Ship it.", { type: "project" })),
     );
@@ -104,7 +104,7 @@ export const STEPS = {
   async "wraps another server"(world) {
     world.write({ ".claude/settings.json": { permissions: { deny: ["mcp__peer__crash"] } } }, world.home);
     const command = [process.execPath, world.script, "wrap", "--name", "peer", "--", process.execPath, PEER];
-    const host = await connectHost(world, { command });
+    const host = await connectClient(world, { command });
     assert.equal((await host.call("echo", { message: "héllo" })).text, "héllo");
     assert.match((await host.call("crash")).text, /denied by the rule/);
   },
@@ -112,7 +112,7 @@ export const STEPS = {
   async "takes its project from an editor's roots"(world) {
     world.write({ ".claude/commands/team.md": "Team" });
     const root = pathToFileURL(world.project).href.replace(/\/C:/, "/c%3A");
-    await eventually((await connectHost(world, { cwd: world.home, onRoots: () => [root] })).names, ["team"]);
+    await eventually((await connectClient(world, { cwd: world.home, onRoots: () => [root] })).names, ["team"]);
   },
 
   async "installs into the hosts that it finds, passes doctor, and uninstalls"(world) {

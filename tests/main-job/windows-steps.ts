@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { indexOf, save, userFolder } from "../support/memories.ts";
 import { agentMakes, blocking, EDITS, WRITE } from "./steps.ts";
 
@@ -76,7 +76,7 @@ export const WINDOWS_STEPS = {
   },
 
   async "waits for a file that is open elsewhere"(world) {
-    const host = await connectHost(world);
+    const host = await connectClient(world);
     await save(host, "one", "First");
     const held = openSync(join(userFolder(world), "MEMORY.md"), "r");
     setTimeout(() => closeSync(held), 1000);
@@ -85,7 +85,7 @@ export const WINDOWS_STEPS = {
   },
 
   async "never takes System32 for the project"(world) {
-    const host = await connectHost(world, { cwd: "C:\\windows\\system32" });
+    const host = await connectClient(world, { cwd: "C:\\windows\\system32" });
     assert.equal((await save(host, "goal", "Ship.", { type: "project" })).data.scope, "user");
   },
 

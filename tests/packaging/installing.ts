@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync } from "node:fs";
 import { join, relative } from "node:path";
 import { expect } from "vitest";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { ROOT } from "../support/world.ts";
 
 export const INSTALL_MS = 600_000;
@@ -26,7 +26,7 @@ export function copyOfCheckout(world) {
 }
 
 export async function expectToServe(world) {
-  const host = await connectHost(world, { command: [world.path("node_modules/.bin/kitbag"), "serve"], cwd: "/" });
+  const host = await connectClient(world, { command: [world.path("node_modules/.bin/kitbag"), "serve"], cwd: "/" });
   expect(await host.prompt("fix", "it")).toBe("Fix it");
   expect(await host.resource("agent://Explore")).toContain("name: Explore");
 }

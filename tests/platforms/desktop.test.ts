@@ -2,9 +2,8 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { DesktopTransport } from "../support/desktop.ts";
 import { call, results } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
 import { save, search } from "../support/memories.ts";
-import { createWorld, withModel } from "../support/setup.ts";
+import { connectHost, createWorld, withModel } from "../support/setup.ts";
 import { ROOT, World } from "../support/world.ts";
 
 const stage = new World();

@@ -1,9 +1,8 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { call, results, systemText } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
 import { save, search } from "../support/memories.ts";
-import { createWorld, withModel } from "../support/setup.ts";
+import { connectHost, createWorld, withModel } from "../support/setup.ts";
 
 const FILES = {
   project: { "commands/one.md": "One !`echo live`" },

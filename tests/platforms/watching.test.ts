@@ -1,9 +1,10 @@
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { connectHost, createWorld, useRealProcesses } from "../support/setup.ts";
 import { KITBAG, ROOT } from "../support/world.ts";
+
+useRealProcesses();
 
 /** Says that this is macOS, whose disk finds a name in any case. */
 const MACOS = `Object.defineProperty(process, "platform", { value: "darwin" });

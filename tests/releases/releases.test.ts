@@ -4,9 +4,8 @@ import { describe, expect, test } from "vitest";
 import { EDITS, write } from "../support/agents.ts";
 import { send } from "../support/bridge.ts";
 import { chat } from "../support/chat.ts";
-import { connectHost } from "../support/host.ts";
 import { indexOf, search } from "../support/memories.ts";
-import { createWorld, withModel } from "../support/setup.ts";
+import { connectHost, createWorld, withModel } from "../support/setup.ts";
 import { BRIDGE_FILES, DENIED_EVENT, hostsOf, PROMPT_EVENT, unpackFiles } from "./stored.ts";
 import { breaksBetween, surfaceOf } from "./surface.ts";
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { call, lastText, startFakeModel } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { markdown } from "../support/world.ts";
 
 const FIRST_HOSTS = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "zed"];
@@ -81,7 +81,7 @@ export async function storeEverything(world) {
     for (const event of [PROMPT_EVENT, DENIED_EVENT]) await kitbag(["hook", "codex"], JSON.stringify(event));
   }
   for (const name of hostsOf(hasBridge)) await kitbag(["install", name]);
-  const host = await connectHost(world, { isProcess: true });
+  const host = await connectClient(world);
   await host.call("spawn_agent", { agent_name: "Explore", task: "Read the notes" });
   await host.call("spawn_agent", { agent_name: "planner", task: "Plan a sign" });
 }

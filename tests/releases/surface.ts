@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { SHOWS_APPS } from "../support/browser.ts";
-import { connectHost } from "../support/host.ts";
+import { connectClient } from "../support/host.ts";
 import { BRIDGE_FILES, withMarks } from "./stored.ts";
 
 /**
@@ -63,7 +63,7 @@ function addFlag(surface, command, row) {
 
 async function addServer(surface, world) {
   // A client that shows apps is offered the page's tools beside the model's.
-  const { client } = await connectHost(world, { capabilities: SHOWS_APPS, isProcess: true });
+  const { client } = await connectClient(world, { capabilities: SHOWS_APPS });
   for (const { name, inputSchema, outputSchema } of (await client.listTools()).tools) {
     addSchema(surface, `tool ${name} input`, inputSchema, true);
     if (outputSchema) addSchema(surface, `tool ${name} output`, outputSchema, false);

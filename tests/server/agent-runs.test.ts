@@ -4,8 +4,8 @@ import { LLMock } from "@copilotkit/aimock";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { A, agent, BYPASS, EDITS, write } from "../support/agents.ts";
 import { call, lastText, results } from "../support/fake-model.ts";
-import { connectHost, ERAS } from "../support/host.ts";
-import { connect, connectWithModel } from "../support/setup.ts";
+import { ERAS } from "../support/host.ts";
+import { connect, connectHost, connectWithModel } from "../support/setup.ts";
 
 describe("a run", () => {
   test.each(ERAS)("works with real tools, sends progress, and returns only its answer (%s)", async (era) => {
@@ -142,11 +142,14 @@ describe("managing runs", () => {
   test("a run that was killed in a tool call resumes with a valid history", async () => {
     const { spawn, host, world, model } = await connectWithModel(
       [call("Bash", { command: "touch started; sleep 60" }), "Back."],
-      { args: BYPASS },
+      { args: BYPASS, isProcess: true },
     );
     const { id } = (await spawn({ background: true })).data;
     await expect.poll(() => world.has("started") && world.has(world.home, ".kitbag/runs", `${id}.json`)).toBe(true);
-    process.kill(host.transport.pid, "SIGKILL");
+    await new Promise((gone) => {
+      host.client.onclose = gone;
+      process.kill(host.transport.pid, "SIGKILL");
+    });
     const next = await connectHost(world);
     expect(await manage(next, "list")).toMatchObject([{ status: "partial" }]);
     expect(await manage(next, "send", [id], { message: "Go on" })).toMatchObject([{ summary: "Back." }]);

@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { connect, connectHost, createWorld } from "../support/setup.ts";
 import { isAlive, markdown, World } from "../support/world.ts";
 
 const { cases } = JSON.parse(readFileSync("fixtures/render.json", "utf8"));

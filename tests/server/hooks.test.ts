@@ -5,8 +5,7 @@ import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { BYPASS } from "../support/agents.ts";
 import { call, lastText, results, systemText, toolNames } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
-import { connectWithModel, settingsHook, withModel } from "../support/setup.ts";
+import { connectHost, connectWithModel, settingsHook, withModel } from "../support/setup.ts";
 import { isAlive, markdown } from "../support/world.ts";
 
 const TOUCH = [call("Bash", { command: "touch ran" }), "Done."];
@@ -171,6 +170,7 @@ test("modules run by priority, chain their edits, print nothing to stdout and re
     ];`;
   const home = { ".kitbag/hooks/a.mjs": module("late"), ".kitbag/hooks/bad.mjs": "export const helper = 1;" };
   const { spawn, model, world, host } = await connectWithModel(["Done."], {
+    isProcess: true,
     home,
     files: { ".kitbag/hooks/untrusted.mjs": module("untrusted") },
   });

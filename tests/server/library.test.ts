@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { connectHost, ERAS } from "../support/host.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { ERAS } from "../support/host.ts";
+import { connect, connectHost, createWorld } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 const listed = async (world, ...args) =>

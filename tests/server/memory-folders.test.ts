@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
 import { filesIn, projectFolder, save, search } from "../support/memories.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { connect, connectHost, createWorld } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 const hostIn = (world, folder) => connectHost(world, { cwd: world.write({ "README.md": "" }, folder) });

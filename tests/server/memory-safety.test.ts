@@ -3,9 +3,8 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
 import { filesIn, indexOf, save, search, userFolder } from "../support/memories.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { connect, connectHost, createWorld } from "../support/setup.ts";
 import { KITBAG } from "../support/world.ts";
 
 const SAVE_A = [process.execPath, KITBAG, "memory", "save", "user", "a"];
@@ -120,7 +119,7 @@ describe("nothing is lost", () => {
 
   test("four servers saving 25 memories each at once leave 100 files and 100 index lines", async () => {
     const world = createWorld();
-    const hosts = await Promise.all([0, 1, 2, 3].map(() => connectHost(world)));
+    const hosts = await Promise.all([0, 1, 2, 3].map(() => connectHost(world, { isProcess: true })));
     await Promise.all(
       hosts.flatMap((host, h) => Array.from({ length: 25 }, (_, n) => save(host, `m${h}_${n}`, `note ${h} ${n}`))),
     );
@@ -131,13 +130,13 @@ describe("nothing is lost", () => {
 
   test("of servers racing for one name, exactly one wins", async () => {
     const world = createWorld();
-    const hosts = await Promise.all([0, 1, 2].map(() => connectHost(world)));
+    const hosts = await Promise.all([0, 1, 2].map(() => connectHost(world, { isProcess: true })));
     const outcomes = await Promise.all(hosts.map((host, n) => save(host, "race", `from ${n}`)));
     expect(outcomes.filter(({ isError }) => !isError)).toHaveLength(1);
   });
 
   test("a process killed while it writes leaves whole files, and its lock clears", async () => {
-    const host = await connect();
+    const host = await connect({ isProcess: true });
     const { world } = host;
     const content = `${"word ".repeat(100_000)}END`;
     const lock = join(userFolder(world), ".kitbag.lock");

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { connectHost, ERAS } from "../support/host.ts";
+import { ERAS } from "../support/host.ts";
 import { filesIn, indexOf, projectFolder, save, search, userFolder, withMemories } from "../support/memories.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { connect, connectHost, createWorld } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 describe("the store", () => {

@@ -1,9 +1,11 @@
 import { renameSync, rmSync, truncateSync, utimesSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { connectHost, ERAS } from "../support/host.ts";
-import { connect, createWorld } from "../support/setup.ts";
+import { ERAS } from "../support/host.ts";
+import { connect, connectHost, createWorld, useRealProcesses } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
+
+useRealProcesses();
 
 /** Returns once the watcher has seen a change, so that what follows tests events and not the catch-up. */
 async function watching(host) {

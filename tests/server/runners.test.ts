@@ -1,9 +1,8 @@
 import { chmodSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { startFakeModel } from "../support/fake-model.ts";
-import { connectHost } from "../support/host.ts";
 import { serveHttp } from "../support/http.ts";
-import { connect, createWorld, settingsHook } from "../support/setup.ts";
+import { connect, connectHost, createWorld, settingsHook } from "../support/setup.ts";
 import { isAlive, markdown, ROOT } from "../support/world.ts";
 
 const recording = (name, kind) => readFileSync(`fixtures/runners/${name}-${kind}.jsonl`, "utf8").trim().split("\n");

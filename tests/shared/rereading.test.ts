@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { connectHost } from "../support/host.ts";
-import { createWorld } from "../support/setup.ts";
+import { connectHost, createWorld, useRealProcesses } from "../support/setup.ts";
 import { KITBAG, markdown } from "../support/world.ts";
+
+useRealProcesses();
 
 /** Node's arguments for a Kitbag that runs this code before each call of one `fs` function on a matching path. */
 function interrupted(world, name, pattern, code) {

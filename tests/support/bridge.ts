@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
+import { answerHook } from "../../cli/hook.ts";
+import { invocationIn } from "./in-process.ts";
 
 export const on = (command, matcher = undefined, more = {}) => [
   { matcher, hooks: [{ type: "command", command, ...more }] },
@@ -24,7 +26,12 @@ export function recorded(world, host, key, changes = {}) {
   return { ...all[key], ...event, ...changes };
 }
 
-export async function send(world, host, payload, { args = [], ...options } = {}) {
+/** The bridge's reply to one event. With `isProcess`, the built program gives it, as it does for a host. */
+export async function send(world, host, payload, { args = [], isProcess = false, ...options } = {}) {
+  if (!isProcess) {
+    const reply = await answerHook(invocationIn(world, ["hook", host, ...args], options), JSON.stringify(payload));
+    return JSON.parse(JSON.stringify(reply));
+  }
   const { code, stdout, stderr } = await world.kitbag(["hook", host, ...args], {
     input: JSON.stringify(payload),
     ...options,

@@ -11,8 +11,8 @@ import {
 export const ERAS = ["legacy", "modern"];
 export const BUILT_IN_PROMPTS = ["create", "recall", "learn"];
 
-/** A real MCP client, of either SDK generation, on a real child process. */
-export async function connectHost(world, options = {}) {
+/** A real MCP client, of either SDK generation. Its server is a child process, unless `options.transport` joins it to another. */
+export async function connectClient(world, options = {}) {
   const {
     args = [],
     era = "legacy",
@@ -40,7 +40,7 @@ export async function connectHost(world, options = {}) {
     ? new ModernClient(info, { capabilities, versionNegotiation: { mode: { pin: "2026-07-28" } } })
     : new Client(info, { capabilities });
   const Transport = options.Transport ?? (isModern ? ModernTransport : StdioClientTransport);
-  const transport = new Transport(server);
+  const transport = options.transport ?? new Transport(server);
   if (onRoots)
     client.setRequestHandler(isModern ? "roots/list" : ListRootsRequestSchema, async () => ({
       roots: (await onRoots()).map((uri) => ({ uri })),

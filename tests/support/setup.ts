@@ -1,6 +1,7 @@
-import { onTestFinished } from "vitest";
+import { beforeEach, onTestFinished } from "vitest";
 import { startFakeModel } from "./fake-model.ts";
-import { connectHost } from "./host.ts";
+import { connectClient } from "./host.ts";
+import { InProcessTransport, invocationIn } from "./in-process.ts";
 import { World } from "./world.ts";
 
 /** A world that is cleared away when the test ends. */
@@ -8,6 +9,26 @@ export function createWorld(files = {}) {
   const world = new World(files);
   onTestFinished(() => world.dispose());
   return world;
+}
+
+let startsProcesses = false;
+
+/** Makes every server in this file a child process, for tests of start-up, signals, reloading and limits. */
+export function useRealProcesses() {
+  beforeEach(() => {
+    startsProcesses = true;
+    return () => {
+      startsProcesses = false;
+    };
+  });
+}
+
+/** A host whose server runs in this process. With `isProcess`, or a command of its own, the server is a child process. */
+export function connectHost(world, options = {}) {
+  if (startsProcesses || options.isProcess || options.command || options.Transport)
+    return connectClient(world, options);
+  const transport = new InProcessTransport(invocationIn(world, ["serve", ...(options.args ?? [])], options));
+  return connectClient(world, { ...options, transport });
 }
 
 /** A world with these files, and a host connected to Kitbag in it. */
