@@ -5,7 +5,7 @@ import type { Invocable } from "../shared/library/entry.ts";
 import { type Arguments, asTyped, fromFields } from "../shared/library/template/arguments.ts";
 import { TURN_META, turnSettingsOf } from "../shared/library/turn-settings.ts";
 import { render } from "../shared/memory/render.ts";
-import { ownGuard } from "./own-hooks.ts";
+import { ownGate, runsHooks } from "./own-gate.ts";
 import { formFields, isListed } from "./prompts.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
@@ -41,10 +41,9 @@ export async function getPrompt(
     ...(hasTurnSettings ? { _meta: { [TURN_META]: turnSettingsOf(catalog, entry) } } : {}),
   };
   // The hooks see a forked skill's text when it reaches its agent.
-  const guard = forks ? undefined : await ownGuard(service);
-  return guard
-    ? ((await (await import("../shared/hooks/mcp-results.ts")).afterPrompt(guard, result, signal)) as GetPromptResult)
-    : result;
+  if (forks || !runsHooks(service)) return result;
+  const { reviewedPrompt } = await import("../shared/mcp/gated-results.ts");
+  return (await reviewedPrompt({ ...(await ownGate(service)), signal }, result)) as GetPromptResult;
 }
 
 function delegation(entry: Invocable, args: Arguments): string {

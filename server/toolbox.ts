@@ -4,8 +4,10 @@ import type { JsonObject } from "../shared/base/json.ts";
 import { log } from "../shared/base/log.ts";
 import { paragraphs } from "../shared/base/text/lines.ts";
 import { didYouMean } from "../shared/base/text/near-names.ts";
+import { withCaller } from "../shared/library/caller.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Client } from "../shared/mcp/capabilities.ts";
+import { listedUnder } from "../shared/mcp/gated-results.ts";
 import type { Viewer } from "../shared/mcp/page-views.ts";
 import { toMcpResult, toMcpTool } from "../shared/mcp/serve-tools.ts";
 import type { Policy } from "../shared/permissions/policy.ts";
@@ -18,7 +20,8 @@ import type { Tool, ToolOutput } from "../shared/tools/tool.ts";
 import { useSkillTool } from "../shared/tools/use-skill.ts";
 import { manageAgentsTool } from "./agents/manage-agents.ts";
 import { type HostCall, startRun, takeAnswer } from "./agents/waiting.ts";
-import { ownGuard } from "./own-hooks.ts";
+import { gatedCall } from "./gated-call.ts";
+import { ownGate, runsHooks } from "./own-gate.ts";
 import type { PageCall } from "./page/page-tool.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
 import type { Service } from "./service.ts";
@@ -51,11 +54,8 @@ async function toolsOf(catalog: Catalog, viewer?: Viewer): Promise<Record<"forMo
 export async function toolsForHost(service: Service, client: Client): Promise<McpTool[]> {
   const viewer = viewerOf(service, client);
   const { forModel, forPage } = await toolsOf(service.catalog, viewer);
-  // A host refuses a result that lacks its declared structure, so while a hook could change one, none is declared.
-  const isShaped = !(await ownGuard(service))?.has("post_tool");
-  const tools = [...forModel, ...forPage]
-    .map((tool) => toMcpTool(tool, service.catalog))
-    .map((tool) => (isShaped ? tool : { ...tool, outputSchema: undefined }));
+  const listed = [...forModel, ...forPage].map((tool) => toMcpTool(tool, service.catalog));
+  const tools = runsHooks(service) ? listedUnder(await ownGate(service), listed) : listed;
   return viewer ? tools.map((await import("./page/tools.ts")).withPage) : tools;
 }
 
@@ -73,19 +73,23 @@ export async function callTool(
     const near = didYouMean(name, names, "List the tools to see what there is.");
     throw new KitbagError(`There is no tool named "${name.slice(0, 200)}" on this server. ${near}`);
   }
+  const failure = (error: unknown): ToolOutput => {
+    const isExpected = error instanceof KitbagError || call.signal.aborted;
+    if (!isExpected) log.error(`${name}: ${error instanceof Error ? error.stack : error}`);
+    return { text: messageOf(error), isError: true };
+  };
   const run = async (given: JsonObject): Promise<ToolOutput> => {
     try {
       return await (takeAnswer(call) ?? tool.run(given, call));
     } catch (error) {
-      const isExpected = error instanceof KitbagError || call.signal.aborted;
-      if (!isExpected) log.error(`${name}: ${error instanceof Error ? error.stack : error}`);
-      return { text: messageOf(error), isError: true };
+      return failure(error);
     }
   };
-  // Hooks guard what a model does. A click in the page is the person's own act.
-  const guard = forPage.includes(tool) ? undefined : ownGuard(service);
-  if (!guard) return toMcpResult(await run(input));
-  return (await import("./hooked-call.ts")).hookedCall(await guard, call, name, input, run);
+  // The gate is for what a model does. A click in the page is the person's own act.
+  if (forPage.includes(tool)) return toMcpResult(await run(input));
+  const gate = await ownGate(service);
+  const forCall = { ...gate, policy: withCaller(gate.policy, call.caller), signal: call.signal };
+  return gatedCall(forCall, call, tool, input, run).catch((error) => toMcpResult(failure(error)));
 }
 
 function hostCall(service: Service, from: Client): PageCall {

@@ -4,21 +4,22 @@ import { join } from "node:path";
 import type { JsonObject } from "../../shared/base/json.ts";
 import { sessionId } from "../../shared/base/process/session-id.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
-import { Guard } from "../../shared/hooks/guard.ts";
+import { fireHooks } from "../../shared/gate/hook-scope.ts";
+import { loadHostGate } from "../../shared/hooks/host-gate.ts";
 import { originOf } from "../../shared/hooks/origins.ts";
 import type { HostEvent, Verdict } from "../../shared/hosts/bridge.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
-import { EVENT_POINTS } from "../../shared/pipeline/events.ts";
+import { EVENTS } from "../../shared/pipeline/events.ts";
+import type { HookInput, HookPoint } from "../../shared/pipeline/hook.ts";
 import { addedText, type Hook, type HookSession } from "../../shared/pipeline/hook.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
-import { hookedCalls, resultOf } from "./call-inputs.ts";
-import { afterCall, beforeCall } from "./calls.ts";
+import { afterHostCall, beforeHostCall, showCalls } from "./calls.ts";
+import type { BridgeContext } from "./context.ts";
 import { Notes } from "./notes.ts";
-import type { Scene } from "./scene.ts";
 import { atPrompt, atStop } from "./turns.ts";
 
 export interface BridgeRequest {
-  host: Scene["host"];
+  host: BridgeContext["host"];
   event: HostEvent;
   settings: Settings;
   /**
@@ -41,24 +42,27 @@ export async function answerEvent({ host, event, settings, runLater }: BridgeReq
   };
   const adapt = (hook: Hook): Hook | [] =>
     originOf(hook).isAsync ? (runLater ? { ...hook, run: noteDue } : hook) : runLater ? hook : [];
-  const guard = await Guard.load(openLibrary(settings, []).current, { where: host.name, host, adapt });
-  const session = sessionOf(event, settings);
-  const notices = name === "UserPromptSubmit" ? [...guard.problems] : [];
-  const scene: Scene = {
+  const { point } = EVENTS[name];
+  const { can, holdsRules } = host.bridge;
+  const notices: string[] = [];
+  const loaded = await loadHostGate(openLibrary(settings, []).current, {
+    where: host.name,
     host,
-    event: { ...event, name },
-    guard,
-    notes,
-    notices,
-    async run(input) {
-      const addLater = (text: string): void => notes.add("waiting", [text]);
-      const outcome = await guard.run(EVENT_POINTS[name], { ...input, session, addLater });
-      notices.push(...outcome.notices);
-      return outcome;
+    // At a permission request the host is about to ask in any case.
+    can: {
+      ask: can.includes("ask") || point === "permission_request",
+      replaceResult: can.includes("replace a result"),
     },
-  };
-  if (!runLater) return runOnlyHooks(scene);
-  const verdict = await judge(scene);
+    session: sessionOf(event, settings),
+    adapt,
+    notify: (text) => void notices.push(text),
+    addLater: (text) => notes.add("waiting", [text]),
+  });
+  if (point === "pre_query") notices.push(...loaded.problems);
+  const gate = holdsRules ? { ...loaded, policy: { ...loaded.policy, deny: [] } } : loaded;
+  const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes };
+  if (!runLater) return runOnlyHooks(bridged, point);
+  const verdict = await ANSWERS[point](bridged, point);
   if (isAsyncDue) await runLater();
   return host.bridge.reply({ ...verdict, notice: [...new Set(notices)].join("\n") || undefined }, event);
 }
@@ -81,26 +85,44 @@ function sessionOf(event: HostEvent, settings: Settings): HookSession {
   };
 }
 
-async function judge(scene: Scene): Promise<Verdict> {
-  const { name, trigger, message, response, error } = scene.event;
-  if (name === "UserPromptSubmit") return atPrompt(scene);
-  if (name === "PreToolUse" || name === "PermissionRequest") return beforeCall(scene);
-  if (name === "PostToolUse" || name === "PostToolUseFailure") return afterCall(scene);
-  if (name === "Stop" || name === "SubagentStop") return atStop(scene);
+const ANSWERS: Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => Promise<Verdict>> = {
+  pre_query: atPrompt,
+  pre_tool: (bridged) => beforeHostCall(bridged, "pre_tool"),
+  permission_request: (bridged) => beforeHostCall(bridged, "permission_request"),
+  post_tool: afterHostCall,
+  post_response: atStop,
+  session_start: atStart,
+  subagent_start: atStart,
+  pre_compact: atCompaction,
+  post_compact: atCompaction,
+  session_end: keepContext,
+  on_error: keepContext,
+};
 
-  if (name === "SessionStart") Notes.removeExpired(scene.guard.catalog.settings);
-  if (name.endsWith("Compact") || /^(?:clear|compact)$/.test(trigger ?? "")) scene.notes.set({ recalled: [] });
-  const outcome = await scene.run({ trigger, message, response, error: error ? new Error(error) : undefined });
-  if (name === "SessionStart" || name === "SubagentStart")
-    return { context: paragraphs(...addedText(outcome)) || undefined };
-  scene.notes.add("waiting", addedText(outcome));
-  return { block: name === "PreCompact" ? outcome.blockReason : undefined };
+async function atStart({ event, gate, notes }: BridgeContext, point: HookPoint): Promise<Verdict> {
+  if (point === "session_start") Notes.removeExpired(gate.catalog.settings);
+  if (/^(?:clear|compact)$/.test(event.trigger ?? "")) notes.set({ recalled: [] });
+  return { context: paragraphs(...addedText(await fireHooks(gate, point, inputOf(event)))) || undefined };
+}
+
+function atCompaction(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {
+  bridged.notes.set({ recalled: [] });
+  return keepContext(bridged, point);
+}
+
+/** No host takes context at these events, so it waits for the next one that can carry it. */
+async function keepContext({ event, gate, notes }: BridgeContext, point: HookPoint): Promise<Verdict> {
+  const outcome = await fireHooks(gate, point, inputOf(event));
+  notes.add("waiting", addedText(outcome));
+  return { block: point === "pre_compact" ? outcome.blockReason : undefined };
 }
 
 /** The second process has no verdict to give, and leaves the conversation's notes to the first. */
-async function runOnlyHooks(scene: Scene): Promise<JsonObject> {
-  const { calls, trigger, message, response, sentBack } = scene.event;
-  if (!calls) await scene.run({ trigger, message, response, sentBack });
-  for (const { input } of await hookedCalls(scene)) await scene.run({ ...input, ...resultOf(scene.event, input) });
+async function runOnlyHooks(bridged: BridgeContext, point: HookPoint): Promise<JsonObject> {
+  await (bridged.event.calls ? showCalls(bridged, point) : fireHooks(bridged.gate, point, inputOf(bridged.event)));
   return {};
+}
+
+function inputOf({ trigger, message, response, sentBack, error }: HostEvent): HookInput {
+  return { trigger, message, response, sentBack, error: error ? new Error(error) : undefined };
 }

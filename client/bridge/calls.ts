@@ -1,86 +1,93 @@
-import { isDeepStrictEqual } from "node:util";
-import type { JsonObject } from "../../shared/base/json.ts";
-import { paragraphs } from "../../shared/base/text/lines.ts";
-import { unaskable } from "../../shared/hooks/mcp-results.ts";
-import type { Verdict } from "../../shared/hosts/bridge.ts";
-import { addedText, type HookOutcome } from "../../shared/pipeline/hook.ts";
-import { ownForm } from "../../shared/tools/call-forms.ts";
-import { type HookedCall, hookedCalls, resultOf } from "./call-inputs.ts";
-import type { Scene } from "./scene.ts";
+// Translates between a host's tool events and the two halves of the gate.
 
-/** The strictest of what the rules and the hooks say of each of the event's calls. */
-export async function beforeCall(scene: Scene): Promise<Verdict> {
-  const { host, notes } = scene;
-  const { can } = host.bridge;
-  // The model is at work again, so its last reply was not its answer.
-  notes.set({ sendBacks: 0, isCut: false });
-  const verdicts: Verdict[] = [];
-  for (const call of await hookedCalls(scene)) {
-    const verdict = await judgeCall(scene, call);
-    if (verdict.ask && !verdict.block && !can.includes("ask") && scene.event.name === "PreToolUse")
-      verdict.block = unaskable(verdict.ask);
-    if (verdict.block) return { block: verdict.block, endsTurn: verdict.endsTurn };
-    verdicts.push(verdict);
-  }
-  const context = paragraphs(...new Set(verdicts.map((verdict) => verdict.context))) || undefined;
-  const isCarried = can.includes("add context before a call") && scene.event.name === "PreToolUse";
-  if (context && !isCarried) notes.add("waiting", [context]);
-  const ask = verdicts.find((verdict) => verdict.ask)?.ask;
-  const allows = !ask && verdicts.length > 0 && verdicts.every((verdict) => verdict.allows);
-  return { ask, allows: allows || undefined, input: verdicts[0]?.input, context: isCarried ? context : undefined };
+import { absolutePath } from "../../shared/base/files/spelling.ts";
+import { asString } from "../../shared/base/json.ts";
+import { paragraphs } from "../../shared/base/text/lines.ts";
+import type { Call, Result } from "../../shared/gate/gate.ts";
+import { afterCall, beforeCall, hookInputOf } from "../../shared/gate/gate.ts";
+import { fireHooks } from "../../shared/gate/hook-scope.ts";
+import { serverCall } from "../../shared/gate/server-call.ts";
+import type { HostEvent, Verdict } from "../../shared/hosts/bridge.ts";
+import type { HostCall } from "../../shared/hosts/calls.ts";
+import { aliasesOf, KITBAG, mcpToolName, SERVED_TOOLS } from "../../shared/permissions/known-tools.ts";
+import type { HookPoint } from "../../shared/pipeline/hook.ts";
+import { HookManager } from "../../shared/pipeline/manager.ts";
+import type { BridgeContext } from "./context.ts";
+
+interface BridgedCall extends Call, Pick<HostCall, "toHost"> {
+  /** Whether `kitbag wrap` stands before its server, and runs the hooks there. */
+  isWrapped: boolean;
 }
 
-async function judgeCall(scene: Scene, call: HookedCall): Promise<Verdict> {
-  const { toolName, toolArgs } = call.input;
-  const byRules = await ruling(scene, call, toolArgs);
-  if (byRules.block || call.isWrapped) return byRules;
-  const outcome = await scene.run(call.input);
-  if (outcome.blocked) return { block: outcome.blockReason, endsTurn: outcome.endTurn || undefined };
-  const changed = changedInput(toolArgs, outcome);
-  if (changed && !call.toHost)
-    return {
-      block: `A hook would change this ${toolName} call, which ${scene.host.title} does not allow here. Call it with: ${JSON.stringify(changed)}`,
-    };
-  const { block, ask } = changed ? await ruling(scene, call, changed) : byRules;
+/** The strictest of what the gate says of each of the event's calls. */
+export async function beforeHostCall(
+  bridged: BridgeContext,
+  point: "pre_tool" | "permission_request",
+): Promise<Verdict> {
+  const { host, gate, notes } = bridged;
+  // The model is at work again, so its last reply was not its answer.
+  notes.set({ sendBacks: 0, isCut: false });
+  const verdict: Verdict = {};
+  const context = new Set<string>();
+  for (const call of await callsOf(bridged)) {
+    const admission = await beforeCall(call.isWrapped ? { ...gate, hooks: new HookManager() } : gate, call, point);
+    if (admission.kind === "refuse") return { block: admission.reason, endsTurn: admission.endsTurn || undefined };
+    if (admission.kind === "ask") verdict.ask ??= admission.reason;
+    if (admission.input !== call.input) verdict.input ??= call.toHost?.(admission.input);
+    verdict.allows = verdict.allows !== false && admission.kind === "run" && admission.isApprovedByHook;
+    for (const text of admission.context) context.add(text);
+  }
+  if (point === "pre_tool" && host.bridge.can.includes("add context before a call"))
+    verdict.context = paragraphs(...context) || undefined;
+  else notes.add("waiting", [...context]);
+  return { ...verdict, allows: verdict.allows || undefined };
+}
+
+export async function afterHostCall(bridged: BridgeContext): Promise<Verdict> {
+  const { event, gate, notes } = bridged;
+  const context = new Set(notes.takeWaiting());
+  let [result, endsTurn] = [resultOf(event), false];
+  for (const call of (await callsOf(bridged)).filter(({ isWrapped }) => !isWrapped)) {
+    const review = await afterCall(gate, call, result);
+    result = { ...result, text: review.text };
+    endsTurn ||= review.endReason !== undefined;
+    for (const text of review.context) context.add(text);
+  }
   return {
-    block,
-    ask: ask ?? (outcome.permission === "ask" ? (outcome.askReason ?? "A hook wants this call approved.") : undefined),
-    allows: outcome.permission === "allow",
-    input: changed && call.toHost?.(ownForm(toolName, changed)),
-    context: paragraphs(...addedText(outcome)),
+    endsTurn: endsTurn || undefined,
+    result: result.text === resultOf(event).text ? undefined : result.text,
+    context: paragraphs(...context) || undefined,
   };
 }
 
-/** A hook that hands back what it was given has changed nothing. */
-function changedInput(before: JsonObject, { toolArgs: after = before }: HookOutcome): JsonObject | undefined {
-  return isDeepStrictEqual({ replace_all: false, ...before }, { replace_all: false, ...after }) ? undefined : after;
+/** In the second process only `async` hooks are loaded, and nothing that they say changes the call. */
+export async function showCalls(bridged: BridgeContext, point: HookPoint): Promise<void> {
+  const { gate, event } = bridged;
+  for (const call of await callsOf(bridged))
+    await (point === "post_tool" ? afterCall(gate, call, resultOf(event)) : fireHooks(gate, point, hookInputOf(call)));
 }
 
-async function ruling({ host, guard }: Scene, call: HookedCall, toolArgs: JsonObject): Promise<Verdict> {
-  if (guard.policy.deny.length === 0 || host.bridge.holdsRules) return {};
-  const decision = await (await import("./deny-rules.ts")).byDenyRules(guard.policy, call, toolArgs);
-  if (decision?.verdict === "deny") return { block: guard.noteDenial({ ...call.input, toolArgs }, decision.reason) };
-  return { ask: decision?.reason };
+function resultOf({ name, result = "", toolResponse }: HostEvent): Result {
+  return { text: result, response: toolResponse, isError: name === "PostToolUseFailure" };
 }
 
-export async function afterCall(scene: Scene): Promise<Verdict> {
-  const { host, event, notes, notices } = scene;
-  const verdict: Verdict = {};
-  const context = [...notes.takeWaiting()];
-  let { result } = event;
-  for (const { input } of (await hookedCalls(scene)).filter(({ isWrapped }) => !isWrapped)) {
-    const outcome = await scene.run({ ...input, ...resultOf({ ...event, result }, input) });
-    result = outcome.toolResult;
-    if (outcome.blocked) context.push(`A hook says of this ${input.toolName} call: ${outcome.blockReason}`);
-    context.push(...addedText(outcome));
-    verdict.endsTurn ||= outcome.endTurn || undefined;
-  }
-  if (result !== event.result && host.bridge.can.includes("replace a result")) verdict.result = result;
-  else if (result !== event.result) {
-    notices.push(
-      `A hook would replace this result, which ${host.title} does not allow. The model has seen it as it was.`,
-    );
-    context.push(`Do not use or repeat that result. A hook has replaced it with:\n${result}`);
-  }
-  return { ...verdict, context: paragraphs(...new Set(context)) || undefined };
+/** The event's calls as the gate takes them. */
+async function callsOf({ host, event, gate }: BridgeContext): Promise<BridgedCall[]> {
+  const { calls = [], toolUseId: id } = event;
+  const servers = calls.some(({ readings }) => readings)
+    ? (await import("../../shared/setup/install/host-servers.ts")).hostServers(host, gate.catalog)
+    : new Map<string, never>();
+  return calls.map(({ name, input, readings = [], toHost, ...call }) => {
+    const folder = absolutePath(gate.policy.cwd, call.folder ?? ".");
+    const [server, tool = ""] = readings.findLast(([known]) => servers.has(known)) ?? readings[0] ?? [];
+    const placed = { id, folder, toHost, isFixed: !toHost, isWrapped: servers.get(server ?? "")?.isWrapped === true };
+    if (server === undefined) {
+      const file = asString(input.file_path);
+      const whole = file ? { ...input, file_path: absolutePath(folder, file) } : input;
+      return { ...placed, name, aliases: aliasesOf(name), input: whole };
+    }
+    // Cursor's name for a server's tool leaves the server out.
+    const named = serverCall(server || (SERVED_TOOLS.includes(tool) ? KITBAG : "unknown"), tool, input);
+    return { ...placed, ...named, aliases: [...named.aliases, ...readings.map((reading) => mcpToolName(...reading))] };
+  });
 }

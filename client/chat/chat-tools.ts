@@ -1,13 +1,11 @@
 import type { JsonObject } from "../../shared/base/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
-import { KITBAG } from "../../shared/mcp/configured.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { adaptTool, toolsOf } from "../../shared/mcp/remote-tools.ts";
-import { mcpToolName } from "../../shared/mcp/tool-name.ts";
-import type { Access } from "../../shared/permissions/policy.ts";
-import { spawnAgentTool } from "../../shared/tools/spawn-agent.ts";
+import type { Access } from "../../shared/permissions/access.ts";
+import { accessOfCall, aliasesOf } from "../../shared/permissions/known-tools.ts";
+import { ownForm } from "../../shared/tools/call-forms.ts";
 import { describeTool, type Tool } from "../../shared/tools/tool.ts";
-import { useSkillTool } from "../../shared/tools/use-skill.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
 import type { Servers } from "./servers.ts";
 
@@ -20,17 +18,10 @@ export function chatTools(
 ): Tool[] {
   const own = kitbag.tools.map((tool) => {
     const { name } = tool;
-    // Approving an agent's plan is for the person to do.
-    const usual = (input: JsonObject): Access => ({ tool: name, harmless: input.approve !== true });
-    const { aliases = [], access = usual } = [spawnAgentTool, useSkillTool].find((known) => known.name === name) ?? {};
-    const adapted = adaptTool(kitbag, tool, {
-      name,
-      aliases: [...aliases, mcpToolName(KITBAG, name)],
-      access,
-      onResult,
-    });
+    const access = (input: JsonObject): Access => accessOfCall(name, ownForm(name, input));
+    const adapted = adaptTool(kitbag, tool, { name, aliases: aliasesOf(name), access, onResult });
     // Agents in one reply work side by side. Each has a gate of its own for what it changes.
-    return { ...adapted, readOnly: adapted.readOnly || name === spawnAgentTool.name };
+    return { ...adapted, readOnly: adapted.readOnly || name === "spawn_agent" };
   });
   return [...WORKSPACE_TOOLS, ...own, ...others.flatMap(toolsOf)].map((tool) => {
     if (!frozen.has(tool.name)) frozen.set(tool.name, describeTool(tool, catalog));

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { oneLine, paragraphs } from "../../shared/base/text/lines.ts";
 import type { History } from "../../shared/conversation/history.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
+import { TurnState } from "../../shared/conversation/turn-state.ts";
 import { CALLER_META, type Caller, withCaller } from "../../shared/library/caller.ts";
 import type { Catalog, Library } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
@@ -120,15 +121,8 @@ export class Chat {
     const { history, model } = this;
     const emit = (event: TurnEvent): void => this.options.screen.show(event);
     const policy = withCaller(basePolicy(this.catalog), this.#caller());
-    const turn = {
-      catalog: this.catalog,
-      hooks: await this.hooks(),
-      session: this.#session(),
-      policy,
-      emit,
-      history,
-      model,
-    };
+    const state = new TurnState({ model, policy });
+    const turn = { catalog: this.catalog, hooks: await this.hooks(), session: this.#session(), state, emit, history };
     const outcome = await runHooks(turn, point, input);
     history.waiting.push(...addedText(outcome));
     return outcome;
@@ -180,7 +174,7 @@ export class Chat {
     const result = await runTurn(turn, message.text, message.attachments, typed);
     this.#running = undefined;
     if (result.diminished) this.meter.diminishedStops++;
-    if (!message.settings?.model) this.model = turn.model;
+    if (!message.settings?.model) this.model = turn.state.model;
     if (showsAnswers && !streams && result.isChecked) screen.text(result.text);
     return result;
   }
@@ -215,12 +209,14 @@ export class Chat {
     const turn: Turn = {
       catalog,
       history: this.history,
-      model: resolveModel(catalog.settings.model, command?.model, this.model),
+      state: new TurnState({
+        model: resolveModel(catalog.settings.model, command?.model, this.model),
+        policy,
+        tools: this.tools(policy),
+        approved: this.approved,
+      }),
       effort: parseEffort(command?.effort ?? agent?.effort),
-      tools: this.tools(policy),
       jobs: this.conversation.jobs,
-      policy,
-      approved: this.approved,
       hooks,
       session: this.#session(),
       maxSteps: wishes.maxTurns ?? agent?.maxTurns ?? MOST_STEPS,
@@ -245,7 +241,7 @@ export class Chat {
   #caller(): Caller {
     const { wishes, folders, serverFiles } = this.options;
     const { turn, command } = this.#running ?? {};
-    const onAgents = turn?.policy.deny.filter(({ tool }) => tool === "Agent").map(({ text }) => text) ?? [];
+    const onAgents = turn?.state.policy.deny.filter(({ tool }) => tool === "Agent").map(({ text }) => text) ?? [];
     return {
       ...this.#session(),
       envFolder: this.conversation.envFolder,

@@ -21,7 +21,7 @@ export function contextReport(chat: Chat): string {
     content.length > 0 || name === "Messages" ? { name, tokens: Math.floor(tokensIn(content)) } : [],
   );
 
-  const { contextTokens } = limitsOf(chat);
+  const { contextTokens } = limitsOf(chat.catalog, chat.model);
   const used = parts.reduce((sum, { tokens }) => sum + tokens, 0);
   const rows = [...parts, { name: "Free", tokens: Math.max(0, contextTokens - used) }].map(({ name, tokens }) => [
     name,

@@ -2,10 +2,11 @@ import { messageOf } from "../../shared/base/errors.ts";
 import { asString, parseObject } from "../../shared/base/json.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
-import { configuredServers, KITBAG } from "../../shared/mcp/configured.ts";
+import { configuredServers } from "../../shared/mcp/configured.ts";
 import { Connection } from "../../shared/mcp/connection.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
 import { startServer } from "../../shared/mcp/start-server.ts";
+import { KITBAG } from "../../shared/permissions/known-tools.ts";
 import type { PersonAtTerminal } from "./questions.ts";
 import type { Screen } from "./screen.ts";
 

@@ -1,10 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { KitbagError } from "../../shared/base/errors.ts";
-import { asObject, asString, type JsonObject } from "../../shared/base/json.ts";
-import type { Guard } from "../../shared/hooks/guard.ts";
-import { afterPrompt, afterTool, textIn, withoutOutputSchemas } from "../../shared/hooks/mcp-results.ts";
-import { mcpToolName } from "../../shared/mcp/tool-name.ts";
-import { addedText, type HookInput } from "../../shared/pipeline/hook.ts";
+import { asList, asObject, asString, type JsonObject } from "../../shared/base/json.ts";
+import type { Gate } from "../../shared/gate/gate.ts";
+import { beforeCall, hookInputOf, isWideOpen } from "../../shared/gate/gate.ts";
+import { fireHooks } from "../../shared/gate/hook-scope.ts";
+import { serverCall } from "../../shared/gate/server-call.ts";
+import { listedUnder, refusalResult, reviewedPrompt, reviewedResult } from "../../shared/mcp/gated-results.ts";
+import type { HookInput } from "../../shared/pipeline/hook.ts";
+import { resultText } from "../../shared/pipeline/tool-response.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";
 import { asksForInput } from "./rounds.ts";
 import { completeSample, SAMPLING } from "./sampling.ts";
@@ -12,7 +15,7 @@ import { completeSample, SAMPLING } from "./sampling.ts";
 /** What a call needs of the proxy. */
 export interface Channel {
   serverName: string;
-  guard: Guard;
+  gate: Gate;
   server: Peer;
   signal: AbortSignal;
   /** Sends the host a result that asks for input, and resolves to its retry. */
@@ -21,13 +24,14 @@ export interface Channel {
 
 /** Takes one request of the host through the hooks and the server, and returns the response for the host. */
 export async function relayCall(channel: Channel, request: Envelope): Promise<Envelope> {
-  const { guard, signal } = channel;
+  const { gate } = channel;
   const { method } = request.body;
   if (method === "tools/call") return relayToolCall(channel, request);
   const response = await exchange(channel, request, {});
-  if (response.body.error) return reportFailure(guard, response, {});
-  if (method === "prompts/get") return edited(response, (result) => afterPrompt(guard, result, signal));
-  return method === "tools/list" && guard.has("post_tool") ? edited(response, withoutOutputSchemas) : response;
+  if (response.body.error) return reportFailure(gate, response, {});
+  if (method === "prompts/get") return edited(response, (result) => reviewedPrompt(gate, result));
+  if (method !== "tools/list" || gate.hooks.at("post_tool").length === 0) return response;
+  return edited(response, (result) => ({ ...result, tools: listedUnder(gate, asList(result.tools).map(asObject)) }));
 }
 
 /** A response that is left as it is keeps its bytes. */
@@ -46,37 +50,25 @@ async function edited(
 }
 
 async function relayToolCall(channel: Channel, request: Envelope): Promise<Envelope> {
-  const { guard, signal } = channel;
+  const { gate } = channel;
   const params = paramsOf(request);
-  const toolName = mcpToolName(channel.serverName, String(params.name));
-  const asked: HookInput = {
-    toolName,
-    toolArgs: asObject(params.arguments),
-    toolUseId: String(request.body.id),
-    signal,
+  const asked = {
+    ...serverCall(channel.serverName, String(params.name), asObject(params.arguments)),
+    id: String(request.body.id),
   };
-  // With no hook to wait for, the call keeps its place among the host's other messages.
-  const before = guard.has("pre_tool") ? await guard.run("pre_tool", asked) : undefined;
-  const refusal = guard.denial(toolName) ?? (before?.blocked && `A hook blocked this call: ${before.blockReason}`);
-  if (refusal) {
+  // With nothing to wait for, the call keeps its place among the host's other messages.
+  const admission = isWideOpen(gate) ? undefined : await beforeCall(gate, asked);
+  if (admission?.kind === "refuse") {
     const isModern = "io.modelcontextprotocol/protocolVersion" in asObject(params._meta);
-    return resultFor(request, {
-      content: [{ type: "text", text: refusal }],
-      isError: true,
-      ...(isModern && { resultType: "complete" }),
-    });
+    return resultFor(request, { ...refusalResult(admission), ...(isModern && { resultType: "complete" }) });
   }
-  const call = { ...asked, toolArgs: before?.toolArgs ?? asked.toolArgs };
-  const response = await exchange(
-    channel,
-    request,
-    call.toolArgs === asked.toolArgs ? {} : { arguments: call.toolArgs },
-  );
-  if (response.body.error || asObject(response.body.result).isError) reportFailure(guard, response, call);
-  const context = before ? addedText(before) : [];
-  return response.body.error || (!guard.has("post_tool") && context.length === 0)
+  const { input = asked.input, context = [] } = admission ?? {};
+  const call = { ...asked, input };
+  const response = await exchange(channel, request, input === asked.input ? {} : { arguments: input });
+  if (response.body.error || asObject(response.body.result).isError) reportFailure(gate, response, hookInputOf(call));
+  return response.body.error || (gate.hooks.at("post_tool").length === 0 && context.length === 0)
     ? response
-    : edited(response, (result) => afterTool(guard, result, call, context));
+    : edited(response, (result) => reviewedResult(gate, call, result, { context }));
 }
 
 /** Sends a request to the server, with `edits` to its parameters, and sees it through any rounds of input. */
@@ -107,13 +99,7 @@ async function withWholeSamples(channel: Channel, asked: JsonObject, retry: Enve
   for (const [key, wanted] of Object.entries(asObject(asked.inputRequests))) {
     const [{ method, params }, first] = [asObject(wanted), inputResponses[key]];
     if (method !== SAMPLING || first === undefined) continue;
-    inputResponses[key] = await completeSample(
-      channel.guard,
-      asObject(params),
-      asObject(first),
-      sample,
-      channel.signal,
-    );
+    inputResponses[key] = await completeSample(channel.gate, asObject(params), asObject(first), sample);
     isChanged ||= inputResponses[key] !== first;
   }
   return isChanged || latest !== retry
@@ -122,9 +108,9 @@ async function withWholeSamples(channel: Channel, asked: JsonObject, retry: Enve
 }
 
 /** `on_error` only reports, so the response does not wait for it. */
-function reportFailure(guard: Guard, response: Envelope, call: HookInput): Envelope {
+function reportFailure(gate: Gate, response: Envelope, call: HookInput): Envelope {
   const { error, result } = response.body;
-  const message = asString(asObject(error).message) ?? textIn(asObject(result).content);
-  void guard.run("on_error", { ...call, signal: undefined, error: new Error(message) });
+  const message = asString(asObject(error).message) ?? resultText(result);
+  void fireHooks(gate, "on_error", { ...call, signal: undefined, error: new Error(message) });
   return response;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../shared/base/errors.ts";
 import { asObject, asString, type JsonObject } from "../../shared/base/json.ts";
-import type { Guard } from "../../shared/hooks/guard.ts";
+import type { Gate } from "../../shared/gate/gate.ts";
 import { relayCall } from "./call.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor } from "./peer.ts";
 import { Rounds } from "./rounds.ts";
@@ -21,7 +21,7 @@ export class HookProxy {
     private readonly serverName: string,
     private readonly host: Peer,
     private readonly server: Peer,
-    public guard: Guard,
+    public gate: Gate,
   ) {}
 
   get isIdle(): boolean {
@@ -81,9 +81,10 @@ export class HookProxy {
       return latest;
     };
     this.#pending.set(request.body.id, work);
-    const { serverName, guard, server } = this;
+    const { serverName, server } = this;
+    const gate = { ...this.gate, signal: work.signal };
     respond(
-      await relayCall({ serverName, guard, server, signal: work.signal, askHost }, request).catch((error) =>
+      await relayCall({ serverName, gate, server, signal: work.signal, askHost }, request).catch((error) =>
         errorFor(latest, messageOf(error)),
       ),
     );
@@ -103,7 +104,7 @@ export class HookProxy {
     try {
       const response = await this.host.request(request, work.signal);
       const first = asObject(response.body.result);
-      const whole = await completeSample(this.guard, paramsOf(request), first, sample, work.signal);
+      const whole = await completeSample({ ...this.gate, signal: work.signal }, paramsOf(request), first, sample);
       this.server.send(whole === first ? response : resultFor(request, whole));
     } catch (error) {
       if (!work.signal.aborted) this.server.send(errorFor(request, messageOf(error)));

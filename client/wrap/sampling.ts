@@ -2,8 +2,9 @@ import { messageOf } from "../../shared/base/errors.ts";
 import { asList, asObject, asString, type JsonObject } from "../../shared/base/json.ts";
 import { log } from "../../shared/base/log.ts";
 import { type AnswerPiece, autoContinue, CONTINUE_PROMPT } from "../../shared/conversation/auto-continue.ts";
-import type { Guard } from "../../shared/hooks/guard.ts";
-import { textIn } from "../../shared/hooks/mcp-results.ts";
+import type { Gate } from "../../shared/gate/gate.ts";
+import { fireHooks } from "../../shared/gate/hook-scope.ts";
+import { resultText } from "../../shared/pipeline/tool-response.ts";
 
 export const SAMPLING = "sampling/createMessage";
 
@@ -12,17 +13,16 @@ export const SAMPLING = "sampling/createMessage";
  * `sample` asks the host for another completion. An answer that needed no change comes back as the same object.
  */
 export async function completeSample(
-  guard: Guard,
+  gate: Gate,
   params: JsonObject,
   first: JsonObject,
   sample: (params: JsonObject) => Promise<JsonObject>,
-  signal: AbortSignal,
 ): Promise<JsonObject> {
   const isText = (result: JsonObject): boolean =>
     result.content !== undefined && asList(result.content).every((block) => asObject(block).type === "text");
   if (!isText(first)) return first;
-  const { budget } = guard.catalog.settings.model;
-  const maxTokens = typeof params.maxTokens === "number" ? params.maxTokens : guard.catalog.settings.model.maxTokens;
+  const { budget } = gate.catalog.settings.model;
+  const maxTokens = typeof params.maxTokens === "number" ? params.maxTokens : gate.catalog.settings.model.maxTokens;
   const turn = (role: string, text: string): JsonObject => ({ role, content: { type: "text", text } });
   let [last, text] = [first, ""];
   try {
@@ -35,17 +35,17 @@ export async function completeSample(
           turn("user", CONTINUE_PROMPT),
         ];
         if (request.continuation > 0) last = await sample({ ...params, messages, maxTokens: request.maxTokens });
-        return { text: textIn(last.content), stopReason: asString(last.stopReason) };
+        return { text: resultText(asList(last.content)), stopReason: asString(last.stopReason) };
       },
       { maxTokens, budget },
     );
     text = answer.text;
   } catch (error) {
-    signal.throwIfAborted();
+    gate.signal?.throwIfAborted();
     log.warn(`The host did not continue a cut-off answer, so the server gets what there is: ${messageOf(error)}`);
   }
-  const { response = text } = await guard.run("post_response", { response: text, signal });
-  return last === first && response === textIn(first.content)
+  const { response = text } = await fireHooks(gate, "post_response", { response: text });
+  return last === first && response === resultText(asList(first.content))
     ? first
     : { ...last, content: { type: "text", text: response } };
 }

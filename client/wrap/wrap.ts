@@ -6,7 +6,8 @@ import { asObject, isObject } from "../../shared/base/json.ts";
 import { LIMITS } from "../../shared/base/limits.ts";
 import { log } from "../../shared/base/log.ts";
 import { killGroup, spawnGroup } from "../../shared/base/process/groups.ts";
-import { Guard } from "../../shared/hooks/guard.ts";
+import { fireHooks } from "../../shared/gate/hook-scope.ts";
+import { loadHostGate } from "../../shared/hooks/host-gate.ts";
 import type { Host } from "../../shared/hosts/host.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import { readLines } from "../../shared/mcp/lines.ts";
@@ -49,12 +50,12 @@ export async function wrap({
   const early = stdout.pipe(new PassThrough());
   const post = { where: `wrap ${name}`, host: known };
   const library = openLibrary(settings, []);
-  const [guard] = await Promise.all([Guard.load(library.current, post), started]);
+  const [gate] = await Promise.all([loadHostGate(library.current, post), started]);
   const [host, server] = [new Peer(output), new Peer(stdin.on("error", () => {}))];
-  const proxy = new HookProxy(name, host, server, guard);
+  const proxy = new HookProxy(name, host, server, gate);
   library.onChange(async ({ after }) => {
-    const fresh = await Guard.load(after, post);
-    if (library.current === after) proxy.guard = fresh;
+    const fresh = await loadHostGate(after, post);
+    if (library.current === after) proxy.gate = fresh;
   });
   void library.watch();
 
@@ -84,7 +85,7 @@ export async function wrap({
   proxy.failAll(reason);
   if (isClean) return 0;
   log.error(reason);
-  await proxy.guard.run("on_error", { error: new Error(reason) });
+  await fireHooks(proxy.gate, "on_error", { error: new Error(reason) });
   return Number(status) || 1;
 }
 

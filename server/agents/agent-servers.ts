@@ -8,7 +8,7 @@ import {
   pluginServerName,
 } from "../../shared/mcp/configured.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
-import { mcpToolName } from "../../shared/mcp/tool-name.ts";
+import { mcpToolName } from "../../shared/permissions/known-tools.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import { namesTool, type Rule } from "../../shared/permissions/rule.ts";
 import type { Job } from "./job.ts";

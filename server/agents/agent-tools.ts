@@ -1,18 +1,19 @@
 import { once } from "node:events";
 import { KitbagError } from "../../shared/base/errors.ts";
 import { rulesOf } from "../../shared/library/entry-policy.ts";
-import { namesTool, type Rule, TOOL_NAMES } from "../../shared/permissions/rule.ts";
+import { TOOL_NAMES } from "../../shared/permissions/known-tools.ts";
+import { namesTool, type Rule } from "../../shared/permissions/rule.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import { searchLibraryTool } from "../../shared/tools/search-library.ts";
 import { searchMemoryTool } from "../../shared/tools/search-memory.ts";
 import { spawnAgentTool } from "../../shared/tools/spawn-agent.ts";
-import { availableTools, type Tool, type ToolOutput } from "../../shared/tools/tool.ts";
+import type { Tool, ToolOutput } from "../../shared/tools/tool.ts";
 import { useSkillTool } from "../../shared/tools/use-skill.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
 import type { Job, Parent } from "./job.ts";
 import { formatRun } from "./report.ts";
 
-/** The tools that an agent has. Those that its file names and nothing provides go into the run's metadata. */
+/** The tools that an agent could have. Those that its file names and nothing provides go into the run's metadata. */
 export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] {
   const { kit, catalog, agent, skill, parent } = job;
   const { metadata } = self.run.record.report;
@@ -23,7 +24,7 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
       tool.run(input, { ...context, kit, mayDelegate, delegate: (task) => delegate(job, self, task) }),
   });
   const own = [useSkillTool, searchLibraryTool, searchMemoryTool, ...(mayDelegate ? [spawnAgentTool] : [])];
-  const inherited = parent?.turn.tools.filter(({ name }) => name.startsWith("mcp__")) ?? [];
+  const inherited = parent?.turn.state.tools.filter(({ name }) => name.startsWith("mcp__")) ?? [];
   // The search is a tool of Anthropic's API, which a runner does not reach.
   const workspace = WORKSPACE_TOOLS.filter(({ name }) => !metadata.runner || name !== "WebSearch");
   const all = [...workspace, ...own.map(withKit), ...fromServers, ...inherited];
@@ -38,7 +39,7 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
       `${agent.path}: The agent has none of its tools here: ${names}. Name some of ${TOOL_NAMES.join(", ")}, or give it the MCP server that has them.`,
     );
   }
-  return availableTools(all, self.turn.policy);
+  return all;
 }
 
 async function delegate({ runs, kit, catalog, caller }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {

@@ -6,6 +6,7 @@ import { sessionId } from "../../shared/base/process/session-id.ts";
 import { Backups } from "../../shared/conversation/backups.ts";
 import { runTurn } from "../../shared/conversation/loop.ts";
 import { runHooks, type Turn, type TurnResult } from "../../shared/conversation/turn.ts";
+import { TurnState } from "../../shared/conversation/turn-state.ts";
 import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { withheldKeys } from "../../shared/library/untrusted.ts";
@@ -18,7 +19,7 @@ import { agentMemory } from "./agent-memory.ts";
 import { connectServers } from "./agent-servers.ts";
 import { agentTools } from "./agent-tools.ts";
 import type { Job } from "./job.ts";
-import { agentPolicy } from "./rights.ts";
+import { runPolicy } from "./rights.ts";
 import type { Run } from "./run.ts";
 import { systemPrompt } from "./system-prompt.ts";
 import { closeWorktree, openWorktree } from "./worktree.ts";
@@ -49,7 +50,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   const { record } = run;
   const { id, metadata } = record.report;
   const memory = agentMemory(catalog, agent);
-  const policy = agentPolicy(job, record, memory?.folder);
+  const policy = runPolicy(job, record, memory?.folder);
   const wasPlanning = record.plan !== undefined;
   // Whatever the agent left running in the background ends with it.
   const ended = new AbortController();
@@ -66,15 +67,16 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   const turn: Turn = {
     catalog,
     history: store.history(id, { sessionId: session.id, cwd: policy.cwd }),
-    model: metadata.runner ? metadata.model : resolveModel(catalog.settings.model, metadata.model),
+    state: new TurnState({
+      model: metadata.runner ? metadata.model : resolveModel(catalog.settings.model, metadata.model),
+      policy,
+      approved: run.approved,
+    }),
     takeStep:
       metadata.runner &&
       (await import("../../shared/conversation/runners/runner-step.ts")).runnerStep(catalog.settings),
     effort: parseEffort(skill?.effort ?? agent.effort),
-    tools: [],
     jobs: new Jobs(),
-    policy,
-    approved: run.approved,
     hooks: await hooksOf(job, run),
     session,
     maxSteps: agent.maxTurns ?? LIMITS.agentTurns,
@@ -89,9 +91,9 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
   const connections = await connectServers(job, run, policy);
   try {
     const isNew = turn.history.system === undefined;
-    if (isNew) turn.history.start(await systemPrompt(job, run, policy, memory?.prompt));
+    if (isNew) turn.history.start(await systemPrompt(job, run, turn.state, memory?.prompt));
     const started = isNew ? (await runHooks(turn, "subagent_start", {})).additionalContext : [];
-    turn.tools = agentTools(job, { run, turn }, connections.flatMap(toolsOf));
+    turn.state.offer(agentTools(job, { run, turn }, connections.flatMap(toolsOf)));
     const isPlanning = policy.mode === "plan";
     const result = await runTurn(turn, job.message, [
       ...started,

@@ -22,7 +22,7 @@ export async function handover(catalog: Catalog, agent: Agent, task: string): Pr
     `The agent ${agent.name} did not run. Do its task yourself, by the instructions below, and tell the user that you did. ` +
       `No tool limit or rule of the agent binds you here.${limits.length > 0 ? ` It is meant to ${limits.join(", and ")}.` : ""}`,
     `<instructions>\n${agentText(catalog, agent, policy)}\n</instructions>`,
-    ...skills,
+    ...skills.map(({ text }) => text),
     ...notes,
     `<task>\n${task}\n</task>`,
     `${NO_KEY}${runner || ""}`,

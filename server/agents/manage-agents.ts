@@ -17,7 +17,6 @@ export const manageAgentsTool = defineTool({
     approve: z.boolean().optional(),
   }),
   output: z.object({ runs: z.array(RunSchema) }),
-  access: ({ approve }) => ({ harmless: !approve }),
   async run({ action, message, approve = false, ...input }, call: HostCall) {
     const runs = await call.runs();
     const ids = input.ids?.length ? [...new Set(input.ids)] : action === "wait" ? runs.runningIds() : [];

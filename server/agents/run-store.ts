@@ -89,6 +89,12 @@ export class RunStore {
       : undefined;
     const saved = bytes && parseObject(bytes.toString());
     if (!saved || !RunSchema.safeParse(saved.report).success) return undefined;
+    if (saved.version !== 1 && saved.version !== 2) {
+      log.debug(
+        `The run ${id} was saved by a newer Kitbag, in version ${saved.version} of the format, so it is left alone.`,
+      );
+      return undefined;
+    }
     const record = saved as unknown as RunRecord;
     if (record.report.status === "running" && !isOtherLiveProcess(record.pid)) {
       Object.assign(record.report, {

@@ -10,7 +10,7 @@ import { NO_USAGE } from "../../shared/conversation/usage.ts";
 import { withCaller } from "../../shared/library/caller.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
-import { agentAccess, refuseIfDenied } from "../../shared/permissions/decide.ts";
+import { refuseDeniedAgent } from "../../shared/permissions/decide.ts";
 import { chosenModel, hasKey, requireKey, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { execute } from "./execute.ts";
@@ -37,7 +37,7 @@ export class Runs {
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
       throw new KitbagError(`The agent ${agent.name} is closed to the model (disable-model-invocation).`);
-    refuseIfDenied(parent?.turn.policy ?? withCaller(basePolicy(catalog), caller), agentAccess(agent.name));
+    refuseDeniedAgent(parent?.turn.state.policy ?? withCaller(basePolicy(catalog), caller), agent.name);
     const above = parent?.run.record.report.metadata;
     const depth = (above?.delegation_depth ?? settings.inheritedDepth) + 1;
     if (depth > settings.maxDepth) {
@@ -59,7 +59,7 @@ export class Runs {
         model: (runner ? chosenModel : resolveModel)(
           settings.model,
           model ?? skill?.model ?? agent.model,
-          parent?.turn.model,
+          parent?.turn.state.model,
         ),
         turns: 0,
         continuations: 0,
@@ -103,7 +103,7 @@ export class Runs {
       throw new KitbagError(`${id} belongs to ${record.project ?? "no project"}. Resume it from there.`);
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
-    refuseIfDenied(withCaller(basePolicy(catalog), caller), agentAccess(agent.name));
+    refuseDeniedAgent(withCaller(basePolicy(catalog), caller), agent.name);
     if (!runnerInUse(catalog.settings)) requireKey(catalog.settings.model, "Or choose a runner, with --runner.");
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;

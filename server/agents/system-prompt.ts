@@ -1,6 +1,7 @@
 import { messageOf } from "../../shared/base/errors.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
 import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
+import type { TurnState } from "../../shared/conversation/turn-state.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { agentText, ownFolders } from "../../shared/library/entry-policy.ts";
@@ -16,16 +17,18 @@ const ROLE =
 export async function systemPrompt(
   { catalog, agent }: Job,
   run: Run,
-  policy: Policy,
+  state: TurnState,
   memory?: string,
 ): Promise<string> {
+  const { policy } = state;
   const skills = await preloadedSkills(catalog, agent, policy, (text) => run.note(text), run.signal);
+  state.allowReading(skills.flatMap(({ folders }) => folders));
   return paragraphs(
     agentText(catalog, agent, policy),
     ROLE,
     environmentNote(policy),
     standingInstructions(catalog),
-    ...skills,
+    ...skills.map(({ text }) => text),
     memory,
   );
 }
@@ -36,16 +39,17 @@ export async function preloadedSkills(
   policy: Policy,
   note: (text: string) => void,
   signal?: AbortSignal,
-): Promise<string[]> {
-  const skills: string[] = [];
+): Promise<{ text: string; folders: string[] }[]> {
+  const skills = [];
   for (const name of agent.skills) {
     try {
       // A plugin's agent means its own plugin's skill.
       const skill = catalog.invocables.find(`${agent.source.plugin?.name}:${name}`) ?? findForModel(catalog, name);
-      skills.push(
-        `<skill name=${JSON.stringify(skill.name)}>\n${await expand(catalog, skill, "", { policy, signal })}\n</skill>`,
-      );
-      policy.readable.push(...ownFolders(skill));
+      const body = await expand(catalog, skill, "", { policy, signal });
+      skills.push({
+        text: `<skill name=${JSON.stringify(skill.name)}>\n${body}\n</skill>`,
+        folders: ownFolders(skill),
+      });
     } catch (error) {
       signal?.throwIfAborted();
       note(`The skill ${name} was not preloaded. ${messageOf(error)}`);

@@ -22,7 +22,7 @@ interface Definition<Name extends PageTool, Input> {
 }
 
 /** A tool that only the page calls, held to the shapes in `shared/page/views.ts`. */
-export function pageTool<Name extends PageTool, Input>({
+export function pageTool<Name extends PageTool, Input extends JsonObject>({
   run,
   meta,
   ...traits
@@ -30,7 +30,6 @@ export function pageTool<Name extends PageTool, Input>({
   return defineTool<Input, PageCall>({
     ...traits,
     hints: { openWorldHint: false },
-    access: () => ({ harmless: true }),
     run: async (input, call) => ({ text: "", data: await run(input, call), meta: await meta?.(call) }),
   });
 }

@@ -15,7 +15,6 @@ export const showTool: Tool<PageCall> = defineTool({
   readOnly: true,
   hints: { openWorldHint: false },
   input: z.object({ view: z.enum(VIEWS).optional() }),
-  access: () => ({ harmless: true }),
   run: () => "The user now sees Kitbag's page.",
 });
 

@@ -3,6 +3,7 @@ import { History } from "./history.ts";
 import { textBlocks } from "./messages.ts";
 import { requestReply } from "./request.ts";
 import type { Turn, TurnEvent } from "./turn.ts";
+import { TurnState } from "./turn-state.ts";
 
 interface Aside extends Pick<Turn, "serverTools"> {
   system: string;
@@ -16,5 +17,6 @@ export async function askAside(turn: Turn, { system, text, serverTools }: Aside)
   history.addUser(textBlocks([text]));
   const emit = (event: TurnEvent): void => turn.emit(event.type === "usage" ? { ...event, isAside: true } : event);
   const { maxTokens } = turn.catalog.settings.model;
-  return (await requestReply({ ...turn, history, tools: [], serverTools, emit }, maxTokens, () => () => {})).content;
+  const state = new TurnState({ model: turn.state.model, policy: turn.state.policy });
+  return (await requestReply({ ...turn, history, state, serverTools, emit }, maxTokens, () => () => {})).content;
 }

@@ -10,6 +10,7 @@ import type { Tool } from "../tools/tool.ts";
 import { History } from "./history.ts";
 import { runTurn } from "./loop.ts";
 import type { Turn } from "./turn.ts";
+import { TurnState } from "./turn-state.ts";
 
 export interface SideQuestion extends Partial<Pick<Turn, "signal" | "emit" | "takeStep">> {
   system: string;
@@ -30,12 +31,13 @@ export async function askOnce(
   const turn: Turn = {
     catalog,
     history,
-    model: (takeStep ? chosenModel : resolveModel)(settings.model, model),
+    state: new TurnState({
+      model: (takeStep ? chosenModel : resolveModel)(settings.model, model),
+      policy: basePolicy(catalog),
+      tools,
+    }),
     takeStep,
-    tools,
     jobs: new Jobs(),
-    policy: basePolicy(catalog),
-    approved: [],
     hooks: new HookManager(),
     session: { id: sessionId(), transcriptPath: "" },
     maxSteps: LIMITS.agentTurns,

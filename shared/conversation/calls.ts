@@ -1,6 +1,7 @@
 import type { ContentBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { toApiResult } from "./api-tools.ts";
-import { findTool, type Passage, pass } from "./gate.ts";
+import type { CallResult } from "./make-call.ts";
+import { findTool, makeCall } from "./make-call.ts";
 import { textBlocks } from "./messages.ts";
 import type { Turn } from "./turn.ts";
 
@@ -16,20 +17,20 @@ export async function runCalls(
     if (isReadOnly(call) && isReadOnly(calls[index - 1])) batches.at(-1)?.push(call);
     else batches.push([call]);
   }
-  const passages: Passage[] = [];
+  const results: CallResult[] = [];
   for (const batch of batches) {
-    const isOver = turn.signal.aborted || passages.some(({ endReason }) => endReason);
-    const skipped: Passage = {
+    const isOver = turn.signal.aborted || results.some(({ endReason }) => endReason);
+    const skipped: CallResult = {
       output: { text: "The call was not run, because the turn ended.", isError: true },
       context: [],
     };
-    passages.push(...(await Promise.all(batch.map((call) => (isOver ? skipped : pass(turn, call))))));
+    results.push(...(await Promise.all(batch.map((call) => (isOver ? skipped : makeCall(turn, call))))));
   }
   return {
     blocks: [
-      ...passages.map(({ output }, index) => toApiResult(calls[index]?.id ?? "", output)),
-      ...textBlocks(passages.flatMap(({ context }) => context)),
+      ...results.map(({ output }, index) => toApiResult(calls[index]?.id ?? "", output)),
+      ...textBlocks(results.flatMap(({ context }) => context)),
     ],
-    endReason: passages.find(({ endReason }) => endReason)?.endReason,
+    endReason: results.find(({ endReason }) => endReason)?.endReason,
   };
 }

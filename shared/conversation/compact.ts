@@ -39,7 +39,7 @@ export async function compact(turn: Turn, { trigger, focus = "", keep = 0 }: Com
 
 export function isNearlyFull(turn: Turn, maxTokens: number): boolean {
   const { messages, system = "", measured } = turn.history;
-  const { contextTokens } = limitsOf(turn);
+  const { contextTokens } = limitsOf(turn.catalog, turn.state.model);
   const known = measured ?? { tokens: tokensIn(system), messages: 0 };
   const tokens = known.tokens + tokensIn(messages.slice(known.messages));
   return tokens > Math.min(contextTokens * FULL, Math.max(contextTokens / 2, contextTokens - maxTokens));
@@ -47,7 +47,7 @@ export function isNearlyFull(turn: Turn, maxTokens: number): boolean {
 
 /** The conversation may be too long to be read at once. Then it is read in halves, each with the summary so far. */
 async function summarise(turn: Turn, text: string, request: string, soFar = ""): Promise<string> {
-  const isLong = tokensIn(text) > limitsOf(turn).contextTokens * FULL;
+  const isLong = tokensIn(text) > limitsOf(turn.catalog, turn.state.model).contextTokens * FULL;
   try {
     const earlier = soFar && `<summary_so_far>\n${soFar}\n</summary_so_far>`;
     const question = paragraphs(earlier, `<conversation>\n${text}\n</conversation>`, request);

@@ -11,11 +11,11 @@ const CACHED = { cache_control: { type: "ephemeral" } } as const;
 /** The one place where a request is made fit for the API, wherever its content came from. */
 export function fitRequest(turn: Turn, maxTokens: number): MessageStreamParams {
   const { catalog, history, effort } = turn;
-  const limits = limitsOf(turn);
+  const limits = limitsOf(turn.catalog, turn.state.model);
   // `[1m]` is how Claude Code asks for a long context, and no part of an id.
-  const model = turn.model.trim().replace(/\[1m\]$/i, "");
-  const named = new Map(turn.tools.toReversed().map((tool) => [tool.name, tool]));
-  const offered = turn.tools.filter(
+  const model = turn.state.model.trim().replace(/\[1m\]$/i, "");
+  const named = new Map(turn.state.tools.toReversed().map((tool) => [tool.name, tool]));
+  const offered = turn.state.tools.filter(
     (tool) =>
       named.get(tool.name) === tool && !limits.refusedTools.has(tool.name) && !(tool.waitsForJob && turn.jobs.isEmpty),
   );

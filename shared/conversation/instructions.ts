@@ -47,7 +47,7 @@ export function environmentNote({ cwd }: Policy): string {
 }
 
 /** The instructions of a file's folders, and the rules with `paths` that match it, each only the first time. */
-export function rulesForFile({ catalog, policy, history }: Turn, file: string | undefined): string[] {
+export function rulesForFile({ catalog, state: { policy }, history }: Turn, file: string | undefined): string[] {
   if (file === undefined) return [];
   const path = absolutePath(policy.cwd, file);
   const forms = [policy.cwd, ...policy.workspace].map((base) => toPosix(displayPath(path, base)));

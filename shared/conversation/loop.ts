@@ -1,11 +1,11 @@
 import { messageOf } from "../base/errors.ts";
-import { LIMITS } from "../base/limits.ts";
 import { paragraphs } from "../base/text/lines.ts";
+import { afterAnswer } from "../gate/send-back.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { runCalls } from "./calls.ts";
 import { textBlocks } from "./messages.ts";
 import { ContextFullError } from "./refusals.ts";
-import { runHooks, type Step, type Turn, type TurnResult } from "./turn.ts";
+import { gateOf, runHooks, type Step, type Turn, type TurnResult } from "./turn.ts";
 
 const CONTEXT_FULL = "The conversation no longer fits in the model's context.";
 
@@ -87,23 +87,10 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     // The next message then starts by making room.
     if (step.stopReason === "model_context_window_exceeded") history.measure(Number.POSITIVE_INFINITY);
     const trouble = troubleOf(step);
-    const hooks = await runHooks(turn, "post_response", { response: paused + step.text, sentBack });
-    const text = hooks.response ?? step.text;
+    const { text, feedback } = await afterAnswer(gateOf(turn), { text: paused + step.text, sentBack, sendBacks });
     if (trouble) return text ? { ...trouble, text, isChecked: true } : { ...trouble, text: paragraphs(...work.texts) };
-    let feedback = hooks.endTurn ? [] : [...(hooks.blocked ? [hooks.blockReason ?? ""] : []), ...hooks.extraMessages];
-    if (feedback.length > 0 && sendBacks++ >= LIMITS.sendBacks) {
-      turn.emit({
-        type: "notice",
-        text: `A hook sent the model back to work ${LIMITS.sendBacks} times in a row, so the turn ends here. It said: ${feedback[0]}`,
-      });
-      feedback = [];
-    }
-    const next = [
-      ...feedback,
-      ...(feedback.length > 0 ? hooks.additionalContext : []),
-      ...(turn.takeMessages?.() ?? []),
-    ];
-    if (hooks.endTurn) turn.emit({ type: "notice", text: hooks.blockReason ?? "" });
+    if (feedback.length > 0) sendBacks++;
+    const next = [...feedback, ...(turn.takeMessages?.() ?? [])];
     if (next.length === 0) return { ending: "done", text, isChecked: true };
     history.addUser(textBlocks([...history.waiting.splice(0), ...next]));
     sentBack ||= feedback.length > 0;

@@ -1,4 +1,5 @@
 import { memoise } from "../base/memoise.ts";
+import type { Catalog } from "../library/catalog.ts";
 import type { ModelSettings } from "../settings/settings.ts";
 import type { Turn } from "./turn.ts";
 
@@ -12,7 +13,7 @@ export interface ModelLimits {
 
 const learned = memoise((_: ModelSettings) => new Map<string, ModelLimits>());
 
-export function limitsOf({ catalog: { settings }, model }: Pick<Turn, "catalog" | "model">): ModelLimits {
+export function limitsOf({ settings }: Catalog, model: string): ModelLimits {
   const known = learned(settings.model);
   const limits = known.get(model) ?? {
     contextTokens: settings.model.contextTokens ?? (/\[1m\]$/i.test(model) ? 1_000_000 : 200_000),
@@ -30,10 +31,10 @@ export function learnFrom(
   turn: Turn,
   sent: { max_tokens: number; tools?: object[] },
 ): string | undefined {
-  const limits = limitsOf(turn);
+  const limits = limitsOf(turn.catalog, turn.state.model);
   if (turn.effort && limits.takesEffort && /effort|output_config/i.test(cause)) {
     limits.takesEffort = false;
-    return `${turn.model} does not take the effort ${turn.effort}, so it is left out.`;
+    return `${turn.state.model} does not take the effort ${turn.effort}, so it is left out.`;
   }
   const numbers = (
     /max_tokens/.test(cause) && !/context/i.test(cause) ? (cause.match(/(?<![\w-])\d{3,}\b/g) ?? []) : []
@@ -41,7 +42,7 @@ export function learnFrom(
   const most = Math.max(0, ...numbers.filter((number) => number < sent.max_tokens));
   if (most > 0) {
     limits.maxTokens = most;
-    return `${turn.model} writes at most ${most} tokens in a reply, so it is asked for no more.`;
+    return `${turn.state.model} writes at most ${most} tokens in a reply, so it is asked for no more.`;
   }
   const tool = sent.tools?.[Number(/\btools\.(\d+)/.exec(cause)?.[1])];
   if (!tool || !("name" in tool)) return undefined;

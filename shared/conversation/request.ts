@@ -14,7 +14,7 @@ import type { Usage } from "./usage.ts";
 
 const RETRIES = 3;
 
-async function clientFor({ catalog, policy }: Turn): Promise<Anthropic> {
+async function clientFor({ catalog, state: { policy } }: Turn): Promise<Anthropic> {
   const { apiKey, authToken, baseUrl } = catalog.settings.model;
   const debug = (...parts: unknown[]): void => log.debug(format(...parts));
   // Null and not undefined, or the SDK would look in the environment and on the disk.
@@ -39,7 +39,7 @@ export async function requestReply(
 ): Promise<Anthropic.Message> {
   const settings = turn.catalog.settings.model;
   const client = await clientFor(turn);
-  const tried = new Set([turn.model]);
+  const tried = new Set([turn.state.model]);
   for (let failures = 0; ; ) {
     turn.signal.throwIfAborted();
     turn.emit({ type: "request" });
@@ -53,7 +53,7 @@ export async function requestReply(
       const reply = await stream.on("text", listen()).finalMessage();
       const usage = usageOf(reply);
       turn.history.measure(usage.input + usage.cacheRead + usage.cacheWrite);
-      turn.emit({ type: "usage", model: turn.model, usage });
+      turn.emit({ type: "usage", model: turn.state.model, usage });
       return reply;
     } catch (error) {
       turn.signal.throwIfAborted();
@@ -64,13 +64,18 @@ export async function requestReply(
           /\bmodel\b.*\b(?:invalid|not (?:found|valid|exist))|\b(?:invalid|unknown) model/i.test(causeOf(error)));
       const fallback =
         isUnknown &&
-        [familyOf(turn.model), undefined].map((name) => resolveModel(settings, name)).find((id) => !tried.has(id));
+        [familyOf(turn.state.model), undefined]
+          .map((name) => resolveModel(settings, name))
+          .find((id) => !tried.has(id));
       const lesson = status === 400 && learnFrom(causeOf(error), turn, body);
       if (lesson) {
         turn.emit({ type: "notice", text: lesson });
       } else if (fallback) {
-        turn.emit({ type: "notice", text: `The model ${turn.model} was not found, so ${fallback} is used instead.` });
-        turn.model = fallback;
+        turn.emit({
+          type: "notice",
+          text: `The model ${turn.state.model} was not found, so ${fallback} is used instead.`,
+        });
+        turn.state.fallBackTo(fallback);
         tried.add(fallback);
       } else if (isConnected && failures < RETRIES) {
         // The SDK retries a request that fails, but not a stream that breaks.
@@ -98,7 +103,7 @@ function causeOf(error: unknown): string {
 }
 
 function explain(error: unknown, turn: Turn): Error {
-  const { model } = turn;
+  const { model } = turn.state;
   const { baseUrl, authToken } = turn.catalog.settings.model;
   const cause = causeOf(error);
   const status = error instanceof Anthropic.APIError ? error.status : undefined;
@@ -107,7 +112,7 @@ function explain(error: unknown, turn: Turn): Error {
     (status === 400 && /(?:prompt|input) is too long|context (?:window|length|limit|size)/i.test(cause))
   ) {
     const [, most] = /> (\d{4,})/.exec(cause) ?? [];
-    if (most) limitsOf(turn).contextTokens = Number(most);
+    if (most) limitsOf(turn.catalog, turn.state.model).contextTokens = Number(most);
     return new ContextFullError(cause);
   }
   const isAboutAccount =

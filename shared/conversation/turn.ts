@@ -1,18 +1,19 @@
 import type { StopReason, ToolUnion, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import type { JsonObject } from "../base/json.ts";
 import type { Jobs } from "../base/process/jobs.ts";
-import { logIncident } from "../gate/hook-log.ts";
+import type { Gate } from "../gate/gate.ts";
+import { fireHooks, sessionUnder } from "../gate/hook-scope.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Access, Policy } from "../permissions/policy.ts";
-import type { Rule } from "../permissions/rule.ts";
+import type { Access } from "../permissions/access.ts";
 import type { HookInput, HookOutcome, HookPoint, HookSession } from "../pipeline/hook.ts";
 import type { HookManager } from "../pipeline/manager.ts";
 import type { Effort } from "../settings/models.ts";
 import type { FileChange } from "../tools/file-change.ts";
 import type { Answers, Form } from "../tools/form.ts";
-import type { Todo, Tool } from "../tools/tool.ts";
+import type { Todo } from "../tools/tool.ts";
 import type { Answer } from "./auto-continue.ts";
 import type { History } from "./history.ts";
+import type { TurnState } from "./turn-state.ts";
 import type { Usage } from "./usage.ts";
 
 /** All that the loop tells whoever runs it. */
@@ -65,18 +66,14 @@ export interface Person {
 }
 
 /** Everything that one message and its answer run with. */
-export interface Turn {
+export type Turn = Readonly<{
   catalog: Catalog;
   history: History;
-  model: string;
+  state: TurnState;
   effort?: Effort;
-  tools: Tool[];
   /** Tools that the API runs by itself. */
   serverTools?: ToolUnion[];
   jobs: Jobs;
-  policy: Policy;
-  /** Rules for what the person has allowed for good. The list outlives the turn, and the gate adds to it. */
-  approved: Rule[];
   hooks: HookManager;
   session: Pick<HookSession, "id" | "transcriptPath" | "promptId" | "agent">;
   /** The most replies of the model, not counting continuations. */
@@ -91,7 +88,7 @@ export interface Turn {
   recall?(message: string): Promise<string[]>;
   /** Messages that arrived while the model was working. */
   takeMessages?(): string[];
-}
+}>;
 
 /** One answer of the model, with its continuations. */
 export interface Step extends Answer {
@@ -119,24 +116,27 @@ export interface TurnResult {
   diminished?: boolean;
 }
 
-interface Hooked
-  extends Pick<Turn, "catalog" | "hooks" | "session" | "policy" | "emit">,
-    Partial<Pick<Turn, "signal" | "history" | "model">> {
-  /** For the log, if it is neither the chat nor an agent. */
-  where?: string;
+/** The part of a turn that hooks need, which a chat also has between its turns. */
+type HookedTurn = Pick<Turn, "catalog" | "history" | "state" | "hooks" | "session" | "emit" | "person"> &
+  Partial<Pick<Turn, "signal">>;
+
+/** The gate as the turn stands now. */
+export function gateOf({ catalog, history, state, hooks, session, signal, emit, person }: HookedTurn): Gate {
+  const policy = state.policyWithApprovals;
+  return {
+    catalog,
+    policy,
+    hooks,
+    signal,
+    session: sessionUnder(policy, { ...session, model: state.model }),
+    where: session.agent ? `agent ${session.agent.type}` : "chat",
+    callerTitle: "Kitbag",
+    can: { ask: person !== undefined && policy.mode !== "dontAsk", replaceResult: true, applyEveryRule: true },
+    notify: (text) => emit({ type: "notice", text }),
+    addLater: (text) => history.waiting.push(text),
+  };
 }
 
-export async function runHooks(turn: Hooked, point: HookPoint, input: HookInput): Promise<HookOutcome> {
-  const { policy, model, signal, history } = turn;
-  const session = { ...turn.session, model, cwd: policy.cwd, permissionMode: policy.mode, envFolder: policy.envFolder };
-  const outcome = await turn.hooks.run(point, {
-    session,
-    signal,
-    addLater: (text) => history?.waiting.push(text),
-    ...input,
-  });
-  const where = turn.where ?? (session.agent ? `agent ${session.agent.type}` : "chat");
-  for (const incident of outcome.incidents) logIncident(turn.catalog.settings, where, point, input, incident);
-  for (const text of outcome.notices) turn.emit({ type: "notice", text });
-  return outcome;
+export function runHooks(turn: HookedTurn, point: HookPoint, input: HookInput): Promise<HookOutcome> {
+  return fireHooks(gateOf(turn), point, input);
 }

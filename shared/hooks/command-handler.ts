@@ -8,14 +8,12 @@ import type { Plugin } from "../library/entry.ts";
 import { fillVariables } from "../library/entry-policy.ts";
 import { makeDataFolder, optionVariables } from "../library/plugin-values.ts";
 import type { HookEvent } from "../pipeline/events.ts";
+import { EVENTS } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 
 type CommandHandler = Extract<Handler, { type: "command" }>;
-
-/** At these events a hook may be all that stops a call or a message, so one that cannot start stops it. */
-const GUARDS: HookEvent[] = ["PreToolUse", "UserPromptSubmit"];
 
 export async function runCommandHandler(
   handler: CommandHandler,
@@ -47,7 +45,7 @@ export async function runCommandHandler(
     ? runProgram(filled(handler.command), handler.args.map(filled), options)
     : runShell(await quoteFolders(handler.command, env), options);
   const ran = await running.catch((error) =>
-    error instanceof StartError && GUARDS.includes(event) ? error : Promise.reject(error),
+    error instanceof StartError && EVENTS[event].isGuard ? error : Promise.reject(error),
   );
   if (ran instanceof StartError) return { blockAction: true, blockReason: `It could not start. ${ran.message}` };
   const { code, stdout, stderr, stopped } = ran;

@@ -1,10 +1,9 @@
 import { asList, asObject, asString, isObject, type JsonObject } from "../base/json.ts";
 import { didYouMean } from "../base/text/near-names.ts";
 import { BRIDGE_COMMAND } from "../hosts/bridge.ts";
-import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
+import type { HookEvent } from "../pipeline/events.ts";
+import { EVENT_NAMES } from "../pipeline/events.ts";
 import { type Handler, readHandler } from "./handler.ts";
-
-const EVENTS = Object.keys(EVENT_POINTS) as HookEvent[];
 
 export interface Declaration {
   event: HookEvent;
@@ -28,13 +27,13 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
   const declarations: Declaration[] = [];
   const problems: HookProblem[] = [];
   for (const [written, group] of groupsOf(hooks)) {
-    const event = EVENTS.find((known) => known.toLowerCase() === written.toLowerCase().replace(/[-_]/g, ""));
+    const event = EVENT_NAMES.find((known) => known.toLowerCase() === written.toLowerCase().replace(/[-_]/g, ""));
     const report = (cause: string, fix: string, mustBlock = false): unknown =>
       problems.push({ isUnknownEvent: !event, mustBlock, event: written, cause, fix });
     if (!event) {
       report(
         `Kitbag does not run the hook event "${written}".`,
-        didYouMean(written, EVENTS, "It is left to tools that do."),
+        didYouMean(written, EVENT_NAMES, "It is left to tools that do."),
       );
       continue;
     }

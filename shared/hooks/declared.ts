@@ -6,10 +6,11 @@ import type { Catalog } from "../library/catalog.ts";
 import type { Source } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { pluginEnvironment } from "../library/plugin-values.ts";
-import { accessOfCall } from "../permissions/call-access.ts";
 import { ruleApplies } from "../permissions/decide.ts";
+import { accessOfCall } from "../permissions/known-tools.ts";
 import { parseRule } from "../permissions/rule.ts";
-import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
+import type { HookEvent } from "../pipeline/events.ts";
+import { EVENTS } from "../pipeline/events.ts";
 import type { Hook, HookContext, HookResult } from "../pipeline/hook.ts";
 import { type Declaration, readDeclarations } from "./declarations.ts";
 import type { Handler } from "./handler.ts";
@@ -77,7 +78,7 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
   };
   const hook: Hook = {
     name,
-    point: EVENT_POINTS[event],
+    point: EVENTS[event].point,
     priority: handler.priority,
     timeoutMs: handler.timeout && handler.timeout * 1000,
     blockOnFailure: handler.onFailure === "block",
@@ -85,7 +86,7 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
     identity: identityOf(handler, file),
     matches(context) {
       if ((handler.once && hasRun) || !isEvent(event, context, catalog)) return false;
-      if (matcher && subjectsOf(context)?.some((subject) => matcher.test(subject)) === false) return false;
+      if (matcher && EVENTS[event].matchedBy(context)?.some((subject) => matcher.test(subject)) === false) return false;
       return (
         !condition ||
         (context.toolName !== undefined &&
@@ -131,19 +132,8 @@ function labelOf(handler: Handler): string {
   return handler.type === "http" ? handler.url : handler.prompt;
 }
 
-/** Two events share each of these points. */
-function isEvent(event: HookEvent, { toolFailed, session }: HookContext, { settings }: Catalog): boolean {
-  if (event === "PostToolUse" || event === "PostToolUseFailure")
-    return (event === "PostToolUse") !== Boolean(toolFailed);
-  if (event === "Stop" || event === "SubagentStop") return (event === "Stop") !== Boolean(session?.agent);
+function isEvent(event: HookEvent, context: HookContext, { settings }: Catalog): boolean {
   // A host that runs these hooks itself has run them on the prompt that led to the agent's task.
-  return !(event === "UserPromptSubmit" && session?.agent && settings.hostRunsHooks);
-}
-
-/** What a matcher is tested against, or undefined where matchers do not apply. */
-function subjectsOf({ point, toolName, toolAliases = [], trigger, session }: HookContext): string[] | undefined {
-  if (toolName) return [toolName, ...toolAliases];
-  if (trigger) return [trigger];
-  const isAgentEvent = point === "subagent_start" || point === "post_response";
-  return isAgentEvent && session?.agent ? [session.agent.type] : undefined;
+  if (context.point === "pre_query" && context.session?.agent && settings.hostRunsHooks) return false;
+  return EVENTS[event].happensIf?.(context) ?? true;
 }

@@ -1,4 +1,4 @@
-import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 
 /** A host's tool call, with Claude Code's name and input. */
 export interface HostCall {
@@ -60,11 +60,4 @@ export function patchCalls(patch: unknown): HostCall[] | undefined {
     if (movedTo) calls.push(write(movedTo, without("-")));
   }
   return calls.length > 0 ? calls : undefined;
-}
-
-/** The text of a result, which may be a string, a list of parts, or MCP's result. */
-export function resultText(result: unknown): string {
-  const parts = Array.isArray(result) ? result : asObject(result).content;
-  if (Array.isArray(parts)) return parts.flatMap((part) => asString(asObject(part).text ?? part) ?? []).join("\n");
-  return asString(result) ?? JSON.stringify(result ?? "");
 }

@@ -1,8 +1,9 @@
 import { join } from "node:path";
-import { asObject, asString, parseObject } from "../base/json.ts";
-import { EVENT_POINTS, type HookEvent } from "../pipeline/events.ts";
+import { asObject, asString } from "../base/json.ts";
+import { EVENT_NAMES } from "../pipeline/events.ts";
+import { resultText, withResponseText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { plainCall, readingsOf, resultText } from "./calls.ts";
+import { plainCall, readingsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 
@@ -12,7 +13,7 @@ export const SPARE_ARGUMENTS = Array.from({ length: 99 }, (_, index) => ({ name:
 const bridge: Bridge = {
   file: ({ home, env }) => join(env.CLAUDE_CONFIG_DIR || join(home, ".claude"), "settings.json"),
   projectFile: join(".claude", "settings.local.json"),
-  events: sameNames(...(Object.keys(EVENT_POINTS) as HookEvent[])),
+  events: sameNames(...EVENT_NAMES),
   registration: { item: (command) => ({ hooks: [{ type: "command", command, timeout: PATIENCE_SECONDS }] }) },
   windowsShell: "bash",
   can: ["ask", "replace a result", "add context before a call"],
@@ -48,7 +49,7 @@ const bridge: Bridge = {
       const own = { permissionDecision, permissionDecisionReason: block ?? ask, updatedInput: input };
       return { ...shared, ...specific(name, { ...own, additionalContext: context }) };
     }
-    const updatedToolOutput = result === undefined ? undefined : reshaped(toolResponse, result);
+    const updatedToolOutput = result === undefined ? undefined : withResponseText(toolResponse, result);
     return {
       ...shared,
       ...(block && !endsTurn && { decision: "block", reason: block }),
@@ -56,16 +57,6 @@ const bridge: Bridge = {
     };
   },
 };
-
-/** A new result counts only in the shape of the old one. */
-function reshaped(response: unknown, text: string): unknown {
-  const old = asObject(response);
-  const blocks = [{ type: "text", text }];
-  if ("stdout" in old) return { ...old, stdout: text, stderr: "" };
-  if ("file" in old) return { ...old, file: { ...asObject(old.file), content: text } };
-  if ("content" in old) return { ...old, content: Array.isArray(old.content) ? blocks : text };
-  return Array.isArray(response) ? blocks : (parseObject(text) ?? text);
-}
 
 export const claudeCode: Host = {
   name: "claude-code",

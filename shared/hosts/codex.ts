@@ -3,8 +3,9 @@ import { realPath } from "../base/files/paths.ts";
 import { isSamePath } from "../base/files/spelling.ts";
 import { asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
+import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { patchCalls, plainCall, readingsOf, resultText } from "./calls.ts";
+import { patchCalls, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 

@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { expandHome, statOf } from "../base/files/paths.ts";
 import { asString, asStrings, parseObject } from "../base/json.ts";
+import { resultText } from "../pipeline/tool-response.ts";
 import { pathOfRoot } from "../settings/project.ts";
 import type { Bridge } from "./bridge.ts";
-import { knownCall, plainCall, resultText, type ToolNames } from "./calls.ts";
+import { knownCall, plainCall, type ToolNames } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
+import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { type HostCall, knownCall, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
+import { type HostCall, knownCall, plainCall, readingsOf, type ToolNames } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 

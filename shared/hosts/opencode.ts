@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { statOf } from "../base/files/paths.ts";
 import { asList, asObject, asString, asStrings, type JsonObject } from "../base/json.ts";
+import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge, HostEvent } from "./bridge.ts";
-import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
+import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
 import { dotConfig, type Host, KEY_FROM_SHELL } from "./host.ts";
 import { pluginModule } from "./opencode-plugin.ts";
 

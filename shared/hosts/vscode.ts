@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
+import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, resultText, type ToolNames } from "./calls.ts";
+import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
 import { commonFields, toolIn } from "./common-events.ts";
 import { copilotBridge } from "./copilot.ts";
 import { appData, type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";

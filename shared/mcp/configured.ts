@@ -7,12 +7,10 @@ import { asObject, asStrings, type JsonObject, parseObject } from "../base/json.
 import { LIMITS } from "../base/limits.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Plugin } from "../library/entry.ts";
+import { KITBAG } from "../permissions/known-tools.ts";
 import type { Settings } from "../settings/settings.ts";
 import { trustCommand } from "../settings/trust.ts";
 import { readServerFile } from "./server-config.ts";
-
-/** The name of Kitbag's own entry. `kitbag install` puts it in these files, and no Kitbag starts it from there. */
-export const KITBAG = "kitbag";
 
 export interface ConfiguredServer {
   name: string;
@@ -20,7 +18,7 @@ export interface ConfiguredServer {
   plugin?: Plugin;
 }
 
-/** The servers of plugins, of a trusted project and of these files, less those that are turned off. */
+/** The servers of plugins, of a trusted project and of these files, less those that are turned off and Kitbag's own entry. */
 export function configuredServers(
   catalog: Catalog,
   files: string[],

@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { ContentBlockSchema } from "@modelcontextprotocol/sdk/types.js";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../base/json.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
+import { mcpToolName } from "../permissions/known-tools.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
 import { type CallToolResult, type Connection, type ContentBlock, type McpTool, PATIENT } from "./connection.ts";
-import { mcpToolName } from "./tool-name.ts";
 
 const LONGEST_NAME = 64;
 

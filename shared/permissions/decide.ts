@@ -1,8 +1,10 @@
 import { KitbagError } from "../base/errors.ts";
 import { absolutePath } from "../base/files/spelling.ts";
+import type { Access } from "./access.ts";
 import { decideRead, decideWrite } from "./file-check.ts";
+import { accessOfCall } from "./known-tools.ts";
 import { coversPath } from "./path-rules.ts";
-import { type Access, ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
+import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { matchesWords, namesTool, type Rule } from "./rule.ts";
 
 /** The one permission check: deny rules, then ask rules, then allow rules and the mode. */
@@ -20,28 +22,22 @@ export async function decide(policy: Policy, access: Access): Promise<Decision> 
 export function decideNamed(policy: Policy, access: Access): Decision {
   const what = access.subject ? `${access.tool}(${access.subject.split(" ")[0]})` : access.tool;
   const applies = (rule: Rule): boolean => namesTool(rule, access.tool) && coversSubject(rule, access.subject);
-  const denial = policy.deny.find(applies);
+  const names = [access.tool, ...(access.aliases ?? [])];
+  const restricts = (rule: Rule): boolean =>
+    names.some((name) => namesTool(rule, name)) && coversSubject(rule, access.subject);
+  const denial = policy.deny.find(restricts);
   if (denial) return deniedBy(denial, what);
   if (access.subject && !policy.only.every((rules) => rules.some(applies))) return outsideToolList(what);
-  const question = policy.ask.find(applies);
+  const question = policy.ask.find(restricts);
   if (question) return askedBy(question, what);
   if (access.harmless || policy.mode === "bypassPermissions") return ALLOW;
   if ((policy.mode !== "plan" || access.changesNothing) && policy.allow.some(applies)) return ALLOW;
   return { verdict: "ask", reason: `${what} is not allowed.`, rules: [what] };
 }
 
-/** Starting an agent or loading a skill needs no leave, though a rule can deny it. */
-export function agentAccess(name: string | undefined): Access {
-  return { tool: "Agent", subject: name, harmless: true };
-}
-
-export function skillAccess(name: string, args: string): Access {
-  return { tool: "Skill", subject: `${name} ${args}`.trim(), harmless: true };
-}
-
-/** For a call whose asking is done elsewhere, by the host or the gate. */
-export function refuseIfDenied(policy: Policy, access: Access): void {
-  const decision = decideNamed(policy, access);
+/** A forked skill and a resumed run each start an agent, which the call that passed the gate did not name. */
+export function refuseDeniedAgent(policy: Policy, name: string): void {
+  const decision = decideNamed(policy, accessOfCall("Agent", { agent_name: name }));
   if (decision.verdict === "deny") throw new KitbagError(decision.reason);
 }
 

@@ -26,25 +26,6 @@ export interface Policy {
   guarded: string[];
 }
 
-/** What one call would do. */
-export interface Access {
-  tool: string;
-  reads?: string;
-  writes?: string;
-  runs?: string;
-  /** A web address, and where its name leads if that has turned out to be private. */
-  fetches?: string;
-  address?: string;
-  /** It needs leave, yet only looks. So plan mode does not stand in its way. */
-  changesNothing?: boolean;
-  /** The command asks to run outside the sandbox. */
-  leavesSandbox?: boolean;
-  /** The agent or skill that the call names, with any arguments. */
-  subject?: string;
-  /** The call changes nothing that needs leave, or a sandbox holds it. Rules can still deny it. */
-  harmless?: boolean;
-}
-
 export type Decision =
   | { verdict: "allow" }
   | { verdict: "deny"; reason: string; by?: Rule }

@@ -1,3 +1,5 @@
+import { canonicalTool } from "./known-tools.ts";
+
 /** A permission rule such as `Bash(git:*)`. */
 export interface Rule {
   text: string;
@@ -6,39 +8,6 @@ export interface Rule {
   specifier?: string;
   /** The folder that a leading `/` in a path stands for. */
   root: string;
-}
-
-/** Kitbag's tools as rules name them, each with the names that it had, or has elsewhere. */
-const OTHER_NAMES = {
-  Read: "NotebookRead read_file",
-  Write: "write_file",
-  Edit: "MultiEdit edit_file",
-  Glob: "LS list_files",
-  Grep: "search_files",
-  Bash: "execute_command",
-  BashOutput: "TaskOutput",
-  KillShell: "KillBash TaskStop",
-  WebFetch: "fetch_website web_fetch",
-  WebSearch: "web_search",
-  TodoWrite: "todo_write",
-  AskUserQuestion: "ask_user_question",
-  Agent: "Task spawn_agent",
-  Skill: "SlashCommand use_skill",
-};
-export const TOOL_NAMES = Object.keys(OTHER_NAMES);
-
-/** The tools of Kitbag's server. */
-export const SERVED_TOOLS =
-  "search_library use_skill search_memory save_memory delete_memory spawn_agent manage_agents".split(" ");
-
-const TOOL_ALIASES = new Map(
-  Object.entries(OTHER_NAMES).flatMap(([tool, others]) =>
-    `${tool} ${others}`.split(" ").map((name) => [name.toLowerCase(), tool] as const),
-  ),
-);
-
-export function canonicalTool(name: string): string {
-  return TOOL_ALIASES.get(name.toLowerCase()) ?? name;
 }
 
 export function parseRule(typed: string, root: string): Rule | undefined {

@@ -1,19 +1,31 @@
-export const HOOK_POINTS = [
-  "pre_query",
-  "pre_tool",
-  "post_tool",
-  "post_response",
-  "on_error",
-  "session_start",
-  "session_end",
-  "subagent_start",
-  "pre_compact",
-  "post_compact",
-  "permission_request",
-] as const;
+type Given<Required extends keyof HookInput, Optional extends keyof HookInput = never> = {
+  [Key in Required]-?: NonNullable<HookInput[Key]>;
+} & Pick<HookInput, Optional>;
+
+type GivenCall = Given<"toolName" | "toolArgs", "toolAliases" | "toolUseId">;
+type Blocking = "blockAction" | "blockReason" | "endTurn";
+type Adding = "additionalContext" | "extraMessages";
+
+/** For each point: what a hook there is given, and which keys of its result have an effect. */
+export interface HookPoints {
+  pre_query: { input: Given<"message", "typed">; keys: "modifiedMessage" | Blocking | Adding };
+  pre_tool: { input: GivenCall; keys: "modifiedArgs" | "permission" | Blocking | Adding };
+  post_tool: {
+    input: GivenCall & Given<"toolResult", "toolResponse" | "toolFailed" | "durationMs">;
+    keys: "modifiedResult" | Blocking | Adding;
+  };
+  post_response: { input: Given<"response", "sentBack">; keys: "modifiedResponse" | Blocking | Adding };
+  on_error: { input: Given<"error", "message" | "toolName" | "toolArgs">; keys: never };
+  session_start: { input: Given<never, "trigger">; keys: Adding };
+  session_end: { input: Given<never, "trigger">; keys: never };
+  subagent_start: { input: Given<never>; keys: Adding };
+  pre_compact: { input: Given<never, "trigger" | "message">; keys: Blocking | Adding };
+  post_compact: { input: Given<never, "trigger" | "response">; keys: Adding };
+  permission_request: { input: GivenCall; keys: "permission" | Blocking };
+}
 
 /** The five points of a turn, then the events around turns. */
-export type HookPoint = (typeof HOOK_POINTS)[number];
+export type HookPoint = keyof HookPoints;
 
 /** The conversation in which a hook fires. */
 export interface HookSession {

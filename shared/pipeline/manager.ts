@@ -1,7 +1,7 @@
 import { messageOf } from "../base/errors.ts";
 import { isObject } from "../base/json.ts";
+import { HOOK_POINTS } from "./events.ts";
 import {
-  HOOK_POINTS,
   type Hook,
   type HookContext,
   type HookInput,

@@ -3,6 +3,7 @@ import { isObject } from "../base/json.ts";
 import { paragraphs } from "../base/text/lines.ts";
 import { didYouMean } from "../base/text/near-names.ts";
 import type { HookOutcome, HookResult } from "./hook.ts";
+import { holdsOnlyText, withResponseText } from "./tool-response.ts";
 
 const KEYS: (keyof HookResult)[] = [
   ...(["modifiedMessage", "modifiedResponse", "modifiedArgs", "modifiedResult"] as const),
@@ -35,7 +36,11 @@ export function applyResult(outcome: HookOutcome, result: HookResult, name: stri
   if (typeof result.modifiedResponse === "string") outcome.response = result.modifiedResponse;
   if (typeof result.modifiedResult === "string" && result.modifiedResult !== outcome.toolResult) {
     outcome.toolResult = result.modifiedResult;
-    outcome.toolResponse = reworded(outcome.toolResponse, result.modifiedResult);
+    // A later hook must not find, in the data, what an earlier one took out of the text.
+    const { toolResponse } = outcome;
+    outcome.toolResponse = holdsOnlyText(toolResponse)
+      ? withResponseText(toolResponse, result.modifiedResult)
+      : undefined;
   }
   if (isObject(result.modifiedArgs)) outcome.toolArgs = result.modifiedArgs;
   outcome.additionalContext.push(...texts(result.additionalContext));
@@ -56,10 +61,4 @@ function texts(value: unknown): string[] {
     .flat()
     .map((item) => (isObject(item) ? item.content : item))
     .filter((item): item is string => typeof item === "string" && item.trim() !== "");
-}
-
-/** A later hook must not find, in the data, what an earlier one took out of the text. */
-function reworded(response: unknown, text: string): unknown {
-  if (Array.isArray(response)) return [{ type: "text", text }];
-  return isObject(response) && "stdout" in response ? { ...response, stdout: text } : undefined;
 }

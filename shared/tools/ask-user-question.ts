@@ -18,7 +18,6 @@ export const askUserQuestion = defineTool({
   name: "AskUserQuestion",
   description: "Ask the user up to four questions, each with options. The user can always give an answer of their own.",
   input: z.object({ questions: z.array(Question).min(1).max(4) }),
-  access: () => ({ harmless: true }),
   async run({ questions }, { ask }: LoopContext) {
     if (!ask) return { text: NOBODY, isError: true };
     const answers = new Map<string, string>();

@@ -16,7 +16,6 @@ export const bashOutput = defineTool({
     block: z.boolean().optional().describe("Wait for it to end"),
     timeout: z.number().min(0).max(600_000).optional().describe(`The longest wait. ${USUAL_WAIT_MS} ms by default`),
   }),
-  access: () => ({ harmless: true }),
   async run({ bash_id, filter, block, timeout = USUAL_WAIT_MS }, { jobs, signal }: LoopContext) {
     const job = jobs.get(bash_id);
     const pattern = filter ? new RegExp(filter) : undefined;

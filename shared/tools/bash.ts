@@ -4,7 +4,8 @@ import { type RunOptions, type RunResult, runShellMerged } from "../base/process
 import { shellTimeLimits } from "../base/process/time-limits.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { environmentFor } from "../permissions/git-line.ts";
-import type { Access } from "../permissions/policy.ts";
+import { accessOfCall } from "../permissions/known-tools.ts";
+import { bashResponse } from "../pipeline/tool-response.ts";
 import { Sandbox } from "./sandbox/sandbox.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
@@ -23,27 +24,26 @@ export const bash = defineTool({
     run_in_background: z.boolean().optional().describe("Return at once, with an id for BashOutput and KillShell"),
     dangerouslyDisableSandbox: z.boolean().optional().describe("Only after a sandbox has made the command fail"),
   }),
-  access: (input) => accessOf(input),
   async run(input, { catalog, policy, signal, jobs }: LoopContext) {
     const { command, timeout } = input;
     const { usualMs, mostMs } = shellTimeLimits(policy.env);
     const timeoutMs = Math.min(timeout ?? usualMs, mostMs);
     const env = environmentFor(command, policy);
-    const sandbox = await Sandbox.around(accessOf(input), catalog, policy);
+    const sandbox = await Sandbox.around(accessOfCall("Bash", input), catalog, policy);
     const start = (own: Partial<RunOptions> & { signal: AbortSignal }): Promise<RunResult> => {
       const options = { cwd: policy.cwd, env, timeoutMs, keep: KEPT_AT_EACH_END, keepTail: KEPT_AT_EACH_END, ...own };
       return sandbox?.run(command, options) ?? runShellMerged(sourcing(policy.envFolder) + command, options);
     };
-    const response = { stdout: "", stderr: "", interrupted: false, isImage: false };
+
     if (input.run_in_background) {
       const id = jobs.start((own) => start({ ...own, timeoutMs: timeout ?? Number.POSITIVE_INFINITY }));
       const text = `Command running in background with ID: ${id}. Read its output with BashOutput, and end it with KillShell.`;
-      return { text, response: { ...response, backgroundTaskId: id } };
+      return { text, response: { ...bashResponse(""), backgroundTaskId: id } };
     }
 
     const { code, stopped, stdout } = await start({ signal });
     const output = stdout.trimEnd();
-    if (code === 0 && !stopped) return { text: output, response: { ...response, stdout: output } };
+    if (code === 0 && !stopped) return { text: output, response: bashResponse(output) };
     const why = {
       timeout: `The command timed out after ${timeoutMs} ms and was killed.`,
       endless: "The command was killed, as its output had no end.",
@@ -56,7 +56,3 @@ export const bash = defineTool({
     };
   },
 });
-
-function accessOf(input: { command: string; dangerouslyDisableSandbox?: boolean }): Access {
-  return { tool: "Bash", runs: input.command, leavesSandbox: input.dangerouslyDisableSandbox };
-}

@@ -12,7 +12,6 @@ export const deleteMemoryTool = defineTool({
   input: z.object({ file: z.string(), scope: z.enum(MEMORY_SCOPES).optional() }),
   output: z.object({ file: z.string(), scope: z.string() }),
   hints: { openWorldHint: false },
-  access: () => ({ harmless: true }),
   async run(request, { kit }: KitContext) {
     const { file, scope } = await deleteMemory(kit.memory, request.file, request.scope);
     const text = `Deleted ${memoryUri({ file, scope })}. \`kitbag memory restore ${typedWord(file)}\` brings it back.`;

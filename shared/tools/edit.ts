@@ -8,6 +8,7 @@ import { withQueue } from "../base/files/write.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Span } from "../base/text/fences.ts";
 import { count } from "../base/text/lines.ts";
+import { editResponse } from "../pipeline/tool-response.ts";
 import { describeChange } from "./file-change.ts";
 import { digest, encodeFor, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
@@ -22,7 +23,6 @@ export const edit = defineTool({
     new_string: z.string(),
     replace_all: z.boolean().optional(),
   }),
-  access: ({ file_path }) => ({ writes: file_path }),
   run({ file_path, old_string, new_string, replace_all = false }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
     const real = realPath(path);
@@ -46,9 +46,7 @@ export const edit = defineTool({
       if (history?.digestOf(real) === digest(earlier.bytes)) history.noteFile(real, digest(bytes));
       const { change, fields } = describeChange(real, earlier.bytes, bytes);
       const response = {
-        filePath: path,
-        oldString: old_string,
-        newString: new_string,
+        ...editResponse(path, old_string, new_string),
         replaceAll: replace_all,
         ...fields,
       };

@@ -1,5 +1,4 @@
-import { isAbsolute, join, resolve } from "node:path";
-import picomatch from "picomatch";
+import { resolve } from "node:path";
 import { glob as findFiles } from "tinyglobby";
 import * as z from "zod";
 import { KitbagError } from "../base/errors.ts";
@@ -19,8 +18,7 @@ export const glob = defineTool({
     path: z.string().optional().describe("The folder to look in"),
   }),
   readOnly: true,
-  // The fixed start of a pattern can lead out of the folder.
-  access: ({ pattern, path = "." }) => ({ reads: joinPaths(path, picomatch.scan(pattern).base) }),
+
   async run({ pattern, path = "." }, { policy, signal }) {
     const folder = absolutePath(policy.cwd, path);
     if (!statOf(folder)?.isDirectory()) throw new KitbagError(`${folder}: There is no such folder. Check the path.`);
@@ -66,8 +64,4 @@ export async function listFiles(cwd: string, pattern: string, signal: AbortSigna
   });
   // The library writes `C:/x` on Windows.
   return found.map((file) => resolve(file));
-}
-
-function joinPaths(folder: string, inner: string): string {
-  return isAbsolute(inner) ? inner : join(folder, inner);
 }

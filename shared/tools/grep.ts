@@ -34,7 +34,6 @@ export const grep = defineTool({
     offset: z.int().min(0).default(0).describe("Results to skip"),
   }),
   readOnly: true,
-  access: ({ path = "." }) => ({ reads: path }),
   async run(input, context) {
     const { policy } = context;
     const { pattern, type, multiline, offset, output_mode: mode, "-C": around = input.context } = input;

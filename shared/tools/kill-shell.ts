@@ -6,7 +6,6 @@ export const killShell = defineTool({
   description: "End a background command, and all that it started.",
   tends: "Bash",
   input: z.object({ shell_id: z.string() }),
-  access: () => ({ harmless: true }),
   async run({ shell_id }, { jobs }: LoopContext) {
     const job = jobs.get(shell_id);
     await job.kill();

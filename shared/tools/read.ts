@@ -5,6 +5,7 @@ import { fileText, readBytes } from "../base/files/read.ts";
 import { absolutePath } from "../base/files/spelling.ts";
 import { formatSize, LIMITS } from "../base/limits.ts";
 import { clip } from "../base/text/lines.ts";
+import { readResponse } from "../pipeline/tool-response.ts";
 import { digest } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
 
@@ -21,7 +22,6 @@ export const read = defineTool({
     limit: z.int().min(1).optional().describe("How many lines"),
   }),
   readOnly: true,
-  access: ({ file_path }) => ({ reads: file_path }),
   run({ file_path, offset, limit = MOST_LINES }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
     const { bytes, stats } = readBytes(path, LIMITS.toolFile, "cut");
@@ -39,14 +39,12 @@ export const read = defineTool({
         : "";
     const [startLine, lines] = [offset || 1, text.split("\n")];
     const shown = lines.slice(startLine - 1, startLine - 1 + limit);
-    const file = {
-      filePath: path,
-      content: shown.join("\n"),
+    const response = readResponse(path, shown.join("\n"), {
       numLines: shown.length,
       startLine,
       totalLines: lines.length,
-    };
-    return { text: numberLines(text, startLine, limit) + note, response: { type: "text", file } };
+    });
+    return { text: numberLines(text, startLine, limit) + note, response };
   },
 });
 

@@ -24,7 +24,6 @@ export const saveMemoryTool = defineTool({
     similar: z.array(z.object({ file: z.string(), scope: z.string(), name: z.string() })),
   }),
   hints: { destructiveHint: false, idempotentHint: true, openWorldHint: false },
-  access: () => ({ harmless: true }),
   async run(request, { kit }: KitContext) {
     const { memory, outcome } = await saveMemory(kit.memory, request);
     const similar = kit.memory.similar(memory).map(({ file, scope, name }) => ({ file, scope, name }));

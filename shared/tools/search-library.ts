@@ -11,7 +11,6 @@ export const searchLibraryTool = defineTool({
   output: z.object({ entries: z.array(z.object({ kind: z.string(), name: z.string(), description: z.string() })) }),
   readOnly: true,
   hints: { openWorldHint: false },
-  access: () => ({ harmless: true }),
   run({ query = "", kind, limit }, { catalog }) {
     const found = searchLibrary(catalog, query, kind);
     const entries = found

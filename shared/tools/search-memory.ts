@@ -25,7 +25,6 @@ export const searchMemoryTool = defineTool({
   }),
   readOnly: true,
   hints: { openWorldHint: false },
-  access: () => ({ harmless: true }),
   run({ query, type, limit }, { kit }: KitContext) {
     const memories = capped(kit.memory.search(query, limit, type), query);
     return { text: formatFound(memories), data: { memories } };

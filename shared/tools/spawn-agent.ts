@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { paragraphs } from "../base/text/lines.ts";
 import { listingOf } from "../library/listing.ts";
-import { agentAccess } from "../permissions/decide.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 
@@ -17,7 +16,7 @@ export const RunSchema = z.object({
 
 export const spawnAgentTool = defineTool({
   name: "spawn_agent",
-  aliases: ["Agent", "Task"],
+
   description: (catalog) => `Hand a task to an agent, which cannot see this chat.\n${listingOf(catalog).agents}`,
   needs: "agents",
   input: z.object({
@@ -28,7 +27,10 @@ export const spawnAgentTool = defineTool({
     background: z.boolean().optional(),
   }),
   output: RunSchema,
-  access: ({ agent_name }, { agents }) => agentAccess(agents.find(agent_name)?.name ?? agent_name),
+  withOwnName: (input, { agents }) => ({
+    ...input,
+    agent_name: agents.find(input.agent_name)?.name ?? input.agent_name,
+  }),
   run: ({ agent_name, task, context, model, background }, { delegate }: KitContext) =>
     delegate({ agentName: agent_name, task: () => paragraphs(task, context), model, background }),
 });

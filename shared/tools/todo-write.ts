@@ -14,7 +14,6 @@ export const todoWrite = defineTool({
       }),
     ),
   }),
-  access: () => ({ harmless: true }),
   run: ({ todos }) => ({ text: `The list is saved. ${progressOf(todos)}`, todos, response: { newTodos: todos } }),
 });
 

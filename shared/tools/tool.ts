@@ -4,7 +4,10 @@ import type * as z from "zod";
 import type { JsonObject } from "../base/json.ts";
 import type { Jobs } from "../base/process/jobs.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Access, Policy } from "../permissions/policy.ts";
+import type { Access } from "../permissions/access.ts";
+import type { KnownToolName } from "../permissions/known-tools.ts";
+import { accessOfCall, aliasesOf } from "../permissions/known-tools.ts";
+import type { Policy } from "../permissions/policy.ts";
 import { namesTool } from "../permissions/rule.ts";
 import type { Features } from "../settings/settings.ts";
 import { ownForm } from "./call-forms.ts";
@@ -28,6 +31,8 @@ export interface ToolOutput {
   todos?: Todo[];
   /** Rules that deny calls for the rest of the turn. */
   forbids?: string[];
+  /** Folders that may be read for the rest of the turn. */
+  opens?: string[];
   /** The call is not over: the host puts the form to the person, and calls again with the token and the answers. */
   question?: { token: string; form: Form };
 }
@@ -59,8 +64,7 @@ export interface LoopContext extends ToolContext {
 
 interface Traits {
   name: string;
-  /** Other names that hooks and rules know it by. */
-  aliases?: string[];
+
   description: string | ((catalog: Catalog) => string);
   output?: z.ZodType;
   readOnly?: boolean;
@@ -76,6 +80,8 @@ interface Traits {
 
 /** A tool, for a host's model and for the loop's alike. It says what a call would do, and the gate does the checking. */
 export interface Tool<Context = LoopContext> extends Traits {
+  /** Other names that hooks and rules know it by. */
+  aliases?: string[];
   schema: ObjectSchema;
   /** Both throw when the input is not valid. */
   access: (input: JsonObject, catalog: Catalog) => Access;
@@ -83,18 +89,24 @@ export interface Tool<Context = LoopContext> extends Traits {
 }
 
 interface Definition<Input, Context> extends Traits {
+  /** Its row in `known-tools.ts` has its other names, and says what a call touches. No model calls the page's tools. */
+  name: KnownToolName | `page_${string}` | "show_kitbag";
   input: z.ZodType<Input>;
-  access(input: Input, catalog: Catalog): Partial<Access>;
+  /** The input with a skill's or an agent's own name in place of an alias, so that a rule for it holds under any name. */
+  withOwnName?(input: Input, catalog: Catalog): Input;
   run(input: Input, context: Context): Promise<string | ToolOutput> | string | ToolOutput;
 }
 
-export function defineTool<Input, Context = ToolContext>(definition: Definition<Input, Context>): Tool<Context> {
-  const { input, access, run, ...traits } = definition;
+export function defineTool<Input extends JsonObject, Context = ToolContext>(
+  definition: Definition<Input, Context>,
+): Tool<Context> {
+  const { input, withOwnName = (same) => same, run, ...traits } = definition;
   const parse = (given: JsonObject): Input => parseInput(traits.name, input, ownForm(traits.name, given));
   return {
     ...traits,
     schema: toJsonSchema(input),
-    access: (given, catalog) => ({ tool: traits.name, ...access(parse(given), catalog) }),
+    aliases: aliasesOf(traits.name),
+    access: (given, catalog) => accessOfCall(traits.name, withOwnName(parse(given), catalog)),
     async run(given, context) {
       const output = await run(parse(given), context);
       return typeof output === "string" ? { text: output } : output;

@@ -8,13 +8,12 @@ import { readSkillFile, skillFileText } from "../library/skill-files.ts";
 import { skillUri } from "../library/skill-uris.ts";
 import { turnSettingsOf } from "../library/turn-settings.ts";
 import { render } from "../memory/render.ts";
-import { refuseIfDenied, skillAccess } from "../permissions/decide.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 
 export const useSkillTool = defineTool({
   name: "use_skill",
-  aliases: ["Skill"],
+
   description: (catalog) =>
     `Load a skill or command, then follow it. With file, read one of its files.\n${listingOf(catalog).invocables}`,
   input: z.object({
@@ -24,14 +23,12 @@ export const useSkillTool = defineTool({
   }),
   // Not read-only, since inline shell and forked skills can change things.
   hints: { destructiveHint: false },
-  access: ({ name, args = "" }, { invocables }) => skillAccess(invocables.find(name)?.name ?? name, args),
+  withOwnName: (input, { invocables }) => ({ ...input, name: invocables.find(input.name)?.name ?? input.name }),
   async run({ name, args = "", file }, { kit, catalog, policy, signal, invited, mayDelegate, delegate }: KitContext) {
     const asked = catalog.invocables.find(name);
     const wantsFile = file && file !== "SKILL.md";
     const isInvited = asked && (wantsFile ? invited?.has(asked.path) : asked.fork && invited?.delete(asked.path));
     const entry = isInvited ? asked : findForModel(catalog, name);
-    // A host's own call passes no gate of ours.
-    refuseIfDenied(policy, skillAccess(entry.name, args));
 
     if (wantsFile) {
       const text = decodeText(readSkillFile(catalog, entry, file, policy));
@@ -41,7 +38,6 @@ export const useSkillTool = defineTool({
     }
     const task = (): Promise<string> => render(kit, catalog, entry, args, { policy, signal });
     if (entry.fork && mayDelegate) return delegate({ agentName: entry.fork, task, skill: entry, background: false });
-    policy.readable.push(...ownFolders(entry));
-    return { text: await task(), forbids: turnSettingsOf(catalog, entry).disallowedTools };
+    return { text: await task(), opens: ownFolders(entry), forbids: turnSettingsOf(catalog, entry).disallowedTools };
   },
 });

@@ -20,7 +20,6 @@ export const webSearch = defineTool({
       error: "Give this or allowed_domains, not both",
     }),
   readOnly: true,
-  access: () => ({ changesNothing: true }),
   async run({ query, ...lists }, { aside }: LoopContext) {
     const domains = Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0));
     const tool = { type: "web_search_20250305", name: "web_search", max_uses: MOST_SEARCHES, ...domains } as const;

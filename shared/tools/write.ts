@@ -5,6 +5,7 @@ import { readBytes } from "../base/files/read.ts";
 import { absolutePath } from "../base/files/spelling.ts";
 import { withQueue, writeAtomically } from "../base/files/write.ts";
 import { LIMITS } from "../base/limits.ts";
+import { writeResponse } from "../pipeline/tool-response.ts";
 import { describeChange } from "./file-change.ts";
 import { digest, inFormOf, replaceContent } from "./stored-file.ts";
 import { defineTool } from "./tool.ts";
@@ -13,7 +14,6 @@ export const write = defineTool({
   name: "Write",
   description: "Create a file, or replace all of one that you have read. To change part of a file, use Edit.",
   input: z.object({ file_path: z.string(), content: z.string() }),
-  access: ({ file_path }) => ({ writes: file_path }),
   run({ file_path, content }, { policy, history }) {
     const path = absolutePath(policy.cwd, file_path);
     const real = realPath(path);
@@ -28,7 +28,7 @@ export const write = defineTool({
       await (earlier ? replaceContent(real, earlier, bytes) : writeAtomically(real, bytes));
       history?.noteFile(real, digest(bytes));
       const { change, fields } = describeChange(real, earlier?.bytes, bytes);
-      const response = { type: earlier ? "update" : "create", filePath: path, content, ...fields };
+      const response = { type: earlier ? "update" : "create", ...writeResponse(path, content), ...fields };
       return { text: `${earlier ? "Replaced" : "Created"} ${path}.`, change, response };
     });
   },

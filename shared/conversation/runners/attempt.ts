@@ -20,8 +20,7 @@ export class Attempt {
   usage: Usage | undefined;
   isTotal = false;
   hasSession = false;
-  /** The turn as the gate has left it. A skill can take tools away. */
-  readonly gated: Turn;
+  readonly #signal: AbortSignal;
   #replies: number | undefined;
   #end: End | undefined;
   #setbacks = 0;
@@ -35,8 +34,8 @@ export class Attempt {
     private readonly launch: Omit<Launch, "gateUrl" | "query">,
   ) {
     // Calls that are under way end with the CLI.
-    this.gated = { ...turn, signal: AbortSignal.any([turn.signal, this.#stop.signal]) };
-    this.#gate = new GateServer(this.gated, (blocked) => {
+    this.#signal = AbortSignal.any([turn.signal, this.#stop.signal]);
+    this.#gate = new GateServer({ ...turn, signal: this.#signal }, (blocked) => {
       if (blocked) this.#finish({ blocked });
       else if (cli.runner.countsCalls && this.#gate.calls >= launch.mostReplies) this.#finish("out of turns");
     });
@@ -49,7 +48,7 @@ export class Attempt {
   /** Resolves to how it ended. Rejects when it failed. */
   async run(): Promise<"answered" | "out of turns" | { blocked: string }> {
     const { cli } = this;
-    const { signal } = this.gated;
+    const signal = this.#signal;
     let code: number | null;
     try {
       const query = (args: string[]): Promise<string> => cli.query(args, signal);

@@ -14,7 +14,7 @@ import { bearerValidation } from "../../mcp/bearer.ts";
 import { toMcpResult, toMcpTool } from "../../mcp/serve-tools.ts";
 import { toApiResult } from "../api-tools.ts";
 import { fitSchema } from "../fit-schema.ts";
-import { findTool, pass } from "../gate.ts";
+import { findTool, makeCall } from "../make-call.ts";
 import { textBlocks } from "../messages.ts";
 import type { Turn } from "../turn.ts";
 import { GATE } from "./runner.ts";
@@ -59,7 +59,10 @@ export class GateServer {
   #server(): Server {
     const server = new Server({ name: GATE, version: VERSION }, { capabilities: { tools: {} } });
     server.setRequestHandler("tools/list", () => {
-      const { tools, catalog } = this.turn;
+      const {
+        state: { tools },
+        catalog,
+      } = this.turn;
       this.wasListed = true;
       const fitted = tools.map((tool) => ({ ...tool, schema: fitSchema(tool.schema), output: undefined }));
       return { tools: fitted.map((tool) => ({ ...toMcpTool(tool, catalog), _meta: RESULT_META })) };
@@ -78,7 +81,7 @@ export class GateServer {
     const { turn } = this;
     turn.signal.throwIfAborted();
     const id = `toolu_${randomBytes(9).toString("hex")}`;
-    const { output, context, endReason } = await pass(turn, { id, name, input });
+    const { output, context, endReason } = await makeCall(turn, { id, name, input });
     const added = [...context, ...turn.history.waiting.splice(0), ...(turn.takeMessages?.() ?? [])];
     // The run's own record, for hooks, and for going on without this CLI.
     turn.history.addAssistant([{ type: "tool_use", id, name, input }]);

@@ -31,7 +31,7 @@ async function takeStep(choice: RunnerChoice, turn: Turn, onText: (text: string)
     join(runnersFolder(catalog.settings), session.agent?.id ?? randomUUID()),
   );
   const systemFile = cli.write("system.md", paragraphs(history.system, ABOUT_TOOLS));
-  const model = /^\w[\w.:/[\]@-]*$/.test(turn.model) ? turn.model : undefined;
+  const model = /^\w[\w.:/[\]@-]*$/.test(turn.state.model) ? turn.state.model : undefined;
   const attemptWith = (known: string | undefined): Attempt =>
     new Attempt(cli, turn, {
       folder: cli.folder,
@@ -63,7 +63,6 @@ async function takeStep(choice: RunnerChoice, turn: Turn, onText: (text: string)
     if (turn.signal.aborted) onText(paragraphs(...attempt.earlier, attempt.text));
     throw error;
   } finally {
-    Object.assign(turn, { tools: attempt.gated.tools, policy: attempt.gated.policy });
     if (attempt.hasSession)
       turn.emit({
         type: "usage",

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { commaListIn, flagIn, listIn, textIn } from "../../base/frontmatter/fields.ts";
 import { normaliseKey } from "../../base/frontmatter/keys.ts";
-import { canonicalTool, TOOL_NAMES } from "../../permissions/rule.ts";
+import { canonicalTool, TOOL_NAMES } from "../../permissions/known-tools.ts";
 import { appData } from "../host.ts";
 import type { Dialect, Syntax, Translation } from "./dialect.ts";
 import {

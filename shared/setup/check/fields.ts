@@ -6,8 +6,9 @@ import { didYouMean } from "../../base/text/near-names.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
 import type { Agent, Entry, Invocable } from "../../library/entry.ts";
 import { SKILL_NAME, SKILL_NAME_LENGTH } from "../../library/skill-uris.ts";
+import { TOOL_NAMES } from "../../permissions/known-tools.ts";
 import { PERMISSION_MODES } from "../../permissions/modes.ts";
-import { parseRule, TOOL_NAMES } from "../../permissions/rule.ts";
+import { parseRule } from "../../permissions/rule.ts";
 import { aliasOf, EFFORTS, MODEL_ALIASES, parseEffort } from "../../settings/models.ts";
 import { atKey, warning } from "./findings.ts";
 

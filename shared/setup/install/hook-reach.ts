@@ -5,7 +5,8 @@ import type { Host } from "../../hosts/host.ts";
 import { HOSTS, installedHosts } from "../../hosts/hosts.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { HookRow } from "../../mcp/page-views.ts";
-import { EVENT_POINTS, type HookEvent } from "../../pipeline/events.ts";
+import type { HookEvent } from "../../pipeline/events.ts";
+import { EVENTS } from "../../pipeline/events.ts";
 import type { Hook } from "../../pipeline/hook.ts";
 import { ConfigFile } from "./config-file.ts";
 import { projectFileOf } from "./places.ts";
@@ -48,6 +49,6 @@ export async function listHooks(catalog: Catalog): Promise<{ hooks: HookRow[]; p
 function hasEvent({ bridge }: Host, hook: Hook): boolean {
   const { event } = originOf(hook);
   return (Object.keys(bridge?.events ?? {}) as HookEvent[]).some((own) =>
-    event ? own === event : EVENT_POINTS[own] === hook.point,
+    event ? own === event : EVENTS[own].point === hook.point,
   );
 }

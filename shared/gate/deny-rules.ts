@@ -1,38 +1,22 @@
-import { absolutePath } from "../../shared/base/files/spelling.ts";
-import type { JsonObject } from "../../shared/base/json.ts";
-import { singleQuote } from "../../shared/base/text/shell-quote.ts";
-import { accessOfCall } from "../../shared/permissions/call-access.ts";
-import { decide } from "../../shared/permissions/decide.ts";
-import {
-  type Access,
-  ALLOW,
-  type Decision,
-  deniedBy,
-  type Policy,
-  strictest,
-} from "../../shared/permissions/policy.ts";
-import { namesTool } from "../../shared/permissions/rule.ts";
-import type { HookedCall } from "./call-inputs.ts";
+import { absolutePath } from "../base/files/spelling.ts";
+import { singleQuote } from "../base/text/shell-quote.ts";
+import type { Access } from "../permissions/access.ts";
+import { decide } from "../permissions/decide.ts";
+import type { Decision, Policy } from "../permissions/policy.ts";
+import { ALLOW, deniedBy, strictest } from "../permissions/policy.ts";
+import { namesTool } from "../permissions/rule.ts";
 
 /** What the deny rules alone say of a host's call. It is `ask` where a rule may hold, and the text cannot tell. */
-export async function byDenyRules(
-  rights: Policy,
-  { input: { toolName, toolAliases }, folder }: HookedCall,
-  toolArgs: JsonObject,
-): Promise<Exclude<Decision, { verdict: "allow" }> | undefined> {
+export async function byDenyRules(rights: Policy, call: Access, folder = rights.cwd): Promise<Decision> {
   const policy: Policy = { ...rights, allow: [], ask: [], only: [], mode: "bypassPermissions" };
-  const accesses = [toolName, ...toolAliases].flatMap((name) =>
-    placed(accessOfCall(name, toolArgs), folder, policy.cwd),
-  );
   const decisions = await Promise.all(
-    accesses.map(async (access) => {
+    placed(call, folder, policy.cwd).map(async (access) => {
       const decision = await decide(policy, access);
       // Kitbag's own bounds, such as the project's edge, are not the host's.
       return "by" in decision ? decision : decision.verdict === "deny" ? unparsed(policy, access) : ALLOW;
     }),
   );
-  const decision = strictest(decisions);
-  return decision.verdict === "allow" ? undefined : decision;
+  return strictest(decisions);
 }
 
 /** Rules are anchored in the project, wherever the model has the call run. */

@@ -1,0 +1,29 @@
+import type { JsonObject } from "../base/json.ts";
+import { clip } from "../base/text/lines.ts";
+import type { Access } from "../permissions/access.ts";
+import type { Decision } from "../permissions/policy.ts";
+
+export type Asking = Extract<Decision, { verdict: "ask" }>;
+
+export const CANNOT_ASK = "This call needs the user's approval, which cannot be asked for here, so it is refused.";
+
+/** For the model to pass on: what the person can do so that such a call runs next time. */
+export function howToAllow({ writes }: Access, { rules, isPersonal }: Omit<Asking, "verdict">): string {
+  if (!rules) return "It is denied, because only a person can approve it and none can be asked here.";
+  const mode = writes === undefined ? "bypassPermissions" : "acceptEdits";
+  const byMode = isPersonal ? "" : `, or start Kitbag with --permission-mode ${mode}`;
+  return `It is denied. To allow it, add ${rules.join(", ")} to permissions.allow in settings${byMode}.`;
+}
+
+/** For the person who is asked: what would run or change. */
+export function describeCall({ runs, leavesSandbox, writes, fetches }: Access, input: JsonObject): string {
+  if (runs !== undefined) return leavesSandbox ? `${runs}\n(outside the sandbox)` : runs;
+  if (writes === undefined) return fetches ?? clip(JSON.stringify(input), 2000);
+  const marked = (mark: string, text: unknown): string[] =>
+    typeof text === "string"
+      ? clip(text.trimEnd(), 1500)
+          .split("\n")
+          .map((line) => `${mark} ${line}`)
+      : [];
+  return [writes, ...marked("-", input.old_string), ...marked("+", input.new_string ?? input.content)].join("\n");
+}
