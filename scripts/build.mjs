@@ -6,9 +6,10 @@ import { buildPage } from "./build-page.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-/** Node has had a cache of compiled code since version 22. */
+/** Node has had a cache of compiled code since version 22. Reading source maps slows the start, so only debugging does. */
 const LAUNCHER = `#!/usr/bin/env node
 require("node:module").enableCompileCache?.();
+if (process.env.KITBAG_LOG_LEVEL === "debug") process.setSourceMapsEnabled(true);
 require("./chunks/main.js");
 `;
 
@@ -48,6 +49,8 @@ await build({
   output: {
     dir: "dist/chunks",
     format: "cjs",
+    sourcemap: true,
+    sourcemapExcludeSources: true,
     codeSplitting: { groups: START_CHUNKS },
     minify: !process.env.KITBAG_UNMINIFIED,
   },

@@ -15,11 +15,21 @@ test("the linter refuses a circle of type imports between files", async () => {
   });
 });
 
+const TOPS = { "cli/a.ts": "", "client/a.ts": "", "server/a.ts": "" };
+const lintLayers = (files) =>
+  createWorld({ files: { ...TOPS, ...files } }).run(process.execPath, [join(ROOT, "scripts/layers.mjs")]);
+
 test("the linter refuses a circle between folders, though no file is in one", async () => {
-  const tops = { "cli/a.ts": "", "client/a.ts": "", "server/a.ts": "" };
-  const world = createWorld({ files: { ...tops, "shared/one/a.ts": uses("../two/b.ts") } });
-  const lint = () => world.run(process.execPath, [join(ROOT, "scripts/folder-circles.mjs")]);
-  expect((await lint()).code).toBe(0);
-  world.write({ "shared/two/c.ts": uses("../one/d.ts") });
-  expect(await lint()).toMatchObject({ code: 1, stderr: expect.stringContaining("two/c.ts imports from shared/one") });
+  const oneWay = { "shared/base/one/a.ts": uses("../two/b.ts") };
+  expect((await lintLayers(oneWay)).code).toBe(0);
+  expect(await lintLayers({ ...oneWay, "shared/base/two/c.ts": uses("../one/d.ts") })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("two/c.ts imports from shared/base/one"),
+  });
+});
+
+test("the linter holds the order of the layers, and refuses a folder that is in none", async () => {
+  expect((await lintLayers({ "shared/gate/a.ts": uses("../tools/b.ts") })).code).toBe(0);
+  expect((await lintLayers({ "shared/tools/a.ts": uses("../gate/b.ts") })).stderr).toContain("a later layer");
+  expect((await lintLayers({ "shared/extras/a.ts": "" })).stderr).toContain("shared/extras is in no layer");
 });
