@@ -14,6 +14,11 @@ export default defineConfig(({ mode }) => ({
     ),
     // The hook modules that tests write are for Node to load, as in the product.
     server: { deps: { external: [/kitbag-\w{6}[\\/]/] } },
+    coverage: {
+      include: ["{cli,client,server,shared}/**/*.ts"],
+      exclude: ["client/page"],
+      reporter: ["text-summary", "html"],
+    },
     // Tests spend much of their time waiting for a child process, and share no state in this one.
     maxWorkers: availableParallelism() + 1,
     isolate: false,

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Chat } from "../client/chat/chat.ts";
 import { answerOnce } from "../client/chat/one-shot.ts";
+import type { Terminal } from "../client/chat/open.ts";
 import { type ChatRequest, closeChat } from "../client/chat/open.ts";
 import { runRepl } from "../client/chat/repl.ts";
 import { UsageError } from "../shared/base/errors.ts";
@@ -20,7 +21,35 @@ import { readSettings } from "./settings.ts";
 /** The chat does not time out as hosts do, so it can wait for an agent for this long. */
 const WAIT_SECONDS = "1500";
 
-export async function run(typed: Invocation<typeof CHAT_FLAGS>): Promise<never> {
+type ChatInvocation = Invocation<typeof CHAT_FLAGS>;
+
+export async function run(invocation: ChatInvocation): Promise<never> {
+  const { stdin, stdout, stderr } = process;
+  const onInterrupt = (listener: () => void): void => void process.on("SIGINT", listener);
+  const { request, close } = prepareChat(invocation, { stdin, stdout, stderr, onInterrupt });
+  const { flags, args } = invocation;
+  if (flags.print === undefined) return runToEnd(runRepl(request, args[0]), close);
+  const message = await messageToAnswer(invocation, readPiped);
+  const output = claimStdout();
+  return runToEnd(
+    answerOnce(request, message, flags, (text) => output.write(text)),
+    close,
+    output,
+  );
+}
+
+/** The message of `-p`: what was typed, then what was piped in. */
+export async function messageToAnswer({ flags, args }: ChatInvocation, read: typeof readPiped): Promise<string> {
+  const typed = paragraphs(flags.print, ...args);
+  const message = paragraphs(typed, await read(typed !== ""));
+  if (message.trim() === "") throw new UsageError("-p needs a message. Give it as text, or pipe it in.");
+  return message;
+}
+
+export function prepareChat(
+  typed: ChatInvocation,
+  terminal: Terminal,
+): { request: ChatRequest; close(): Promise<void> } {
   const { flags } = typed;
   const scripted = flags.outputFormat ? "--output-format" : flags.jsonSchema && "--json-schema";
   if (scripted && flags.print === undefined) throw new UsageError(`${scripted} needs -p. Add -p TEXT.`);
@@ -29,6 +58,7 @@ export async function run(typed: Invocation<typeof CHAT_FLAGS>): Promise<never> 
   const { env } = invocation;
   let open: Chat | undefined;
   const request: ChatRequest = {
+    terminal,
     settings,
     server: {
       command: process.execPath,
@@ -55,18 +85,7 @@ export async function run(typed: Invocation<typeof CHAT_FLAGS>): Promise<never> 
       open = chat;
     },
   };
-  const close = async (): Promise<void> => open && closeChat(open);
-  if (flags.print === undefined) return runToEnd(runRepl(request, typed.args[0]), close);
-
-  const given = paragraphs(flags.print, ...typed.args);
-  const message = paragraphs(given, await readPiped(given !== ""));
-  if (message.trim() === "") throw new UsageError("-p needs a message. Give it as text, or pipe it in.");
-  const output = claimStdout();
-  return runToEnd(
-    answerOnce(request, message, flags, (text) => output.write(text)),
-    close,
-    output,
-  );
+  return { request, close: async () => open && closeChat(open) };
 }
 
 /** Writes the agents of `--agents` into a folder that goes at exit, so that they pass through the one reader. */

@@ -1,4 +1,6 @@
-import { Argument, Command, Option } from "commander";
+import { Argument, Command, CommanderError, Option } from "commander";
+import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { printable } from "../shared/base/text/printable.ts";
 import { VERSION } from "../shared/base/version.ts";
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import type { FlagTable } from "./flag.ts";
@@ -53,6 +55,14 @@ export function parseCommandLine(words: string[], start: ProcessStart): ParsedCo
   });
   program.parse(words, { from: "user" });
   return parsed;
+}
+
+/** Prints a failure that the person can mend, and returns the exit code for it. Any other is thrown again. */
+export function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode && 2;
+  if (!(error instanceof KitbagError)) throw error;
+  console.error(printable(error.message));
+  return error instanceof UsageError ? 2 : 1;
 }
 
 function addFlags(command: Command, flags: FlagTable): void {

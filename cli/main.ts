@@ -1,9 +1,6 @@
 import { homedir } from "node:os";
 import { resolve } from "node:path";
-import { CommanderError } from "commander";
-import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { printable } from "../shared/base/text/printable.ts";
-import { parseCommandLine } from "./command-line.ts";
+import { parseCommandLine, reportFailure } from "./command-line.ts";
 
 async function main(): Promise<void> {
   // The built program is in the folder above this code's chunk.
@@ -26,7 +23,5 @@ process.stdout.on("error", () => {});
 process.stderr.on("error", () => {});
 
 main().catch((error) => {
-  if (!(error instanceof CommanderError || error instanceof KitbagError)) throw error;
-  if (error instanceof KitbagError) console.error(printable(error.message));
-  process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : error instanceof UsageError ? 2 : 1;
+  process.exitCode = reportFailure(error);
 });

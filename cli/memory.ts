@@ -16,7 +16,12 @@ import { print, printJson, printTable } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
 type MemoryInvocation = Invocation<typeof MEMORY_FLAGS>;
-type Action = (store: MemoryStore, args: string[], flags: MemoryInvocation["flags"]) => Promise<void> | void;
+type Action = (
+  store: MemoryStore,
+  args: string[],
+  flags: MemoryInvocation["flags"],
+  cwd: string,
+) => Promise<void> | void;
 
 const ACTIONS: Record<string, Action> = {
   list(store, _, { json, scope, type }) {
@@ -60,8 +65,8 @@ const ACTIONS: Record<string, Action> = {
     if (json) printJson(plain(memory));
     else print(`${memory.path}: restored.`);
   },
-  async import(store, [file = ""], { json, scope = "user" }) {
-    const imported = await importGraph(store, resolve(file), scope);
+  async import(store, [file = ""], { json, scope = "user" }, cwd) {
+    const imported = await importGraph(store, resolve(cwd, file), scope);
     const { added, extended, unchanged, problems } = imported;
     if (json) printJson(imported);
     else print(`${count(added, "memory", "memories")} added, ${extended} extended, ${unchanged} here already.`);
@@ -76,7 +81,12 @@ const ACTIONS: Record<string, Action> = {
 };
 
 export async function run(invocation: MemoryInvocation): Promise<undefined> {
-  await ACTIONS[invocation.name]?.(openKit(readSettings(invocation)).memory, invocation.args, invocation.flags);
+  await ACTIONS[invocation.name]?.(
+    openKit(readSettings(invocation)).memory,
+    invocation.args,
+    invocation.flags,
+    invocation.cwd,
+  );
 }
 
 function inScope<T extends { scope: string }>(items: T[], scope: string | undefined): T[] {

@@ -16,6 +16,8 @@ const REMEMBERED = 500;
 const BRACKETED_PASTE = { on: "\x1b[?2004h", off: "\x1b[?2004l" };
 
 export interface InputOptions {
+  stdin: NodeJS.ReadStream;
+  stdout: NodeJS.WriteStream;
   screen: Screen;
   history: Journal;
   complete(line: string): Promise<CompleterResult>;
@@ -31,7 +33,9 @@ interface Reader {
 
 /** Messages from the person: typed with history, completion and paste, or with no terminal read line by line. */
 export class Input {
-  readonly isTerminal = process.stdin.isTTY === true && process.stdout.isTTY === true;
+  readonly isTerminal: boolean;
+  readonly #stdin: NodeJS.ReadStream;
+  readonly #stdout: NodeJS.WriteStream;
   #lines: Interface;
   #queue: string[] = [];
   /** A question can arrive while the prompt is up. The last reader is the one that is shown. */
@@ -42,16 +46,19 @@ export class Input {
   #wasWarned = false;
 
   constructor(private readonly options: InputOptions) {
+    this.#stdin = options.stdin;
+    this.#stdout = options.stdout;
+    this.isTerminal = options.stdin.isTTY === true && options.stdout.isTTY === true;
     // What is typed while the model works is kept, and shown with the next prompt.
     const output = new Writable({
       write: (chunk, _, done) => {
-        if (this.#readers.length > 0) process.stdout.write(chunk);
+        if (this.#readers.length > 0) this.#stdout.write(chunk);
         done();
       },
     });
-    Object.defineProperty(output, "columns", { get: () => process.stdout.columns });
+    Object.defineProperty(output, "columns", { get: () => this.#stdout.columns });
     this.#lines = createInterface({
-      input: process.stdin,
+      input: this.#stdin,
       output: this.isTerminal ? output : undefined,
       terminal: this.isTerminal,
       crlfDelay: Number.POSITIVE_INFINITY,
@@ -75,11 +82,11 @@ export class Input {
       .on("close", () => this.#end())
       .on("SIGINT", () => this.#interrupt());
     if (!this.isTerminal) return;
-    process.stdin.prependListener("keypress", (_, key: Key | undefined) => {
+    this.#stdin.prependListener("keypress", (_, key: Key | undefined) => {
       if (key?.name?.startsWith("paste-")) this.#isPasting = key.name === "paste-start";
     });
-    process.stdout.write(BRACKETED_PASTE.on);
-    process.once("exit", () => process.stdout.write(BRACKETED_PASTE.off));
+    this.#stdout.write(BRACKETED_PASTE.on);
+    process.once("exit", () => this.#stdout.write(BRACKETED_PASTE.off));
   }
 
   /** The next message, or undefined at the end of input. */
@@ -135,12 +142,12 @@ export class Input {
     this.#lines.prompt(true);
     screen.around = (write) => {
       const { rows } = this.#lines.getCursorPos();
-      moveCursor(process.stdout, 0, -rows);
-      cursorTo(process.stdout, 0);
-      clearScreenDown(process.stdout);
+      moveCursor(this.#stdout, 0, -rows);
+      cursorTo(this.#stdout, 0);
+      clearScreenDown(this.#stdout);
       write();
       // readline goes up by as many rows as the prompt took before it draws.
-      process.stdout.write("\n".repeat(rows));
+      this.#stdout.write("\n".repeat(rows));
       this.#lines.prompt(true);
     };
   }
@@ -166,7 +173,7 @@ export class Input {
     this.#clearLine();
     const wasAsking = this.#readers.at(-1)?.isAnswer;
     if (wasAsking) {
-      process.stdout.write("\n");
+      this.#stdout.write("\n");
       this.#readers.pop()?.resolve(undefined);
     }
     this.#showPrompt();
@@ -184,7 +191,7 @@ export class Input {
   }
 
   #end(): void {
-    if (this.isTerminal && this.#readers.length > 0) process.stdout.write("\n");
+    if (this.isTerminal && this.#readers.length > 0) this.#stdout.write("\n");
     this.#isClosed = true;
     this.options.screen.around = undefined;
     for (const reader of this.#readers.splice(0)) reader.resolve(undefined);

@@ -20,10 +20,11 @@ export async function answerOnce(
   write: (text: string) => void,
 ): Promise<number> {
   const structured = jsonSchema && new (await import("./structured-answer.ts")).StructuredAnswer(jsonSchema);
-  const hasColour = request.hasColour && process.stderr.isTTY === true;
-  const screen = new Screen(process.stderr, { hasColour, showsEdits: false });
+  const { stderr, onInterrupt } = request.terminal;
+  const hasColour = request.hasColour && stderr.isTTY === true;
+  const screen = new Screen(stderr, { hasColour, showsEdits: false });
   const chat = await openChat(request, { screen, showsAnswers: false });
-  process.on("SIGINT", () => chat.interrupt());
+  onInterrupt(() => chat.interrupt());
   const records = new ScriptOutput(chat);
   const print = (record: unknown): void => write(record === undefined ? "" : `${JSON.stringify(record)}\n`);
   chat.extras.observe = (event) => records.observe(event);

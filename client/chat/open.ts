@@ -2,6 +2,7 @@ import { removeExpired } from "../../shared/base/files/journal.ts";
 import { backupsFolder } from "../../shared/conversation/backups.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
+import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { Chat, type ChatOptions } from "./chat.ts";
 import { chatsFolder, findChat } from "./saved-chats.ts";
@@ -9,11 +10,23 @@ import { connectServers } from "./servers.ts";
 import { findStyle } from "./system-prompt.ts";
 import { chosenAgent, findFolder } from "./wishes.ts";
 
+/** Where a chat reads and writes. */
+export interface Terminal {
+  stdin: NodeJS.ReadStream;
+  stdout: NodeJS.WriteStream;
+  stderr: NodeJS.WriteStream;
+  /** Hears of Ctrl-C. */
+  onInterrupt(listener: () => void): void;
+}
+
 /** What the command line asks of a chat. */
 export interface ChatRequest extends Pick<ChatOptions, "wishes" | "serverFiles" | "folders"> {
   settings: Settings;
   /** How to start Kitbag's own server. */
   server: ServerConfig;
+  /** Given where that server is already open in this process. */
+  transport?: ConnectOptions["transport"];
+  terminal: Terminal;
   /** The start of a saved chat's id, or an empty string for the latest. */
   resume?: string;
   hasColour: boolean;
@@ -34,6 +47,7 @@ export async function openChat(
   const saved = resume === undefined ? undefined : findChat(settings, resume);
   const servers = await connectServers(library.current, {
     kitbag: request.server,
+    transport: request.transport,
     files: serverFiles,
     ...surface,
   });

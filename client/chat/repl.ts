@@ -17,17 +17,20 @@ import { Screen } from "./screen.ts";
 
 /** Reads messages and answers them until the input ends. */
 export async function runRepl(request: ChatRequest, first?: string): Promise<number> {
-  const hasColour = request.hasColour && process.stdout.isTTY === true;
-  const screen = new Screen(process.stdout, { hasColour, showsEdits: true });
+  const { stdin, stdout, onInterrupt } = request.terminal;
+  const hasColour = request.hasColour && stdout.isTTY === true;
+  const screen = new Screen(stdout, { hasColour, showsEdits: true });
   if (hasColour) screen.markdown = new (await import("./markdown.ts")).MarkdownStream(() => screen.width);
   let chat: Chat | undefined;
   const input = new Input({
+    stdin,
+    stdout,
     screen,
     history: new Journal(join(request.settings.kitbagHome, "history.jsonl")),
     complete: async (line) => (chat ? completeLine(chat, line) : [[], line]),
     interrupt: () => chat?.interrupt() ?? false,
   });
-  process.on("SIGINT", () => chat?.interrupt() || input.close());
+  onInterrupt(() => chat?.interrupt() || input.close());
   try {
     chat = await openChat(request, { screen, person: personAt(screen, input), showsAnswers: true });
     await greet(chat);

@@ -5,6 +5,7 @@ import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { configuredServers } from "../../shared/mcp/configured.ts";
 import { Connection } from "../../shared/mcp/connection.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
+import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
 import { startServer } from "../../shared/mcp/start-server.ts";
 import { KITBAG } from "../../shared/permissions/known-tools.ts";
 import type { PersonAtTerminal } from "./questions.ts";
@@ -18,7 +19,7 @@ export interface Servers {
   failures: Map<string, string>;
 }
 
-export interface ServerOptions {
+export interface ServerOptions extends Pick<ConnectOptions, "transport"> {
   kitbag: ServerConfig;
   files: string[];
   screen: Screen;
@@ -27,7 +28,7 @@ export interface ServerOptions {
 
 export async function connectServers(
   catalog: Catalog,
-  { kitbag, files, screen, person }: ServerOptions,
+  { kitbag, transport, files, screen, person }: ServerOptions,
 ): Promise<Servers> {
   const { cwd, env } = basePolicy(catalog);
   const configured = configuredServers(catalog, files, (text, isError) => screen.line(text, isError ? "red" : "dim"));
@@ -49,6 +50,7 @@ export async function connectServers(
   const own = Connection.open(KITBAG, kitbag, {
     cwd,
     env: {},
+    transport,
     onStderr,
     onElicit: person?.onElicit,
     onClose: onClose(KITBAG),

@@ -21,7 +21,7 @@ interface Definition<Name extends PageTool, Input> {
   meta?(call: PageCall): Promise<JsonObject>;
 }
 
-/** A tool that only the page calls, held to the shapes in `shared/page/views.ts`. */
+/** A tool that only the page calls, held to the shapes in `shared/mcp/page-views.ts`. */
 export function pageTool<Name extends PageTool, Input extends JsonObject>({
   run,
   meta,

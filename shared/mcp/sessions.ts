@@ -22,6 +22,8 @@ const ANYTHING = z.looseObject({});
 
 export interface ConnectOptions extends ChildOptions {
   signal?: AbortSignal;
+  /** The way to a server that is open already. Nothing is then started. */
+  transport?: Transport;
   /** Folders to offer as roots. */
   roots?: string[];
   onElicit?(request: ElicitRequest["params"]): Promise<ElicitResult>;
@@ -61,7 +63,7 @@ export function send(
 export async function openSession(config: ServerConfig, options: ConnectOptions): Promise<Session> {
   const isSse = "url" in config && config.type === "sse";
   try {
-    return await withHandshake(await transportFor(config, options, isSse), options);
+    return await withHandshake(options.transport ?? (await transportFor(config, options, isSse)), options);
   } catch (error) {
     if (!(error instanceof StartFailure) || !error.wasRefused || isSse) throw error;
     const others = [

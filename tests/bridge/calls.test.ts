@@ -35,7 +35,7 @@ test.each(Object.keys(BASH))("%s gets a refusal in its own form, and none of the
   const usual = {
     hookSpecificOutput: { hookEventName: "PreToolUse", permissionDecision: "deny", permissionDecisionReason: "No." },
   };
-  expect(await replay(world, host, BASH[host])).toEqual(
+  expect(await replay(world, host, BASH[host], {}, { isProcess: true })).toEqual(
     { gemini: { decision: "deny", reason: "No." }, opencode: { block: "No." } }[host] ?? usual,
   );
 });
@@ -131,7 +131,7 @@ test("the project is never the model's folder, trust holds, and no hook gets the
     ".kitbag/hooks/m.mjs": `export default { name: "m", point: "pre_tool", run: () => ({ blockAction: !!process.env.ANTHROPIC_API_KEY }) };`,
   };
   const world = createWorld({ project, files, home, env: { ANTHROPIC_API_KEY: "dummy-key" } });
-  const call = (args) => replay(world, "codex", BASH.codex, { cwd: world.path("sub") }, { args });
+  const call = (args) => replay(world, "codex", BASH.codex, { cwd: world.path("sub") }, { args, isProcess: true });
   expect([await call([]), refusal(await call(["--trust"]))]).toEqual([{}, world.project]);
 });
 

@@ -9,6 +9,8 @@ import { WINDOWS_STEPS } from "./windows-steps.ts";
 
 const [script, report] = process.argv.slice(2);
 const isWindows = process.platform === "win32";
+// The steps for Windows alone rely on the stand-ins that windows.mjs puts into Wine.
+const isWine = isWindows && process.env.WINEPREFIX !== undefined;
 const say = (line) => appendFileSync(report, `${line}\n`);
 
 function windowsVariables({ home }) {
@@ -17,17 +19,19 @@ function windowsVariables({ home }) {
     USERPROFILE: home,
     APPDATA: join(home, "AppData/Roaming"),
     LOCALAPPDATA: join(home, "AppData/Local"),
-    SystemRoot: "C:\\windows",
-    PATH: "C:\\windows\\system32;C:\\Tools\\Git\\cmd",
-    NODE_OPTIONS: preloads.map((file) => `--require ${JSON.stringify(join(ROOT, file))}`).join(" "),
+    SystemRoot: process.env.SystemRoot,
+    ...(isWine && {
+      PATH: "C:\\windows\\system32;C:\\Tools\\Git\\cmd",
+      NODE_OPTIONS: preloads.map((file) => `--require ${JSON.stringify(join(ROOT, file))}`).join(" "),
+    }),
   };
 }
 
-const hasMsys = isWindows && existsSync(MSYS_BASH);
-const steps = Object.entries({ ...STEPS, ...(isWindows && WINDOWS_STEPS), ...(hasMsys && BASH_STEPS) });
+const hasMsys = isWine && existsSync(MSYS_BASH);
+const steps = Object.entries({ ...STEPS, ...(isWine && WINDOWS_STEPS), ...(hasMsys && BASH_STEPS) });
 let failed = 0;
 say(`Node ${process.version} on ${process.platform}`);
-if (isWindows && !hasMsys) say("Skipped the steps with a real Bash. Install micromamba to run them.");
+if (isWine && !hasMsys) say("Skipped the steps with a real Bash. Install micromamba to run them.");
 for (const [name, step] of steps) {
   const world = Object.assign(new World(), { script });
   if (isWindows) Object.assign(world.env, windowsVariables(world));

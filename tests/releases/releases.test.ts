@@ -5,9 +5,11 @@ import { EDITS, write } from "../support/agents.ts";
 import { send } from "../support/bridge.ts";
 import { chat } from "../support/chat.ts";
 import { indexOf, search } from "../support/memories.ts";
-import { connectHost, createWorld, withModel } from "../support/setup.ts";
+import { connectHost, createWorld, useRealProcesses, withModel } from "../support/setup.ts";
 import { BRIDGE_FILES, DENIED_EVENT, hostsOf, PROMPT_EVENT, unpackFiles } from "./stored.ts";
 import { breaksBetween, surfaceOf } from "./surface.ts";
+
+useRealProcesses();
 
 /** Today's surface takes thirty processes to find, so every release is compared with the same one. */
 let surface: Promise<object> | undefined;

@@ -179,3 +179,11 @@ describe("managing runs", () => {
     expect(readdirSync(folder)).toEqual(["new.jsonl"]);
   });
 });
+
+test("a run in a later version of the format is left alone", async () => {
+  const { spawn, world } = await connectWithModel(["Done."]);
+  const { id } = (await spawn()).data;
+  const path = world.path(world.home, ".kitbag/runs", `${id}.json`);
+  world.write({ [path]: { ...JSON.parse(world.read(path)), version: 3 } });
+  expect((await (await connectHost(world)).call("manage_agents", { action: "list" })).data).toEqual({ runs: [] });
+});

@@ -1,12 +1,21 @@
 import { beforeEach, onTestFinished } from "vitest";
 import { startFakeModel } from "./fake-model.ts";
 import { connectClient } from "./host.ts";
-import { InProcessTransport, invocationIn } from "./in-process.ts";
+import { canRunInProcess, InProcessTransport, invocationIn, runInProcess } from "./in-process.ts";
 import { World } from "./world.ts";
+
+/** It runs a command inside this process where it can. With `isProcess`, it starts the built program. */
+class TestWorld extends World {
+  kitbag(words, { isProcess = startsProcesses, ...options } = {}) {
+    return isProcess || !canRunInProcess(words, options)
+      ? super.kitbag(words, options)
+      : runInProcess(this, words, options);
+  }
+}
 
 /** A world that is cleared away when the test ends. */
 export function createWorld(files = {}) {
-  const world = new World(files);
+  const world = new TestWorld(files);
   onTestFinished(() => world.dispose());
   return world;
 }
