@@ -33,11 +33,14 @@ function inWorktree(policy: Policy, { path, repository }: Worktree): Policy {
   const moved = (folder: string): string => join(path, relative(repository, realPath(folder)));
   const both = (rules: Rule[]): Rule[] =>
     rules.flatMap((rule) =>
-      isInside(repository, realPath(rule.root)) ? [rule, { ...rule, root: moved(rule.root) }] : [rule],
+      isInside(repository, realPath(rule.root))
+        ? [rule, { ...rule, root: moved(rule.root), start: rule.start && moved(rule.start) }]
+        : [rule],
     );
   return {
     ...policy,
     cwd: moved(policy.cwd),
+    projectRoot: path,
     workspace: [path, ...policy.workspace.filter((folder) => folder !== repository)],
     guarded: policy.guarded.flatMap((place) => (isInside(repository, realPath(place)) ? [place, moved(place)] : place)),
     deny: both(policy.deny),

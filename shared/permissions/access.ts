@@ -13,6 +13,8 @@ export interface Access {
   changesNothing?: boolean;
   /** The command asks to run outside the sandbox. */
   leavesSandbox?: boolean;
+  /** The input is of a shape that does not show what the call touches. */
+  isUnclear?: boolean;
   /** The agent or skill that the call names, with any arguments. */
   subject?: string;
   /** The call changes nothing that needs approval, or a sandbox holds it. Rules can still deny it. */

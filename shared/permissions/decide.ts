@@ -3,7 +3,7 @@ import { absolutePath } from "../base/files/spelling.ts";
 import type { Access } from "./access.ts";
 import { decideRead, decideWrite } from "./file-check.ts";
 import { accessOfCall } from "./known-tools.ts";
-import { coversPath } from "./path-rules.ts";
+import { catchesPath } from "./path-rules.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { matchesWords, namesTool, type Rule } from "./rule.ts";
 
@@ -45,7 +45,7 @@ export function refuseDeniedAgent(policy: Policy, name: string): void {
 export async function ruleApplies(rule: Rule, access: Access, policy: Policy): Promise<boolean> {
   if (!namesTool(rule, access.tool) && !(rule.tool === "Edit" && access.writes)) return false;
   const path = access.writes ?? access.reads;
-  if (path !== undefined) return coversPath(rule, absolutePath(policy.cwd, path), policy);
+  if (path !== undefined) return catchesPath(rule, absolutePath(policy.cwd, path), policy);
   if (access.fetches !== undefined) return (await import("./fetch-check.ts")).coversUrl(rule, new URL(access.fetches));
   if (access.runs === undefined) return coversSubject(rule, access.subject);
   const [{ analyseShell }, { catches }] = await Promise.all([import("./shell-line.ts"), import("./shell-rules.ts")]);

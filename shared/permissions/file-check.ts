@@ -2,7 +2,7 @@ import { displayPath, isInside, realPath } from "../base/files/paths.ts";
 import { absolutePath, isRemotePath } from "../base/files/spelling.ts";
 import { memoise } from "../base/memoise.ts";
 import { isGuarded } from "./guarded.ts";
-import { coversPath, isSpelledOut } from "./path-rules.ts";
+import { catchesPath, coversPath, isSpelledOut } from "./path-rules.ts";
 import { ALLOW, askedBy, type Decision, deniedBy, outsideToolList, type Policy } from "./policy.ts";
 import { namesTool, type Rule } from "./rule.ts";
 
@@ -36,7 +36,7 @@ class Target {
 
   /** One name is enough for a rule that takes rights away. */
   caughtBy(rules: Rule[]): Rule | undefined {
-    return rulesFor(rules, this.tools).find((rule) => this.#names.some((name) => coversPath(rule, name, this.policy)));
+    return rulesFor(rules, this.tools).find((rule) => this.#names.some((name) => catchesPath(rule, name, this.policy)));
   }
 
   /** Both names are needed for rules that give rights. */
@@ -67,7 +67,7 @@ export function hidesFiles({ deny, ask }: Policy): boolean {
 /** By its name alone, for a file that may be long gone. */
 export function isHidden(policy: Policy, path: string): boolean {
   return [policy.deny, policy.ask].some((rules) =>
-    rulesFor(rules, ["Read"]).some((rule) => coversPath(rule, path, policy)),
+    rulesFor(rules, ["Read"]).some((rule) => catchesPath(rule, path, policy)),
   );
 }
 

@@ -13,6 +13,8 @@ interface KnownTool {
   aliases?: string[];
   /** Its name on Kitbag's server, if it is one of the server's tools. */
   servedAs?: string;
+  /** The field that says what it touches. It must be text, or for a name that ends in `?` may be missing. */
+  target?: string;
   /** The input may come from a host and be of any shape. */
   touches(input: JsonObject): Omit<Access, "tool">;
 }
@@ -24,24 +26,31 @@ const writesFile: KnownTool["touches"] = (input) => ({ writes: asString(input.fi
 const TOOLS = {
   Read: {
     formerNames: ["NotebookRead", "read_file"],
+    target: "file_path",
     touches: (input) => ({ reads: asString(input.file_path ?? input.path) ?? "." }),
   },
-  Write: { formerNames: ["write_file"], touches: writesFile },
-  Edit: { formerNames: ["MultiEdit", "edit_file"], touches: writesFile },
+  Write: { formerNames: ["write_file"], target: "file_path", touches: writesFile },
+  Edit: { formerNames: ["MultiEdit", "edit_file"], target: "file_path", touches: writesFile },
   Glob: {
     formerNames: ["LS", "list_files"],
+    target: "path?",
     touches: ({ path, pattern }) => ({ reads: startOfSearch(asString(path) ?? ".", asString(pattern) ?? "") }),
   },
-  Grep: { formerNames: ["search_files"], touches: ({ path }) => ({ reads: asString(path) ?? "." }) },
+  Grep: { formerNames: ["search_files"], target: "path?", touches: ({ path }) => ({ reads: asString(path) ?? "." }) },
   Bash: {
     formerNames: ["execute_command"],
+    target: "command",
     touches: (input) => ({ runs: asString(input.command), leavesSandbox: input.dangerouslyDisableSandbox === true }),
   },
   BashOutput: { formerNames: ["TaskOutput"], touches: nothing },
   KillShell: { formerNames: ["KillBash", "TaskStop"], touches: nothing },
   WebFetch: {
     formerNames: ["fetch_website", "web_fetch"],
-    touches: ({ url }) => ({ fetches: URL.canParse(String(url)) ? String(url) : undefined, changesNothing: true }),
+    target: "url",
+    touches({ url }) {
+      if (typeof url !== "string" || !URL.canParse(url)) return { changesNothing: true, isUnclear: true };
+      return { fetches: url, changesNothing: true };
+    },
   },
   WebSearch: { formerNames: ["web_search"], touches: () => ({ changesNothing: true }) },
   TodoWrite: { formerNames: ["todo_write"], touches: nothing },
@@ -107,7 +116,14 @@ export function mcpToolName(server: string, tool: string): string {
 /** What a call would do, told from its name and input alone. A tool that is not in the table is known only by its name. */
 export function accessOfCall(name: string, input: JsonObject): Access {
   const tool = canonicalTool(name);
-  return { tool, ...ROWS.get(tool)?.touches(input) };
+  const target = targetOf(tool);
+  const value = target && (input[target] ?? (ROWS.get(tool)?.target?.endsWith("?") ? "" : input.path));
+  return { tool, ...(target && typeof value !== "string" && { isUnclear: true }), ...ROWS.get(tool)?.touches(input) };
+}
+
+/** The field of a tool's input that names the file, command or address. */
+export function targetOf(name: string): string | undefined {
+  return ROWS.get(canonicalTool(name))?.target?.replace("?", "");
 }
 
 /** The fixed start of a pattern can lead out of the folder. */

@@ -1,11 +1,12 @@
+import { dirname } from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { realPath } from "../base/files/paths.ts";
+import { isInside, realPath } from "../base/files/paths.ts";
 import { absolutePath, foldName, rulePath } from "../base/files/spelling.ts";
 import { memoise } from "../base/memoise.ts";
 import type { Policy } from "./policy.ts";
 import type { Rule } from "./rule.ts";
 
-type Places = Pick<Policy, "cwd" | "home">;
+type Places = Pick<Policy, "cwd" | "home" | "projectRoot">;
 
 /** A rule's pattern at one moment: the folder that it starts from, under each of its names, and what it asks below. */
 interface Pattern {
@@ -16,13 +17,38 @@ interface Pattern {
   needle: string;
 }
 
-const patternsUnder = memoise((_: Places) => new Map<Rule, Pattern>());
+const patternsUnder = memoise((_: Places) => ({ gives: new Map<Rule, Pattern>(), takes: new Map<Rule, Pattern>() }));
 
-/** Whether a rule's gitignore pattern covers an absolute path, in any letter case. */
+/** Whether a rule that gives rights covers an absolute path. Its pattern is gitignore's, in any letter case. */
 export function coversPath(rule: Rule, path: string, places: Places, platform = process.platform): boolean {
+  return matches(rule, "gives", path, places, platform);
+}
+
+/** The same for a rule that takes rights away, which holds throughout the project. */
+export function catchesPath(rule: Rule, path: string, places: Places, platform = process.platform): boolean {
+  return matches(rule, "takes", path, places, platform);
+}
+
+/** Where a relative pattern starts, in a rule that takes rights away: in the working folder and each one up to the root. */
+export function startsOf({ start }: Rule, { cwd, projectRoot = cwd }: Places): string[] {
+  const levels = [cwd];
+  for (let level = cwd; !isInside(level, projectRoot) && isInside(projectRoot, level); levels.push(level))
+    level = dirname(level);
+  return start ? [start] : levels;
+}
+
+function matches(
+  rule: Rule,
+  effect: "gives" | "takes",
+  path: string,
+  places: Places,
+  platform: NodeJS.Platform,
+): boolean {
   if (rule.specifier === undefined) return true;
-  const patterns = patternsUnder(places);
-  const pattern = patterns.get(rule) ?? compile(withSlashes(rule.specifier, platform), rule.root, places, platform);
+  const patterns = patternsUnder(places)[effect];
+  const starts = (): string[] => (effect === "takes" ? startsOf(rule, places) : [rule.start ?? places.cwd]);
+  const pattern =
+    patterns.get(rule) ?? compile(withSlashes(rule.specifier, platform), rule.root, starts(), places.home, platform);
   patterns.set(rule, pattern);
   const { bases, matcher, needle } = pattern;
   const spelt = rulePath(path, platform);
@@ -51,9 +77,12 @@ export function withSlashes(specifier: string, platform = process.platform): str
   return slashed.replace(/^(?:\/\/[?.]\/|\/{0,2})([a-z]):(?=\/|$)/i, "//$1");
 }
 
-function compile(specifier: string, root: string, places: Places, platform: NodeJS.Platform): Pattern {
-  const { folder, pattern, written = [] } = splitPattern(specifier, root, places, platform);
-  const names = [folder, realPath(folder), written].flat().map((name) => rulePath(name, platform).replace(/\/?$/, "/"));
+function compile(specifier: string, root: string, starts: string[], home: string, platform: NodeJS.Platform): Pattern {
+  const splits = starts.map((cwd) => splitPattern(specifier, root, { cwd, home }, platform));
+  const pattern = splits[0]?.pattern;
+  const names = splits
+    .flatMap(({ folder, written = [] }) => [folder, realPath(folder), written].flat())
+    .map((name) => rulePath(name, platform).replace(/\/?$/, "/"));
   const literals = foldName(pattern ?? "")
     .replace(/\[.*\]/, "*")
     .split(/[*?\\/ []/);

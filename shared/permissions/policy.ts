@@ -14,7 +14,9 @@ export interface Policy {
   mode: PermissionMode;
   /** Whether the project may run code. */
   trusted: boolean;
+  /** The folder that the host works in, and the project's root, which is that folder or one above it. */
   cwd: string;
+  projectRoot?: string;
   home: string;
   env: Environment;
   /** Holds the files that SessionStart hooks left for shells to source. */

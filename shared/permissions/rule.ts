@@ -8,6 +8,8 @@ export interface Rule {
   specifier?: string;
   /** The folder that a leading `/` in a path stands for. */
   root: string;
+  /** The one folder that a relative path starts from. Without it, see `startsOf`. */
+  start?: string;
 }
 
 export function parseRule(typed: string, root: string): Rule | undefined {

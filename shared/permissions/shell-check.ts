@@ -1,3 +1,5 @@
+import { isAbsolute } from "node:path";
+import { toPosix } from "../base/files/paths.ts";
 import { clip } from "../base/text/lines.ts";
 import { decideRead, decideWrite, readDenial, writeGuard } from "./file-check.ts";
 import { isFree, namesOnlyReadable, type Scene, showsOnlyReadable } from "./free-commands.ts";
@@ -16,6 +18,25 @@ const CHANGES_FILES = /^(?:rm|mv|cp|tee|touch|ln|chmod|truncate|install|sed|dd|m
 
 /** A line is allowed only if every part of it is, and denied if any part is. */
 export function decideShell(policy: Policy, source: string, isSandboxed = false): Decision {
+  const asWritten = decideLine(policy, source, isSandboxed);
+  const filled = policy.deny.length > 0 ? withKnownFolders(source, policy) : source;
+  // The line could change a variable first, so its value can lead to a denial and never to an approval.
+  const guessed = filled === source ? ALLOW : decideLine(policy, filled, isSandboxed);
+  return asWritten.verdict !== "deny" && guessed.verdict === "deny" && guessed.by ? guessed : asWritten;
+}
+
+/** The line with `$HOME`, `$PWD` and every other variable that holds a folder filled in. */
+function withKnownFolders(source: string, { env, home, projectRoot }: Policy): string {
+  return source
+    .replace(/\$\(pwd\)|`pwd`|\$PWD\b|\$\{PWD\}/g, ".")
+    .replaceAll("$(git rev-parse --show-toplevel)", () => toPosix(projectRoot ?? "."))
+    .replace(/\$\{(\w+)\}|\$(\w+)/g, (written, braced, bare) => {
+      const value = env[braced ?? bare] ?? ((braced ?? bare) === "HOME" ? home : "");
+      return isAbsolute(value) && !/["$`]/.test(value) ? toPosix(value) : written;
+    });
+}
+
+function decideLine(policy: Policy, source: string, isSandboxed: boolean): Decision {
   const line = analyseShell(source);
   const shown = quote(source);
   const scene: Scene = { line, policy, folders: possibleFolders(line, policy) };
@@ -83,7 +104,8 @@ function decideRedirect(
   way: "read" | "write",
 ): Decision {
   const unchecked: Decision = { verdict: "ask", reason: `The redirect to ${quote(word.text)} is not allowed.` };
-  const paths = folders && pathsOf(word, folders, policy);
+  // After a `cd` that cannot be followed, the line may still be where it started.
+  const paths = (folders || hasLeave) && pathsOf(word, folders ?? [policy.cwd], policy);
   if (!paths) return hasLeave ? ALLOW : unchecked;
   return strictest(
     paths.map((path) => {

@@ -40,13 +40,16 @@ export interface Features {
 
 /** Flags and environment, parsed once at the edge. Every path is absolute. */
 export interface Settings extends Machine {
+  /** The folder that the host works in. It may be a subfolder of the project's root. */
   project?: string;
-  /** The project, then each folder above it up to the root of its repository. Empty with no project. */
+  /** That folder, then each one above it up to the project's root, which is its repository's. Empty with no project. */
   projectLevels: string[];
   sources: string[];
   /** Holds the agents that `chat --agents` gave, which come before all others. */
   givenAgents?: string;
   claudeHome: string;
+  /** Holds the settings that an organisation manages. */
+  managedFolder: string;
   kitbagHome: string;
   memoryDir: string;
   /** The built program. The built-in library and the page lie beside it. */

@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { realPath } from "../base/files/paths.ts";
+import { mainCheckout } from "../base/git/repository.ts";
 import { asStrings, parseObject } from "../base/json.ts";
 import { typedWord } from "../base/text/shell-quote.ts";
 import type { Settings } from "./settings.ts";
@@ -11,7 +12,15 @@ export function trustFile({ kitbagHome }: Settings): string {
 /** Trust in a repository covers the folders in it, but trust in a folder never covers a repository below it. */
 export function isTrusted(settings: Settings, record: string): boolean {
   const trusted = asStrings(parseObject(record)?.projects);
-  return settings.projectLevels.some((level) => trusted.includes(realPath(level)));
+  return foldersSharingTrust(settings).some((folder) => trusted.includes(folder));
+}
+
+/** The project's levels, and for a worktree that its repository records, the same levels in the main checkout. */
+export function foldersSharingTrust(settings: Settings): string[] {
+  const levels = settings.projectLevels.map((level) => realPath(level));
+  const root = levels.at(-1);
+  const main = root && mainCheckout(root);
+  return !main || main === root ? levels : [...levels, ...levels.map((level) => join(main, relative(root, level)))];
 }
 
 export function trustCommand({ project }: Settings): string {

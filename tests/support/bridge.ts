@@ -42,3 +42,15 @@ export async function send(world, host, payload, { args = [], isProcess = false,
 
 export const replay = (world, host, key, changes, options) =>
   send(world, host, recorded(world, host, key, changes), options);
+
+/** An event in the form that Codex and Claude Code share. */
+export const hookEvent = (hook_event_name, more = {}) => ({ hook_event_name, session_id: "s", ...more });
+export const calling = (tool_name, tool_input, more = {}) =>
+  hookEvent("PreToolUse", { tool_name, tool_input, ...more });
+export const running = (command, more = {}) => calling("Bash", { command }, more);
+export const prompting = (prompt = "Go on", more = {}) => hookEvent("UserPromptSubmit", { prompt, ...more });
+
+/** Whether a reply of the bridge refuses the call, in any host's words. */
+export const refuses = (reply) =>
+  /"(?:permissionDecision|permission|decision)":"deny"|"block":/.test(JSON.stringify(reply));
+export const denying = (...deny) => ({ "settings.json": { permissions: { deny } } });

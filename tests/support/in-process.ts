@@ -14,7 +14,13 @@ import { sendLogTo } from "../../shared/base/log.ts";
 
 function parseIn(world, words, { cwd = world.project, env = {} } = {}) {
   const whole = { ...world.env, ...env };
-  return parseCommandLine(words, { cwd, env: whole, home: whole.HOME, script: world.script });
+  return parseCommandLine(words, {
+    cwd,
+    env: whole,
+    home: whole.HOME,
+    script: world.script,
+    managedFolder: world.path(world.root, "managed"),
+  });
 }
 
 export const invocationIn = (world, words, options) => parseIn(world, words, options).invocation;

@@ -9,6 +9,7 @@ const IS_WINDOWS = process.platform === "win32";
 const WATCHDOG = 'while read -r line; do last=$line; done; for group in $last; do kill -s KILL -- "-$group"; done';
 
 const groups = new Set<number>();
+const leaderless = new Set<number>();
 let watchdog: ChildProcess | undefined;
 
 /** Starts a child in a process group of its own. The group never outlives this process. */
@@ -20,6 +21,7 @@ export function spawnGroup(command: string, args: string[], options: SpawnOption
     groups.add(child.pid);
     child.once("exit", () => {
       if (IS_WINDOWS) groups.delete(child.pid ?? 0);
+      else leaderless.add(child.pid ?? 0);
       tellWatchdog();
     });
     tellWatchdog();
@@ -36,6 +38,12 @@ export function killGroup({ pid }: Pick<ChildProcess, "pid">): void {
   if (pid === undefined || !groups.has(pid)) return;
   if (IS_WINDOWS) killTree(pid);
   else signalGroup(pid, "SIGKILL");
+}
+
+/** Lets the jobs that ended programs left in the background outlive this process. */
+export function releaseBackgroundJobs(): void {
+  for (const pid of leaderless) groups.delete(pid);
+  if (watchdog) tellWatchdog();
 }
 
 function killTree(pid: number): void {
@@ -61,6 +69,7 @@ function tellWatchdog(): void {
   if (IS_WINDOWS) return;
   // A group lives on after its leader while a background job remains.
   for (const pid of groups) if (!signalGroup(pid, 0)) groups.delete(pid);
+  for (const pid of leaderless) if (!groups.has(pid)) leaderless.delete(pid);
   if (!watchdog) {
     watchdog = spawnPlain("/bin/sh", ["-c", WATCHDOG], {
       cwd: "/",

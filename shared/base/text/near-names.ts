@@ -23,6 +23,14 @@ export function didYouMean(wanted: string, names: Iterable<string>, otherwise: s
   return near.length > 0 ? `Did you mean ${near.join(", ")}?` : otherwise;
 }
 
+/** Whether a word is another with at most this many letters wrong. Two swapped letters count as one. */
+export function isSlipOf(typed: string, word: string, slips: number): boolean {
+  const [a, b] = [typed.toLowerCase(), word.toLowerCase()];
+  if (Math.abs(a.length - b.length) > slips) return false;
+  const distance = editDistance(a, b);
+  return distance <= slips || (distance === 2 && [...a].sort().join() === [...b].sort().join());
+}
+
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {

@@ -6,7 +6,7 @@ import { mainCheckout, nearestRepository } from "../../base/git/repository.ts";
 import { HOSTS } from "../../hosts/hosts.ts";
 import { hidesFiles, isHidden } from "../../permissions/file-check.ts";
 import { GUARDED_NAMES, guardedPlaces } from "../../permissions/guarded.ts";
-import { splitPattern } from "../../permissions/path-rules.ts";
+import { splitPattern, startsOf } from "../../permissions/path-rules.ts";
 import type { Policy } from "../../permissions/policy.ts";
 import { namesTool, type Rule } from "../../permissions/rule.ts";
 import type { Settings } from "../../settings/settings.ts";
@@ -94,9 +94,12 @@ function restricting({ deny, ask }: Policy, tools: string[]): Rule[] {
 async function placesOf(rules: Rule[], policy: Policy, signal: AbortSignal): Promise<string[]> {
   const exact: string[] = [];
   const wild = new Map<string, string[]>();
-  for (const { specifier, root } of rules) {
-    if (specifier === undefined || specifier.startsWith("!")) continue;
-    const { folder, pattern = "/" } = splitPattern(specifier, root, policy);
+  const splits = rules.flatMap((rule) => {
+    const { specifier, root } = rule;
+    if (specifier === undefined || specifier.startsWith("!")) return [];
+    return startsOf(rule, policy).map((cwd) => splitPattern(specifier, root, { cwd, home: policy.home }));
+  });
+  for (const { folder, pattern = "/" } of splits) {
     const anchored = /\/./.test(pattern) || pattern === "/" ? pattern.replace(/^\//, "") : `**/${pattern}`;
     const place = anchored.replace(/(?:^|\/)(?:\*\*)?$/, "");
     const plain = place.replace(/^\*\*\//, "");
