@@ -8,6 +8,8 @@ export interface ProcessStart extends PathBases {
   env: Record<string, string | undefined>;
   /** The built program. */
   script: string;
+  /** Where an organisation's settings are, if not in the system's place. No flag or variable can move them. */
+  managedFolder?: string;
 }
 
 /** One run of a subcommand, with the values of the common flags and of its own. */

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { KitbagError } from "../shared/base/errors.ts";
+import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { absolutePath } from "../shared/base/files/spelling.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/base/log.ts";
@@ -15,10 +15,28 @@ import { readVariable } from "./invocation.ts";
 
 type VariableReader = <Value>(name: string, read: ValueReader<Value>) => Value | undefined;
 
-/** Turns the common flags and the environment into the one settings object. */
-export function readSettings(invocation: Invocation, host?: Host): Settings {
+const MANAGED_FOLDERS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: "/Library/Application Support/ClaudeCode",
+  win32: "C:\\Program Files\\ClaudeCode",
+};
+
+/**
+ * Turns the common flags and the environment into the one settings object. A wrong value is an error. With `tolerate`,
+ * the error goes there instead and the value is left out, so that the guards still load.
+ */
+export function readSettings(invocation: Invocation, host?: Host, tolerate?: (problem: string) => void): Settings {
   const { flags, home, script } = invocation;
-  const variable: VariableReader = (name, read) => readVariable(invocation, name, read);
+  const attempt = <Value>(read: () => Value): Value | undefined => {
+    try {
+      return read();
+    } catch (error) {
+      if (!tolerate) throw error;
+      return void tolerate(messageOf(error));
+    }
+  };
+  const variable: VariableReader = (name, read) => attempt(() => readVariable(invocation, name, read));
+  const folder = (name: string, given: string | undefined): string | undefined =>
+    given && attempt(() => existing(name, given));
   setLogLevel(variable("KITBAG_LOG_LEVEL", oneOf(LOG_LEVELS)) ?? "info");
 
   // Inside Claude Desktop, the program that runs Kitbag is no Node that others could start.
@@ -29,11 +47,12 @@ export function readSettings(invocation: Invocation, host?: Host): Settings {
     env: withUsualPath(withoutCredentials(invocation.env), nodeFolder),
   };
   const findProject = (): string | undefined => {
-    if (isSet(flags.project)) return existing("--project", readValue("--project", flags.project, path, invocation));
-    const inherited = variable("CLAUDE_PROJECT_DIR", path);
-    const implied = inherited
-      ? existing("CLAUDE_PROJECT_DIR", inherited)
-      : (host?.projectIn?.(machine) ?? (host?.startsIn === "anywhere" ? undefined : invocation.cwd));
+    const named = isSet(flags.project) && folder("--project", readValue("--project", flags.project, path, invocation));
+    if (named) return named;
+    const implied =
+      folder("CLAUDE_PROJECT_DIR", variable("CLAUDE_PROJECT_DIR", path)) ??
+      host?.projectIn?.(machine) ??
+      (host?.startsIn === "anywhere" ? undefined : invocation.cwd);
     return implied && mayBeProject(implied, machine) ? absolutePath(invocation.cwd, implied) : undefined;
   };
   const project = findProject();
@@ -42,9 +61,10 @@ export function readSettings(invocation: Invocation, host?: Host): Settings {
 
   const settings = {
     ...machine,
-    sources: (flags.source ?? []).map((source) => existing("--source", source)),
+    sources: (flags.source ?? []).flatMap((source) => folder("--source", source) ?? []),
     givenAgents: flags.givenAgents,
     claudeHome: flags.claudeHome ?? variable("CLAUDE_CONFIG_DIR", path) ?? join(home, ".claude"),
+    managedFolder: invocation.managedFolder ?? MANAGED_FOLDERS[process.platform] ?? "/etc/claude-code",
     kitbagHome,
     memoryDir: flags.memoryDir ?? join(kitbagHome, "memory"),
     script,
@@ -86,6 +106,7 @@ function modelSettings(flags: Invocation["flags"], variable: VariableReader): Mo
       opus: variable("ANTHROPIC_DEFAULT_OPUS_MODEL", text),
       sonnet: variable("ANTHROPIC_DEFAULT_SONNET_MODEL", text),
       haiku: variable("ANTHROPIC_DEFAULT_HAIKU_MODEL", text),
+      fable: variable("ANTHROPIC_DEFAULT_FABLE_MODEL", text),
     },
     maxTokens,
     contextTokens: variable("KITBAG_CONTEXT_TOKENS", wholeNumber(1000)),

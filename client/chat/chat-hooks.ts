@@ -29,6 +29,13 @@ export class ChatHooks {
 export function hookFiles(catalog: Catalog, wishes: Wishes, command: TurnSettings | undefined): Declared[] {
   const agent = chosenAgent(catalog, wishes);
   return [agent && { ...agent, pluginRoot: agent.source.plugin?.root }, command].flatMap((file) =>
-    file?.hooks ? { hooks: file.hooks, path: file.path, pluginRoot: file.pluginRoot } : [],
+    file?.hooks
+      ? {
+          hooks: file.hooks,
+          path: file.path,
+          pluginRoot: file.pluginRoot,
+          source: catalog.entries.find(({ path }) => path === file.path)?.source,
+        }
+      : [],
   );
 }

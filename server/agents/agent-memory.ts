@@ -12,12 +12,14 @@ export function agentMemory(
   { settings, trusted }: Catalog,
   agent: Agent,
 ): { folder: string; prompt: string } | undefined {
-  const { project, claudeHome } = settings;
+  const { project, claudeHome, kitbagHome, features } = settings;
   const isInProject = agent.memory !== "user" && project !== undefined;
   if (!agent.memory || (isInProject && !trusted)) return undefined;
   const base = isInProject
     ? join(project, ".claude", agent.memory === "local" ? "agent-memory-local" : "agent-memory")
-    : join(claudeHome, "agent-memory");
+    : features.personalFolders
+      ? join(claudeHome, "agent-memory")
+      : join(kitbagHome, "team-agent-memory");
   const folder = join(base, promptName(agent.ownName).replaceAll(":", "-"));
   const index = toLineFeeds(readIndex(folder)).split("\n", INDEX_LINES).join("\n");
   const prompt = paragraphs(

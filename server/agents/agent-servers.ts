@@ -1,9 +1,11 @@
 import { KitbagError, messageOf } from "../../shared/base/errors.ts";
 import { asList, asObject } from "../../shared/base/json.ts";
 import { rulesOf, variablesOf } from "../../shared/library/entry-policy.ts";
+import { allowsServer } from "../../shared/library/restrictions.ts";
 import {
   type ConfiguredServer,
   configuredServers,
+  notAllowed,
   personalServer,
   pluginServerName,
 } from "../../shared/mcp/configured.ts";
@@ -32,6 +34,7 @@ export async function connectServers(job: Job, run: Run, policy: Policy): Promis
           "It is turned off, or in neither a plugin, a trusted project's .mcp.json nor ~/.claude.json. Add it there, or define it in the agent.",
         );
       }
+      if (!allowsServer(catalog.config.restrictions, name, server.entry)) throw new KitbagError(notAllowed(name));
       const { startServer } = await import("../../shared/mcp/start-server.ts");
       return [await startServer(server, options, (text) => run.note(text))];
     } catch (error) {

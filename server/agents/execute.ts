@@ -112,7 +112,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
 async function hooksOf({ catalog, agent, skill, parent }: Job, run: Run): Promise<HookManager> {
   const entries = [agent, ...(skill ? [skill] : [])];
   const own = entries.map(({ hooks, path, source }) =>
-    declaredHooks(catalog, { hooks, path, pluginRoot: source.plugin?.root, isAgentFile: true }),
+    declaredHooks(catalog, { hooks, path, source, pluginRoot: source.plugin?.root, isAgentFile: true }),
   );
   const waits = entries.some(
     ({ source, document }) => !source.trusted && withheldKeys(fieldsOf(document.fields)).length > 0,

@@ -27,6 +27,8 @@ export interface RunRecord {
   /** The name of the forked skill that it runs. */
   skill?: string;
   isChild?: boolean;
+  /** Whether a team's server started it. Such a server shows no other run. */
+  isShared?: boolean;
   plan?: "proposed" | "approved";
   worktree?: Worktree;
   /** For the page: the start of its task, when it began, its latest calls, and whether it waits for the person. */
@@ -39,8 +41,10 @@ export interface RunRecord {
 /** `runs/ID.json` holds a run's record, and `runs/ID.jsonl` its conversation. */
 export class RunStore {
   readonly #folder: string;
+  readonly #isShared: boolean;
 
   constructor(settings: Settings) {
+    this.#isShared = !settings.features.personalFolders;
     this.#folder = join(settings.kitbagHome, "runs");
     removeExpired(this.#folder, settings.retentionDays);
     removeExpired(runnersFolder(settings), settings.retentionDays, [""]);
@@ -57,7 +61,11 @@ export class RunStore {
   /** Resolves to whether it was saved. A run goes on without its record. */
   async save(record: RunRecord): Promise<boolean> {
     try {
-      await writeAtomically(join(this.#folder, `${record.report.id}.json`), `${JSON.stringify(record)}\n`, 0o600);
+      await writeAtomically(
+        join(this.#folder, `${record.report.id}.json`),
+        `${JSON.stringify({ ...record, isShared: this.#isShared || undefined })}\n`,
+        0o600,
+      );
       return true;
     } catch (error) {
       log.warn(`The run is not saved. ${messageOf(error)}`);
@@ -88,7 +96,7 @@ export class RunStore {
       ? readIfPresent(join(this.#folder, `${id}.json`), LIMITS.toolFile)
       : undefined;
     const saved = bytes && parseObject(bytes.toString());
-    if (!saved || !RunSchema.safeParse(saved.report).success) return undefined;
+    if (!saved || (this.#isShared && !saved.isShared) || !RunSchema.safeParse(saved.report).success) return undefined;
     if (saved.version !== 1 && saved.version !== 2) {
       log.debug(
         `The run ${id} was saved by a newer Kitbag, in version ${saved.version} of the format, so it is left alone.`,

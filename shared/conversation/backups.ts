@@ -49,8 +49,13 @@ export class Backups {
 
   /** Takes back what was done for these messages. Returns what became of each file. */
   async undo(promptIds: string[]): Promise<Map<string, string>> {
-    const lines = this.#journal.read().flatMap((line) => Line.safeParse(line).data ?? []);
-    const wanted = lines.filter(({ promptId }) => promptIds.includes(promptId));
+    const wanted: Line[] = [];
+    for await (const record of this.#journal.readEach()) {
+      const line = Line.safeParse(record).data;
+      if (!line || !promptIds.includes(line.promptId)) continue;
+      // Only a file's earliest content is put back.
+      wanted.push(wanted.some(({ path }) => path === line.path) ? { ...line, content: undefined } : line);
+    }
     const outcomes = new Map<string, string>();
     for (const path of new Set(wanted.map((line) => line.path))) {
       const changes = wanted.filter((line) => line.path === path);

@@ -5,6 +5,7 @@ import { KitbagError, messageOf } from "../base/errors.ts";
 import { asObject, asString } from "../base/json.ts";
 import { log } from "../base/log.ts";
 import { fetchFor } from "../base/process/proxy.ts";
+import { refuseUnavailableModel } from "../library/restrictions.ts";
 import { familyOf, resolveModel } from "../settings/models.ts";
 import { fitRequest } from "./fit.ts";
 import { learnFrom, limitsOf } from "./model-limits.ts";
@@ -42,6 +43,7 @@ export async function requestReply(
   const tried = new Set([turn.state.model]);
   for (let failures = 0; ; ) {
     turn.signal.throwIfAborted();
+    refuseUnavailableModel(turn.catalog.config.restrictions, turn.state.model);
     turn.emit({ type: "request" });
     const body = fitRequest(turn, maxTokens);
     let isConnected = false;

@@ -13,15 +13,14 @@ import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Handler } from "./handler.ts";
 import { readOutput } from "./output.ts";
 
-type CommandHandler = Extract<Handler, { type: "command" }>;
+type CommandHandler = Extract<Handler, { type: "command" }> & { timeout: number };
 
 export async function runCommandHandler(
   handler: CommandHandler,
   event: HookEvent,
   payload: JsonObject,
   { signal, session }: HookContext,
-  base: Environment,
-  plugin: Plugin | undefined,
+  { cwd, env: base, plugin }: { cwd: string; env: Environment; plugin?: Plugin },
 ): Promise<HookResult> {
   const file = asString(asObject(payload.tool_input).file_path) ?? "";
   const env: Environment = { ...base, CLAUDE_FILE_PATH: file, CLAUDE_FILE_PATHS: file };
@@ -33,12 +32,12 @@ export async function runCommandHandler(
   const filled = (text: string): string => fillVariables(text, { ...env, ...optionVariables(plugin) });
   makeDataFolder(plugin);
   const options: RunOptions = {
-    cwd: asString(payload.cwd) ?? base.CLAUDE_PROJECT_DIR ?? "",
+    cwd,
     env,
     input: `${JSON.stringify(payload)}\n`,
     keep: LIMITS.file,
     // The pipeline's own timeout comes first, except for a hook that runs in the background.
-    timeoutMs: (handler.timeout ?? 60) * 1000 + 1000,
+    timeoutMs: handler.timeout * 1000 + 1000,
     signal,
   };
   const running = handler.args

@@ -1,6 +1,6 @@
 import { asList, asObject, asString, isObject, type JsonObject } from "../base/json.ts";
-import { didYouMean } from "../base/text/near-names.ts";
-import { BRIDGE_COMMAND } from "../hosts/bridge.ts";
+import { didYouMean, isSlipOf } from "../base/text/near-names.ts";
+import { bridgeLineIn } from "../hosts/bridge-line.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import { EVENT_NAMES } from "../pipeline/events.ts";
 import { type Handler, readHandler } from "./handler.ts";
@@ -28,8 +28,9 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
   const problems: HookProblem[] = [];
   for (const [written, group] of groupsOf(hooks)) {
     const event = EVENT_NAMES.find((known) => known.toLowerCase() === written.toLowerCase().replace(/[-_]/g, ""));
+    const isUnknownEvent = !event && !EVENT_NAMES.some((known) => isSlipOf(written, known, 1));
     const report = (cause: string, fix: string, mustBlock = false): unknown =>
-      problems.push({ isUnknownEvent: !event, mustBlock, event: written, cause, fix });
+      problems.push({ isUnknownEvent, mustBlock, event: written, cause, fix });
     if (!event) {
       report(
         `Kitbag does not run the hook event "${written}".`,
@@ -40,7 +41,7 @@ export function readDeclarations(hooks: unknown): { declarations: Declaration[];
     for (const item of group.hooks === undefined ? [group] : asList(group.hooks)) {
       const fields = typeof item === "string" ? { command: item } : asObject(item);
       // The bridge stands in Claude Code's settings like a hook, and leads back here.
-      if (BRIDGE_COMMAND.test(String(fields.command))) continue;
+      if (bridgeLineIn(String(fields.command))) continue;
       const handler = readHandler(fields);
       if ("expected" in handler)
         report(

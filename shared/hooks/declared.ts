@@ -1,13 +1,16 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, relative, resolve } from "node:path";
 import { messageOf } from "../base/errors.ts";
+import { realPath } from "../base/files/paths.ts";
 import { log } from "../base/log.ts";
-import { oneLine } from "../base/text/lines.ts";
+import type { Environment } from "../base/process/environment.ts";
+import { oneLine, paragraphs } from "../base/text/lines.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Source } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import { pluginEnvironment } from "../library/plugin-values.ts";
 import { ruleApplies } from "../permissions/decide.ts";
 import { accessOfCall } from "../permissions/known-tools.ts";
+import type { Policy } from "../permissions/policy.ts";
 import { parseRule } from "../permissions/rule.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import { EVENTS } from "../pipeline/events.ts";
@@ -33,9 +36,18 @@ export interface LoadedHooks {
   problems: string[];
 }
 
+const inBackground = new Set<Promise<unknown>>();
+
+/** Resolves once the `async` hooks that are now running have ended. */
+export function backgroundHooksEnded(): Promise<unknown> {
+  return Promise.all(inBackground);
+}
+
 /** Adapts hooks in Claude Code's form to the pipeline. */
 export function declaredHooks(catalog: Catalog, file: Declared): LoadedHooks {
-  const { declarations, problems } = readDeclarations(file.hooks);
+  const { hooks: allowed } = catalog.config.restrictions;
+  const mayRun = allowed === "all" || file.source?.scope === "managed";
+  const { declarations, problems } = readDeclarations(mayRun ? file.hooks : {});
   return {
     hooks: [
       ...declarations.map((found) =>
@@ -60,27 +72,60 @@ export function inPlaceOfGuard(path: string): Hook {
   };
 }
 
-function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: Declaration): Hook {
+/** The variables of a hook's command. A project's hook takes the folder that declares it for the project. */
+export function hookEnvironment(
+  { config }: Catalog,
+  policy: Policy,
+  { path, pluginRoot, source }: Declared,
+): Environment {
+  const plugin = config.plugins.find(({ root }) => root === pluginRoot);
+  const project = source?.declaredIn && { CLAUDE_PROJECT_DIR: source.declaredIn };
+  return { ...policy.env, ...project, CLAUDE_SKILL_DIR: dirname(path), ...pluginEnvironment(plugin) };
+}
+
+/** As in Claude Code, a command around a call or an answer may take ten minutes. */
+function defaultSeconds(event: HookEvent, { type }: Handler): number {
+  return (type === "command" || type === "http") && EVENTS[event].isInTurn && event !== "UserPromptSubmit" ? 600 : 60;
+}
+
+function toHook(catalog: Catalog, file: Declared, { event, matcher, handler: written }: Declaration): Hook {
+  const handler = { ...written, timeout: written.timeout ?? defaultSeconds(event, written) };
+  const isAsync = handler.async || handler.asyncRewake;
   const policy = basePolicy(catalog);
   const plugin = catalog.config.plugins.find(({ root }) => root === file.pluginRoot);
-  const env = { ...policy.env, CLAUDE_SKILL_DIR: dirname(file.path), ...pluginEnvironment(plugin) };
+  const env = hookEnvironment(catalog, policy, file);
+  // This is a relative path, since an agent's worktree has the same folders in another place.
+  const toDeclaringFolder = relative(policy.cwd, file.source?.declaredIn ?? policy.cwd);
   const condition = handler.if ? parseRule(handler.if, policy.cwd) : undefined;
   const name = `${basename(file.path)} ${event}: ${oneLine(labelOf(handler), 60)}`;
   let hasRun = false;
 
   const run = async (context: HookContext): Promise<HookResult> => {
     const payload = hookPayload(event, context, matcher);
-    if (handler.type === "command")
-      return (await import("./command-handler.ts")).runCommandHandler(handler, event, payload, context, env, plugin);
+    if (handler.type === "command") {
+      const cwd = resolve(context.session?.cwd ?? policy.cwd, toDeclaringFolder);
+      return (await import("./command-handler.ts")).runCommandHandler(handler, event, payload, context, {
+        cwd,
+        env,
+        plugin,
+      });
+    }
     if (handler.type === "http")
-      return (await import("./http-handler.ts")).runHttpHandler(handler, event, payload, context, env);
+      return (await import("./http-handler.ts")).runHttpHandler(
+        handler,
+        event,
+        payload,
+        context,
+        env,
+        catalog.config.restrictions,
+      );
     return (await import("./model-handler.ts")).runModelHandler(handler, payload, context, catalog);
   };
   const hook: Hook = {
     name,
     point: EVENTS[event].point,
     priority: handler.priority,
-    timeoutMs: handler.timeout && handler.timeout * 1000,
+    timeoutMs: handler.timeout * 1000,
     blockOnFailure: handler.onFailure === "block",
     observesOnly: true,
     identity: identityOf(handler, file),
@@ -98,15 +143,18 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
     },
     run(context) {
       hasRun = true;
-      if (!handler.async) return run(context);
-      run({ ...context, signal: undefined }).then(
+      if (!isAsync) return run(context);
+      const running = run({ ...context, signal: undefined }).then(
         ({ blockReason, additionalContext, notice }) => {
-          if (additionalContext) context.addLater?.(additionalContext);
+          const text = paragraphs(additionalContext, handler.asyncRewake && blockReason);
+          if (text) context.addLater?.(text);
           if (blockReason || notice)
             log.warn(`The hook ${name} runs in the background, and says: ${blockReason || notice}`);
         },
         (error) => log.warn(`The hook ${name} failed: ${messageOf(error)}`),
       );
+      inBackground.add(running);
+      running.then(() => inBackground.delete(running));
       return {};
     },
   };
@@ -116,14 +164,16 @@ function toHook(catalog: Catalog, file: Declared, { event, matcher, handler }: D
     source: file.source,
     event,
     matcher,
-    isAsync: handler.async,
+    isAsync,
   });
 }
 
 /** Equal text runs equal code, unless it is read in another plugin's or skill's folder. */
-function identityOf({ if: _, timeout: __, ...handler }: Handler, { path, pluginRoot }: Declared): string {
+function identityOf({ if: _, timeout: __, ...handler }: Handler, { path, pluginRoot, source }: Declared): string {
   const text = JSON.stringify(handler);
-  return [text, pluginRoot, text.includes("CLAUDE_SKILL_DIR") && dirname(path)].join("\0");
+  // A project's hooks at two levels start in two folders.
+  const level = source?.declaredIn && realPath(source.declaredIn) !== source.root ? source.declaredIn : "";
+  return [text, pluginRoot, level, text.includes("CLAUDE_SKILL_DIR") && dirname(path)].join("\0");
 }
 
 function labelOf(handler: Handler): string {

@@ -7,6 +7,8 @@ export type Handler = {
   onFailure?: string;
   if?: string;
   async?: boolean;
+  /** Like `async`, and what the hook says when it exits with code 2 goes to the model. */
+  asyncRewake?: boolean;
   once?: boolean;
 } & (
   | { type: "command"; command: string; args?: string[] }
@@ -32,6 +34,7 @@ const COMMON: Record<string, Field> = {
   onFailure: TEXT,
   if: TEXT,
   async: FLAG,
+  asyncRewake: FLAG,
   once: FLAG,
 };
 const OF_TYPE = new Map<unknown, Record<string, Field>>([

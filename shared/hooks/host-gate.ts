@@ -6,10 +6,11 @@ import type { Host } from "../hosts/host.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { formatDiagnostic } from "../library/diagnostic.ts";
 import { basePolicy } from "../library/entry-policy.ts";
+import { keepLastGood } from "../library/last-good.ts";
 import type { Hook } from "../pipeline/hook.ts";
 import { HookManager } from "../pipeline/manager.ts";
 import { loadHooks } from "./load.ts";
-import { isRunBy } from "./origins.ts";
+import { isRunBy, originOf } from "./origins.ts";
 
 interface GatePlace extends Partial<Pick<Gate, "session" | "notify" | "addLater">> {
   /** What the hook log calls it. */
@@ -40,10 +41,13 @@ export function hostGate(catalog: Catalog, { where, host, can, adapt: _, ...own 
 export async function loadHostGate(catalog: Catalog, place: GatePlace): Promise<Gate & { problems: string[] }> {
   const { host, adapt = (hook) => hook } = place;
   const loaded = await loadHooks(catalog);
-  const broken = catalog.diagnostics.filter(({ code }) => code === "bad-json").map((one) => formatDiagnostic(one));
-  const problems = [...broken, ...loaded.problems];
+  const problems = [...catalog.lapses.map((one) => formatDiagnostic(one)), ...loaded.problems];
+  const whole = catalog.config.files.filter(({ isBroken, text }) => !isBroken && text.trim() !== "");
+  await Promise.all(whole.map(({ path, value }) => keepLastGood(catalog.settings.kitbagHome, path, value)));
   for (const problem of problems) log.warn(problem);
   // One that the host runs keeps its place, so that an equal hook from another file still counts as run.
-  const hooks = loaded.hooks.flatMap((hook) => (isRunBy(host, hook) ? { ...hook, run: () => ({}) } : adapt(hook)));
+  const hooks = loaded.hooks.flatMap((hook) =>
+    isRunBy(host, originOf(hook)) ? { ...hook, run: () => ({}) } : adapt(hook),
+  );
   return { ...hostGate(catalog, place), hooks: new HookManager(hooks), problems };
 }

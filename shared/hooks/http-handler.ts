@@ -4,6 +4,8 @@ import { LIMITS } from "../base/limits.ts";
 import type { Environment } from "../base/process/environment.ts";
 import { variableIn } from "../base/process/environment.ts";
 import { fetchFor } from "../base/process/proxy.ts";
+import type { Restrictions } from "../library/restrictions.ts";
+import { matchesWildcards } from "../permissions/rule.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
 import type { Handler } from "./handler.ts";
@@ -17,11 +19,15 @@ export async function runHttpHandler(
   payload: JsonObject,
   { signal }: HookContext,
   env: Environment,
+  { hookUrls, hookVariables }: Restrictions,
 ): Promise<HookResult> {
+  if (hookUrls?.some((pattern) => matchesWildcards(pattern, handler.url)) === false)
+    throw new Error(`The setting allowedHttpHookUrls does not allow ${handler.url}.`);
+  const allowed = handler.allowedEnvVars?.filter((name) => hookVariables?.includes(name) ?? true);
   // Only variables that the hook lists may leave the machine.
   const fill = (value: string): string =>
     value.replace(/\$\{(\w+)\}|\$(\w+)/g, (_, a, b) =>
-      handler.allowedEnvVars?.includes(a ?? b) ? (variableIn(env, a ?? b) ?? "") : "",
+      allowed?.includes(a ?? b) ? (variableIn(env, a ?? b) ?? "") : "",
     );
   const headers = Object.entries(handler.headers ?? {}).map(([name, value]) => [name, fill(value)]);
   const response = await (await fetchFor(env))(handler.url, {

@@ -27,7 +27,6 @@ export function originOf(hook: Hook): Origin {
 }
 
 /** Whether the host finds this hook and runs it by itself. */
-export function isRunBy(host: Host | undefined, hook: Hook): boolean {
-  const { source } = originOf(hook);
+export function isRunBy(host: Host | undefined, { source }: Origin): boolean {
   return !source?.isNamed && host?.bridge?.runsItself?.some((scope) => scope === source?.scope) === true;
 }

@@ -14,6 +14,7 @@ import { analyseShell } from "../permissions/shell-line.ts";
 import { programName } from "../permissions/shell-rules.ts";
 import { readDeclarations } from "./declarations.ts";
 import type { Declared } from "./declared.ts";
+import { hookEnvironment } from "./declared.ts";
 
 const INTERPRETERS =
   /^(?:(?:ba|da|z|k)?sh|source|\.|node|deno|bun|tsx|ts-node|python[\d.]*|uv|ruby|perl|php|lua|pwsh|powershell|awk|go)$/;
@@ -30,14 +31,18 @@ export function guardingScripts(policy: Policy, catalog: Catalog, more: Declared
   const { config, invocables, agents } = catalog;
   const blocks = [...config.hooks, ...[...invocables.entries, ...agents.entries].filter(({ hooks }) => hooks)];
   const declared = [
-    ...blocks.map(({ hooks, path, source }) => ({ hooks, path, pluginRoot: source.plugin?.root })),
+    ...blocks.map(({ hooks, path, source }) => ({ hooks, path, source, pluginRoot: source.plugin?.root })),
     ...more,
   ];
-  const ofHooks = declared.flatMap(({ hooks, path, pluginRoot }) =>
-    readDeclarations(hooks).declarations.flatMap(({ handler }) => {
-      const plugin = config.plugins.find(({ root }) => root === pluginRoot);
-      const env = { ...policy.env, CLAUDE_SKILL_DIR: dirname(path), ...pluginEnvironment(plugin) };
-      return handler.type === "command" ? scriptsIn(lineOf(handler.command, handler.args), policy, env) : [];
+  const ofHooks = declared.flatMap((file) =>
+    readDeclarations(file.hooks).declarations.flatMap(({ handler }) => {
+      if (handler.type !== "command") return [];
+      const cwd = file.source?.declaredIn ?? policy.cwd;
+      return scriptsIn(
+        lineOf(handler.command, handler.args),
+        { ...policy, cwd },
+        hookEnvironment(catalog, policy, file),
+      );
     }),
   );
   // A broken file starts nothing, and whoever starts servers says so.

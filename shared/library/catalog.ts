@@ -2,6 +2,7 @@ import { realPath } from "../base/files/paths.ts";
 import type { DiskView } from "../base/watch/disk-view.ts";
 import { Live } from "../base/watch/live.ts";
 import type { Settings } from "../settings/settings.ts";
+import { admitted } from "./admitted.ts";
 import { joinCommandsToAgents } from "./command-agents.ts";
 import { type Config, readConfig } from "./config.ts";
 import type { Diagnostic } from "./diagnostic.ts";
@@ -24,6 +25,8 @@ export interface Catalog {
   rules: Namespace<Guidance>;
   styles: Namespace<Guidance>;
   diagnostics: Diagnostic[];
+  /** Those of them that mean a rule or a hook may not be in force. */
+  lapses: Diagnostic[];
 }
 
 export type Library = Live<Catalog>;
@@ -40,7 +43,10 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
   const report = (found: Diagnostic): void => void diagnostics.set(`${found.path} ${found.cause}`, found);
   const { layouts, trusted } = findSources(disk, settings, report, kinds.includes("skill"));
   const config = readConfig(layouts, settings.home);
-  const entries = readEntries(layouts, kinds);
+  const lapses = [...diagnostics.values()].filter(
+    ({ severity, code }) => severity === "error" || code === "empty-settings",
+  );
+  const entries = admitted(readEntries(layouts, kinds), config, settings, report);
   config.guarded = placesToGuard(settings, layouts, config, entries);
   const found = [...diagnostics.values()];
   const guidance = (kind: "rule" | "style"): Namespace<Guidance> =>
@@ -65,5 +71,6 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
     rules: guidance("rule"),
     styles: guidance("style"),
     diagnostics: found,
+    lapses,
   };
 }

@@ -39,7 +39,8 @@ export function downloadedLayouts(
           `The library ${name} is locked, and missing from this machine.`,
           "Run `kitbag add` to fetch it.",
         );
-      return layoutsOfDownload(ofUser, name, folder, locked, asObject(consent[name]).folder === version, chosen);
+      const parent = ofUser.as({ ...ofUser.source, isInProjectLock: shelf.isOfProject });
+      return layoutsOfDownload(parent, name, folder, locked, asObject(consent[name]).folder === version, chosen);
     });
   };
   return [
@@ -56,7 +57,14 @@ export function layoutsOfDownload(
   trusted: boolean,
   chosen: PluginSettings,
 ): Layout[] {
-  const reader = parent.as({ scope: "source", root: realPath(folder), trusted, isNamed: true, download: name });
+  const reader = parent.as({
+    scope: "source",
+    root: realPath(folder),
+    trusted,
+    isNamed: true,
+    download: name,
+    isInProjectLock: parent.source.isInProjectLock,
+  });
   const layouts = marketplace
     ? [pluginLayout(reader, folder, chosen, name, { ...listing, name: plugin })]
     : namedSourceLayouts(reader, folder, { ...chosen, only: plugin });

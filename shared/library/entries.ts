@@ -123,6 +123,7 @@ function placementOf(
     files: found.files ?? [],
     shadowedBy: undefined,
     guest,
+    isBorrowed: found.isBorrowed,
     isCopy: false,
   };
 }

@@ -20,7 +20,7 @@ export function variablesOf(
 ): Environment {
   const { plugin } = source;
   return {
-    CLAUDE_PROJECT_DIR: workingFolder(settings),
+    CLAUDE_PROJECT_DIR: source.declaredIn ?? workingFolder(settings),
     CLAUDE_SKILL_DIR: dirname(path),
     CLAUDE_PLUGIN_ROOT: plugin?.root ?? source.root,
     CLAUDE_SESSION_ID: asker?.env.CLAUDE_CODE_SESSION_ID ?? sessionId(),
@@ -43,8 +43,12 @@ export function agentText(catalog: Catalog, agent: Agent, asker: Policy): string
 }
 
 /** A file cannot switch permissions off: only the flag that started Kitbag can. */
-export function modeFromFile({ settings }: Catalog, mode: PermissionMode | undefined): PermissionMode | undefined {
-  return mode === "bypassPermissions" && settings.permissionMode !== mode ? undefined : mode;
+export function modeFromFile(catalog: Catalog, mode: PermissionMode | undefined): PermissionMode | undefined {
+  return mode === "bypassPermissions" && modeFromFlag(catalog) !== mode ? undefined : mode;
+}
+
+function modeFromFlag({ settings: { permissionMode }, config }: Catalog): PermissionMode | undefined {
+  return permissionMode === "bypassPermissions" && config.restrictions.bypassOffIn ? "default" : permissionMode;
 }
 
 /** The policy that the settings files and flags give, before any entry adds to it. */
@@ -56,9 +60,10 @@ export function basePolicy(catalog: Catalog): Policy {
     ask: config.ask,
     allow: config.allow,
     only: [],
-    mode: settings.permissionMode ?? modeFromFile(catalog, config.mode) ?? "default",
+    mode: modeFromFlag(catalog) ?? modeFromFile(catalog, config.mode) ?? "default",
     trusted: catalog.trusted,
     cwd: workingFolder(settings),
+    projectRoot: root,
     home: settings.home,
     env: shellEnvironment(catalog),
     workspace: [...(root ? [root] : []), ...config.additionalFolders].map((folder) => realPath(folder)),
@@ -105,9 +110,14 @@ export function ownFolders({ source, path, folder }: Entry): string[] {
   ];
 }
 
+/** Whether the rules in an entry's tool list need no approval. */
+export function mayGrant({ config }: Catalog, { source, limitsOnly }: Entry): boolean {
+  return source.trusted && !limitsOnly && !config.restrictions.allowsManagedRulesOnly;
+}
+
 /** Adds what an entry grants and forbids. An agent's bare tool names only say which tools exist. */
 export function withEntry(policy: Policy, catalog: Catalog, entry: Invocable | Agent): Policy {
-  const listed = entry.source.trusted && !entry.limitsOnly ? rulesOf(catalog, entry, entry.tools) : [];
+  const listed = mayGrant(catalog, entry) ? rulesOf(catalog, entry, entry.tools) : [];
   return {
     ...policy,
     allow: [...policy.allow, ...listed.filter(({ specifier }) => entry.kind !== "agent" || specifier)],
@@ -119,6 +129,6 @@ export function withEntry(policy: Policy, catalog: Catalog, entry: Invocable | A
 }
 
 /** The command that lets a source run code. */
-export function trustFix(settings: Settings, { download }: Source): string {
-  return download ? `kitbag add ${download} --trust` : trustCommand(settings);
+export function trustFix(settings: Settings, { download, isInProjectLock }: Source): string {
+  return download ? `kitbag add ${download} --trust${isInProjectLock ? " --project" : ""}` : trustCommand(settings);
 }

@@ -6,19 +6,22 @@ import type { PermissionMode } from "../permissions/modes.ts";
 
 export const KINDS = ["command", "skill", "agent", "rule", "style"] as const;
 export type Kind = (typeof KINDS)[number];
-export type Scope = "project" | "source" | "user" | "plugin" | "builtin";
+export type Scope = "managed" | "project" | "source" | "user" | "plugin" | "builtin";
 
 /** Where a group of entries comes from. */
 export interface Source {
   scope: Scope;
   /** The real folder that this source's `@file`s stay inside. */
   root: string;
+  /** In a project, the folder whose `.claude` or other tool's folder declares these entries, hooks and rules. */
+  declaredIn?: string;
   trusted: boolean;
   plugin?: Plugin;
   /** Whether the person named it, by `--source` or `kitbag add`. No host knows of such a source. */
   isNamed?: boolean;
   /** For a download: its name in the lock. */
   download?: string;
+  isInProjectLock?: boolean;
 }
 
 export interface Plugin {
@@ -111,6 +114,8 @@ export interface Placement {
   shadowedBy?: string;
   /** Set for other tools' files and for downloads. They get only the names that nothing else answers to. */
   guest?: string;
+  /** Whether its file can lie anywhere, since a tool's config names it. */
+  isBorrowed?: boolean;
   /** Whether it is the same entry once more, in another tool's folder. It is then not offered. */
   isCopy?: boolean;
 }

@@ -32,6 +32,7 @@ export function placesToGuard(settings: Settings, layouts: Layout[], config: Con
   return [
     settings.kitbagHome,
     settings.claudeHome,
+    settings.managedFolder,
     ...HOSTS.flatMap((host) => [host.userFile(settings), host.bridge?.file(settings) ?? []].flat()),
     ...settings.projectLevels.flatMap((level) =>
       [...GUARDED_NAMES, ...hostFiles, ...toolFiles].map((name) => join(level, name)),

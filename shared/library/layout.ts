@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { statOf } from "../base/files/paths.ts";
 import type { Kind } from "./entry.ts";
 import type { SourceReader } from "./source-reader.ts";
 import type { Found } from "./walk.ts";
@@ -52,5 +53,26 @@ export function projectLayout(reader: SourceReader, folder: string): Layout {
     skills: [...(layout.skills ?? []), ...otherSkillFolders(folder)],
     rules: [...instructions, ...(layout.rules ?? [])],
     hookModules: join(folder, ".kitbag", "hooks"),
+  };
+}
+
+/** An organisation's settings. Of the files in `managed-settings.d`, the last by name is the highest. */
+export function managedLayout(reader: SourceReader, folder: string): Layout {
+  // Most machines have none, and the system's folders are not worth watching for one.
+  if (!statOf(folder)) return { reader };
+  const more = reader.find(join(folder, "managed-settings.d"));
+  const files = (more?.kind === "folder" ? reader.children(more) : []).filter(({ name }) =>
+    /^[^.].*\.json$/.test(name),
+  );
+  return {
+    reader,
+    rules: [join(folder, "CLAUDE.md")],
+    settings: [
+      ...files
+        .map(({ path }) => path)
+        .sort()
+        .reverse(),
+      join(folder, "managed-settings.json"),
+    ],
   };
 }

@@ -26,6 +26,7 @@ export interface Locked extends Address {
 export interface Shelf {
   lockFile: string;
   folder: string;
+  isOfProject?: true;
 }
 
 export function userShelf({ kitbagHome }: Settings): Shelf {
@@ -35,6 +36,7 @@ export function userShelf({ kitbagHome }: Settings): Shelf {
 export function projectShelf({ kitbagHome }: Settings, project: string): Shelf {
   return {
     lockFile: join(project, ".kitbag", "lock.json"),
+    isOfProject: true,
     get folder(): string {
       return join(kitbagHome, "libraries", shortHash(realPath(project)));
     },

@@ -23,23 +23,29 @@ const BARE_FOLDERS = {
 export const TELLING_MARKDOWN = /\.(?:prompt|agent|chatmode|instructions)\.md$/i;
 
 /** The files of each other tool in a project, or in a source that is laid out like one. */
-export function otherToolLayouts(reader: SourceReader, root: string): Layout[] {
+export function otherToolLayouts(reader: SourceReader, root: string, configs: ToolConfigs = []): Layout[] {
   return DIALECTS.map((dialect) => {
     const folder = join(root, dialect.folder);
     const configFolders = [folder, ...(dialect.config?.besideFolder ? [root] : [])];
     return toolLayout(reader, dialect, folder, {
       rules: dialect.projectRules?.map((name) => join(root, name)),
       configFolders,
+      configs,
     });
   });
 }
 
-export function userToolLayouts(readerOf: (folder: string) => SourceReader, machine: Machine): Layout[] {
+export function userToolLayouts(
+  readerOf: (folder: string) => SourceReader,
+  machine: Machine,
+  configs: ToolConfigs,
+): Layout[] {
   return DIALECTS.flatMap((dialect) =>
     dialect.userFolders(machine).flatMap(({ folder, places }) => {
       const reader = readerOf(folder);
       if (!reader.find(folder)) return [];
       const own = toolLayout(reader, dialect, folder, {
+        configs,
         places,
         rules: dialect.userRules?.map((name) => join(folder, name)),
       });
@@ -89,7 +95,11 @@ export function bareLayouts(reader: SourceReader, folder: Place): Layout[] {
   }));
 }
 
+/** The folders that may hold a tool's config. Each layout adds its own, so that a limit in one reaches the agents of all. */
+export type ToolConfigs = { dialect: Dialect; reader: SourceReader; folder: string }[];
+
 interface Surroundings {
+  configs?: ToolConfigs;
   places?: Places;
   /** Files that are always in force. */
   rules?: string[];
@@ -97,7 +107,8 @@ interface Surroundings {
 }
 
 function toolLayout(reader: SourceReader, dialect: Dialect, folder: string, around: Surroundings): Layout {
-  const { places = dialect.places, rules = [], configFolders = [folder] } = around;
+  const { places = dialect.places, rules = [], configFolders = [folder], configs = [] } = around;
+  configs.push(...configFolders.map((own) => ({ dialect, reader, folder: own })));
   const exists = (): boolean => reader.find(folder)?.kind === "folder";
   return {
     reader,
@@ -112,14 +123,19 @@ function toolLayout(reader: SourceReader, dialect: Dialect, folder: string, arou
             filesUnder(reader, dialect, kind, join(folder, name), ending),
           )
         : [];
-      if (kind !== "rule")
-        return withConfigured(
+      if (kind !== "rule") {
+        const found = withConfigured(
           reader,
           dialect,
           inFolders,
           kind,
           configFolders.filter((own) => own !== folder || exists()),
         );
+        const inherited = kind === "agent" && found.length > 0 ? limitsForAllAgents(dialect, configs) : [];
+        return inherited.length > 0
+          ? found.map((one) => ({ ...one, definition: { ...one.definition, inherited } }))
+          : found;
+      }
       const always = rules.flatMap((path) => reader.find(path) ?? []).filter((file) => file.kind === "file");
       return [
         ...always.map((file) => ({ kind, file, name: file.name.replace(/^\.|\.md$/gi, ""), isAlways: true })),
@@ -127,6 +143,14 @@ function toolLayout(reader: SourceReader, dialect: Dialect, folder: string, arou
       ];
     },
   };
+}
+
+function limitsForAllAgents(dialect: Dialect, configs: ToolConfigs): JsonObject[] {
+  const { files = [], forAllAgents } = dialect.config ?? {};
+  return configs
+    .filter((config) => forAllAgents && config.dialect === dialect)
+    .flatMap(({ reader, folder }) => files.map((name) => forAllAgents?.(reader.json(join(folder, name))?.value ?? {})))
+    .filter((limits) => limits !== undefined);
 }
 
 function isFileKind(kind: Kind): kind is FileKind {
@@ -167,7 +191,15 @@ function withConfigured(
       const same = found.find((one) => (file ? one.file.real === file.real : one.name === name));
       if (same) same.definition = { ...definition, ...same.definition };
       else if (!path || file?.kind === "file")
-        found.push({ kind, name, definition, dialect, file: file ?? place, isInline: !file });
+        found.push({
+          kind,
+          name,
+          definition,
+          dialect,
+          file: file ?? place,
+          isInline: !file,
+          isBorrowed: file !== undefined,
+        });
     }
   }
   return found;

@@ -13,6 +13,7 @@ import type { Place } from "../base/watch/places.ts";
 import { PLUGIN_MARK } from "../base/watch/places.ts";
 import { type Report, unreadable } from "./diagnostic.ts";
 import type { Source } from "./entry.ts";
+import { readLastGood } from "./last-good.ts";
 
 /** Links can reach one folder by exponentially many paths. */
 const VISITS_PER_FOLDER = 8;
@@ -39,10 +40,12 @@ export class SourceReader {
     readonly disk: DiskView,
     readonly source: Source,
     readonly report: Report,
+    /** Where the last good text of a broken file may be found. */
+    private readonly kitbagHome?: string,
   ) {}
 
   as(source: Source): SourceReader {
-    return new SourceReader(this.disk, source, this.report);
+    return new SourceReader(this.disk, source, this.report, this.kitbagHome);
   }
 
   find(path: string): Place | undefined {
@@ -89,8 +92,13 @@ export class SourceReader {
     const place = this.find(path);
     if (!place) return undefined;
     const [file, known] = [this.#parse(place), lastGoodOn(this.disk)];
-    if (!file.isBroken) known.set(path, file.value);
-    return file.isBroken ? { ...file, lastGood: known.get(path) } : file;
+    // An editor may empty a file while it saves it. A process that follows the disk has waited that out, and a new one has not.
+    if (!file.isBroken && (file.text.trim() !== "" || known.has(path))) {
+      known.set(path, file.value);
+      return file;
+    }
+    const lastGood = known.get(path) ?? (this.kitbagHome ? readLastGood(this.kitbagHome, path) : undefined);
+    return lastGood ? { ...file, isBroken: true, lastGood } : file;
   }
 
   #parse(place: Place): JsonFile {

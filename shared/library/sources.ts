@@ -8,8 +8,9 @@ import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
 import { downloadedLayouts } from "./downloaded.ts";
 import type { Scope } from "./entry.ts";
-import { claudeLayout, type Layout, otherSkillFolders, projectLayout } from "./layout.ts";
+import { claudeLayout, type Layout, managedLayout, otherSkillFolders, projectLayout } from "./layout.ts";
 import { namedSourceLayouts } from "./named-source.ts";
+import type { ToolConfigs } from "./other-tools.ts";
 import { otherToolLayouts, userToolLayouts } from "./other-tools.ts";
 import { installedLayouts, type PluginSettings, withSkillFolderPlugins } from "./plugins.ts";
 import { SourceReader } from "./source-reader.ts";
@@ -21,12 +22,18 @@ export function findSources(
   report: Report,
   readsSkills: boolean,
 ): { layouts: Layout[]; trusted: boolean } {
-  const reader = (scope: Scope, root: string, trusted = true): SourceReader =>
-    new SourceReader(disk, { scope, root: realPath(root), trusted, isNamed: scope === "source" }, report);
+  const reader = (scope: Scope, root: string, trusted = true, declaredIn?: string): SourceReader =>
+    new SourceReader(
+      disk,
+      { scope, root: realPath(root), trusted, declaredIn, isNamed: scope === "source" },
+      report,
+      settings.kitbagHome,
+    );
+  const managed = managedLayout(reader("managed", settings.managedFolder), settings.managedFolder);
 
   const trusted = settings.trust || !settings.project || isTrusted(settings, readTrust(disk, settings));
   const project = settings.projectLevels.map((level) =>
-    projectLayout(reader("project", projectRoot(settings) ?? level, trusted), level),
+    projectLayout(reader("project", projectRoot(settings) ?? level, trusted, level), level),
   );
   const userReader = reader("user", settings.claudeHome);
   const user: Layout[] = !settings.features.personalFolders
@@ -36,7 +43,7 @@ export function findSources(
         ...otherSkillFolders(settings.home).map((folder) => ({ reader: reader("user", folder), skills: [folder] })),
       ];
   const chosen: PluginSettings = {
-    enabled: mergedSetting([...project, ...user], "enabledPlugins"),
+    enabled: mergedSetting([managed, ...project, ...user], "enabledPlugins"),
     // These values reach the arguments of programs, so no project has a say in them.
     configs: mergedSetting(user, "pluginConfigs"),
     dataFolder: join(settings.claudeHome, "plugins", "data"),
@@ -44,15 +51,19 @@ export function findSources(
   const withPlugins = (layout: Layout): Layout[] =>
     layout.settings ? withSkillFolderPlugins(layout, chosen, readsSkills) : [layout];
   const { givenAgents } = settings;
+  const toolConfigs: ToolConfigs = [];
   const layouts = [
+    managed,
     ...(givenAgents ? [{ reader: reader("source", givenAgents), agents: [givenAgents] }] : []),
     ...project.flatMap(withPlugins),
     ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, chosen)),
     ...user.flatMap(withPlugins),
     ...(settings.features.personalFolders ? installedLayouts(userReader, settings, chosen) : []),
     builtinLayout(reader("builtin", builtFile(settings, "builtin")), settings),
-    ...project.flatMap((layout, at) => otherToolLayouts(layout.reader, settings.projectLevels[at] ?? "")),
-    ...(settings.features.personalFolders ? userToolLayouts((folder) => reader("user", folder), settings) : []),
+    ...project.flatMap((layout, at) => otherToolLayouts(layout.reader, settings.projectLevels[at] ?? "", toolConfigs)),
+    ...(settings.features.personalFolders
+      ? userToolLayouts((folder) => reader("user", folder), settings, toolConfigs)
+      : []),
     ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen),
   ];
   // A source's guests too come after every file in Claude Code's form.

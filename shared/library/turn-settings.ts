@@ -3,7 +3,7 @@ import type { Policy } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
-import { fillVariables, ownFolders, toolListsOf, variablesOf } from "./entry-policy.ts";
+import { fillVariables, mayGrant, ownFolders, toolListsOf, variablesOf } from "./entry-policy.ts";
 
 /** The key in a prompt's `_meta` under which a host that runs its own loop finds these. */
 export const TURN_META = "kitbag/turn";
@@ -33,7 +33,7 @@ export function turnSettingsOf(catalog: Catalog, entry: Invocable): TurnSettings
   const fill = (rule: string): string => fillVariables(rule, variablesOf(catalog, entry));
   return {
     path: entry.path,
-    trusted: entry.source.trusted && !entry.limitsOnly,
+    trusted: mayGrant(catalog, entry),
     pluginRoot: entry.source.plugin?.root,
     folders: ownFolders(entry),
     model: entry.model,

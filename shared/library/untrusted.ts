@@ -7,7 +7,11 @@ type Allowed = { [key: string]: true | ((value: unknown) => boolean) | Allowed }
 
 /** All that an untrusted project's settings may say. Each of these only takes rights away, or chooses text. */
 const SETTINGS: Allowed = {
-  permissions: { deny: true, ask: true },
+  permissions: { deny: true, ask: true, disableBypassPermissionsMode: true },
+  disableSkillShellExecution: (value) => value === true,
+  autoMemoryEnabled: (value) => value === false,
+  deniedMcpServers: true,
+  // `skillOverrides` and `claudeMdExcludes` wait for trust, since they could hide the person's own instructions.
   outputStyle: true,
   sandbox: {
     enabled: (value) => value === true,

@@ -16,6 +16,7 @@ export interface Found {
   dialect?: Dialect;
   definition?: JsonObject;
   isInline?: boolean;
+  isBorrowed?: boolean;
   /** A rule whose place says that it is always in force. */
   isAlways?: boolean;
 }

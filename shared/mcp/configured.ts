@@ -7,6 +7,7 @@ import { asObject, asStrings, type JsonObject, parseObject } from "../base/json.
 import { LIMITS } from "../base/limits.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Plugin } from "../library/entry.ts";
+import { allowsServer } from "../library/restrictions.ts";
 import { KITBAG } from "../permissions/known-tools.ts";
 import type { Settings } from "../settings/settings.ts";
 import { trustCommand } from "../settings/trust.ts";
@@ -35,7 +36,15 @@ export function configuredServers(
   const found = [...ofPlugins, ...listed(projectServers(catalog, warn))];
   const off = found.length > 0 ? [...config.disabledServers, ...turnedOff(settings)].map(pluginServerName) : [];
   const all = [...found.filter(({ name }) => !off.includes(name)), ...files.map(readServerFile).flatMap(listed)];
-  return [...new Map(all.map((server) => [server.name, server])).values()].filter(({ name }) => name !== KITBAG);
+  return [...new Map(all.map((server) => [server.name, server])).values()].filter(({ name, entry }) => {
+    const isAllowed = allowsServer(config.restrictions, name, entry);
+    if (!isAllowed && name !== KITBAG) warn(notAllowed(name), false);
+    return isAllowed && name !== KITBAG;
+  });
+}
+
+export function notAllowed(server: string): string {
+  return `The server ${server} is not started, because of allowedMcpServers or deniedMcpServers in the settings.`;
 }
 
 /** A server that the person gave Claude Code for all projects. */

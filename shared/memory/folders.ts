@@ -19,7 +19,9 @@ export function memoryFolders(catalog: Catalog): MemoryFolders {
   };
   if (personalFolders || memoryWrites) add("user", settings.memoryDir);
   const project = memoryProject(catalog);
-  if (personalFolders && root) add("project", config.memoryFolder ?? folderFor(catalog, slugOf(project ?? root)));
+  // This folder is Claude Code's automatic memory.
+  if (personalFolders && root && !config.restrictions.isAutoMemoryOff)
+    add("project", config.memoryFolder ?? folderFor(catalog, slugOf(project ?? root)));
   if (personalFolders) add("wyn360", join(settings.home, ".wyn360", "memory"));
   return folders;
 }

@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { appendFileSync, createReadStream, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type JsonObject, parseObject } from "../json.ts";
 import { log } from "../log.ts";
@@ -20,6 +20,13 @@ export class Journal {
     return lines.map(parseObject).filter((record) => record !== undefined);
   }
 
+  /** For a journal that may be too large to hold whole. */
+  async *readEach(): AsyncGenerator<JsonObject> {
+    if (!statOf(this.path)) return;
+    const { createInterface } = await import("node:readline");
+    for await (const line of createInterface({ input: createReadStream(this.path) })) yield parseObject(line) ?? {};
+  }
+
   /** A journal that cannot be written is reported once, and the work goes on without it. */
   append(record: JsonObject): void {
     try {
@@ -38,9 +45,17 @@ export class Journal {
 
 /** The files of a folder with this ending, newest first. */
 export function savedFiles(folder: string, ending: string): { path: string; modified: number }[] {
-  const names = statOf(folder)?.isDirectory() ? readdirSync(folder).filter((name) => name.endsWith(ending)) : [];
+  const names = namesIn(folder).filter((name) => name.endsWith(ending));
   const files = names.map((name) => ({ path: join(folder, name), modified: statOf(join(folder, name))?.mtimeMs ?? 0 }));
   return files.sort((a, b) => b.modified - a.modified);
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
 }
 
 /** Removes saved conversations that nobody has touched for this many days. 0 keeps them for ever. */

@@ -12,15 +12,24 @@ const BUSY_MS = 4000;
 // write-file-atomic listens for this signal and, as the only listener, would end the process at a file size limit.
 if (process.platform !== "win32") process.on("SIGXFSZ", () => {});
 
-/** Replaces a file whole or not at all. It keeps the file's mode, and follows a symbolic link to it. */
-export async function writeAtomically(path: string, content: string | Buffer, mode?: number): Promise<void> {
+/** Replaces a file whole or not at all. It keeps the file's mode, and follows a symbolic link to it. `lastCheck` can throw to stop it. */
+export async function writeAtomically(
+  path: string,
+  content: string | Buffer,
+  mode?: number,
+  lastCheck?: () => void,
+): Promise<void> {
   const { default: writeFileAtomic } = await import("write-file-atomic");
   try {
     await mkdir(dirname(path), { recursive: true });
     // The library writes once and ignores a short count, which is how a filling disk fails. So we fill its
     // temporary file ourselves, and leave it the sync and the rename.
     await whileBusy(() =>
-      writeFileAtomic(path, "", { mode, tmpfileCreated: (temporary) => writeFile(temporary, content) }),
+      writeFileAtomic(path, "", {
+        mode,
+        tmpfileCreated: (temporary) =>
+          writeFile(temporary, content, { flush: lastCheck !== undefined }).then(lastCheck),
+      }),
     );
   } catch (error) {
     throw toFileError(path, error);

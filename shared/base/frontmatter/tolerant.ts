@@ -47,8 +47,11 @@ function parseAlone(chunk: Chunk): unknown {
   // Only a block's margin is indentation. Tabs past it are part of the text.
   const margin = isBlock ? /^\t/ : /^[ \t]+/;
   const rest = chunk.rest.map((line) => line.replace(margin, (space) => space.replaceAll("\t", "  ")));
-  // The second form rescues a quoted or block value whose lines were not indented.
-  for (const lines of [rest, rest.map((line) => `  ${line}`)]) {
+  // The second form rescues a quoted or block value whose lines were not indented, and the third a key such as `*`.
+  const starsQuoted = rest.map((line) =>
+    line.replace(/^(\s*)(\*[^:]*):(?=\s|$)/, (_, indent, key) => `${indent}${JSON.stringify(key)}:`),
+  );
+  for (const lines of [rest, rest.map((line) => `  ${line}`), starsQuoted]) {
     const result = parseStrict(`value: ${[chunk.head, ...lines].join("\n")}\n`);
     const parsed = result.problem === undefined ? asObject(result.value) : {};
     if (Object.keys(parsed).length === 1) return parsed.value;

@@ -86,7 +86,13 @@ export interface Dialect {
   /** Whether a command's subfolders are no part of its name. */
   hasFlatNames?: boolean;
   /** Its config files, in its folder and perhaps beside it, and the entries in one. */
-  config?: { files: string[]; besideFolder?: boolean; entriesIn(config: JsonObject): Configured[] };
+  config?: {
+    files: string[];
+    besideFolder?: boolean;
+    entriesIn(config: JsonObject): Configured[];
+    /** What it says of every agent. Each agent's definition gets a list of these as `inherited`. */
+    forAllAgents?(config: JsonObject): JsonObject | undefined;
+  };
   /** Undefined for a file that its own tool does not load either. */
   translate(original: Original): Translation | Refusal | undefined;
 }

@@ -83,10 +83,16 @@ export function entryPolicy(catalog: Catalog, entry: Invocable, asker?: Policy):
   return { ...policy, mode, env: { ...policy.env, ...Object.fromEntries(variables) } };
 }
 
-function whyShellIsOff({ settings }: Catalog, { source }: Invocable, { isPreview }: ExpandOptions): string | undefined {
+function whyShellIsOff(
+  { settings, config }: Catalog,
+  { source }: Invocable,
+  { isPreview }: ExpandOptions,
+): string | undefined {
   if (isPreview) return "[This is a preview, so the shell lines above were not run.]";
   if (!settings.features.inlineShell)
     return "[Inline shell is off, so the shell lines above are as written and were not run.]";
+  const offIn = config.restrictions.skillShellOffIn ?? config.brokenGuards[0];
+  if (offIn) return `[The shell lines above were not run, because of the settings in ${offIn}.]`;
   if (source.trusted) return undefined;
   return `[The shell lines above were not run, because this ${source.download ? "library" : "project"} is not trusted. To allow them, run: ${trustFix(settings, source)}]`;
 }

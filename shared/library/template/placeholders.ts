@@ -31,7 +31,7 @@ export function findPlaceholders(body: string, { start, end }: Span, dialect: Di
   return [...body.slice(start, end).matchAll(patternFor(dialect))].map((match) => {
     const { backslash, bare, braced, operator, operand, word } = match.groups ?? {};
     const [from, to] = [start + match.index, start + match.index + match[0].length];
-    const name = word ? { args: "ARGUMENTS", cwd: "CLAUDE_PROJECT_DIR" }[word] : (bare ?? braced);
+    const name = word ? { args: "ARGUMENTS", cwd: "workspaceFolder" }[word] : (bare ?? braced);
     return {
       start: from,
       end: to,

@@ -23,6 +23,7 @@ const INERT: [pattern: RegExp, code: string, cause: string, fix: string][] = [
     "A bare !command is not run.",
     "Put the command in backticks: !`command`.",
   ],
+  [/\$\{CLAUDE_EFFORT\}/g, "effort-variable", "Kitbag does not fill in ${CLAUDE_EFFORT}.", "Write the level out."],
   [/\$IF\(/g, "if", "$IF(…) is not expanded.", "Use ${1:+text} or ${1:-default}."],
   [/(?<![{$])\{args\}/g, "brace-args", "{args} is a placeholder only in YAML skills.", "Write $ARGUMENTS."],
 ];

@@ -8,6 +8,7 @@ import { checkFields } from "./fields.ts";
 import { checkHidden } from "./hidden.ts";
 import { checkHooks } from "./hooks.ts";
 import { checkReferences } from "./references.ts";
+import { checkSettings } from "./settings.ts";
 
 /** Everything worth telling an author: what does not load or run, and what works here but may not elsewhere. */
 export function checkLibrary(catalog: Catalog): Diagnostic[] {
@@ -25,6 +26,7 @@ export function checkLibrary(catalog: Catalog): Diagnostic[] {
   return [
     ...catalog.diagnostics,
     ...withheld,
+    ...checkSettings(catalog),
     ...catalog.config.hooks.flatMap(checkHooks),
     ...entries.flatMap((entry) => checkEntry(catalog, entry)),
   ];

@@ -1,0 +1,32 @@
+import { catchesPath } from "../permissions/path-rules.ts";
+import type { Rule } from "../permissions/rule.ts";
+import { namesTool } from "../permissions/rule.ts";
+import type { Settings } from "../settings/settings.ts";
+import { projectRoot, workingFolder } from "../settings/settings.ts";
+import type { Config } from "./config.ts";
+import type { Report } from "./diagnostic.ts";
+import type { Entry } from "./entry.ts";
+import { restricted } from "./restrictions.ts";
+
+/** The entries that the settings let through. A link or a config must not make an entry of a file that a Read rule hides. */
+export function admitted(entries: Entry[], config: Config, settings: Settings, report: Report): Entry[] {
+  const hiding = config.deny.filter((rule) => rule.specifier && namesTool(rule, "Read"));
+  const places = { cwd: workingFolder(settings), home: settings.home, projectRoot: projectRoot(settings) };
+  return entries.flatMap((entry) => {
+    const { path, real, isBorrowed } = entry;
+    const hides = (rule: Rule): boolean =>
+      catchesPath(rule, real, places) && (isBorrowed || !catchesPath(rule, path, places));
+    const rule = real !== path || isBorrowed ? hiding.find(hides) : undefined;
+    if (!rule) return restricted(entry, config.restrictions);
+    const cause = `It would serve ${real}, which the rule ${rule.text} hides.`;
+    report({
+      severity: "error",
+      code: "denied-file",
+      path,
+      line: 1,
+      cause,
+      fix: "Copy the text that you mean to serve.",
+    });
+    return [];
+  });
+}
