@@ -1,10 +1,13 @@
 import { spawn } from "node:child_process";
 import { answerEvent } from "../client/bridge/bridge.ts";
+import { rootOfCall } from "../client/bridge/roots.ts";
 import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { asStringMap, type JsonObject, parseObject } from "../shared/base/json.ts";
 import { withoutCredentials } from "../shared/base/process/environment.ts";
+import { releaseBackgroundJobs } from "../shared/base/process/groups.ts";
 import { printable } from "../shared/base/text/printable.ts";
+import { backgroundHooksEnded } from "../shared/hooks/declared.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
@@ -13,6 +16,8 @@ import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readPiped } from "./piped.ts";
 import { readSettings } from "./settings.ts";
+
+const IN_BRIDGE = "KITBAG_IN_BRIDGE";
 
 /** Whatever goes wrong, it ends with code 0: a host takes other codes for a refusal, and would become unusable. */
 export async function run(invocation: Invocation<typeof HOOK_FLAGS>): Promise<number> {
@@ -23,9 +28,13 @@ export async function run(invocation: Invocation<typeof HOOK_FLAGS>): Promise<nu
   const answering = readPiped(false)
     .catch(() => "")
     .then((text) => answerHook(invocation, text));
-  if (invocation.flags.later) return answering.then(() => 0);
-  const replied = answering.then((reply) => void output.write(`${JSON.stringify(reply)}\n`));
-  return runToEnd(replied, async () => {}, output);
+  const ended = answering.then(async (reply) => {
+    if (invocation.flags.later) await backgroundHooksEnded();
+    else output.write(`${JSON.stringify(reply)}\n`);
+    releaseBackgroundJobs();
+    return 0;
+  });
+  return runToEnd(ended, async () => {}, output);
 }
 
 /** The reply to one event, which `text` holds as the host sent it. It never rejects. */
@@ -47,14 +56,27 @@ async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): 
   // In an agent's runner Kitbag's own gate runs the hooks. A host that has strayed into another's file has its own entry.
   if (!host || !bridge || !event || env.KITBAG_RUNNING_AGENT || bridge.file !== named?.bridge?.file) return {};
 
-  const given = readSettings(invocation, host);
+  // A hook of the person's may start the bridge, which would then run that hook.
+  if (env[IN_BRIDGE] === String(event.sessionId)) return {};
+
+  const problems: string[] = [];
+  const given = readSettings(invocation, host, (problem) => {
+    const stored = /^--([\w-]+)/.exec(problem)?.[1];
+    const fix = stored ? ` To drop it: kitbag install ${host.name} --clear ${stored}` : "";
+    problems.push(`${problem} Kitbag goes on without it.${fix}`);
+  });
   // With an entry in the person's own file, that one answers.
   if (flags.local && registeredIn(bridge.file(given))) return {};
-  const open = flags.project || env.CLAUDE_PROJECT_DIR ? undefined : event.project;
-  const settings = open && statOf(open)?.isDirectory() && mayBeProject(open, given) ? withProject(given, open) : given;
-
+  const { roots = [] } = event;
+  const open = (roots.length > 1 && rootOfCall(event)) || (env.CLAUDE_PROJECT_DIR ? undefined : roots[0]);
+  const isOpen = open && !flags.project && statOf(open)?.isDirectory() && mayBeProject(open, given);
+  const placed = isOpen ? withProject(given, open) : given;
+  const settings = { ...placed, env: { ...placed.env, [IN_BRIDGE]: String(event.sessionId) } };
   const runLater = flags.later ? undefined : () => startAgain(text, env);
-  return answerEvent({ host: { ...host, bridge }, event, settings, runLater });
+  return answerEvent({ host: { ...host, bridge }, event, settings, problems, runLater }).catch((error) => {
+    const notice = `Kitbag failed, so your hooks and deny rules did not run: ${messageOf(error)} Run: kitbag doctor`;
+    return bridge.reply({ notice: printable(notice) }, event);
+  });
 }
 
 function startAgain(input: string, env: Invocation["env"]): Promise<unknown> {

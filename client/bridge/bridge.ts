@@ -1,27 +1,36 @@
 import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { messageOf } from "../../shared/base/errors.ts";
 import type { JsonObject } from "../../shared/base/json.ts";
 import { sessionId } from "../../shared/base/process/session-id.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
+import { printable } from "../../shared/base/text/printable.ts";
+import { isWideOpen } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { loadHostGate } from "../../shared/hooks/host-gate.ts";
-import { originOf } from "../../shared/hooks/origins.ts";
+import { isRunBy, originOf, withOrigin } from "../../shared/hooks/origins.ts";
 import type { HostEvent, Verdict } from "../../shared/hosts/bridge.ts";
+import { PROBE } from "../../shared/hosts/bridge.ts";
+import { PATIENCE_SECONDS } from "../../shared/hosts/common-events.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import { EVENTS } from "../../shared/pipeline/events.ts";
 import type { HookInput, HookPoint } from "../../shared/pipeline/hook.ts";
 import { addedText, type Hook, type HookSession } from "../../shared/pipeline/hook.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
+import { trustCommand } from "../../shared/settings/trust.ts";
 import { afterHostCall, beforeHostCall, showCalls } from "./calls.ts";
 import type { BridgeContext } from "./context.ts";
 import { Notes } from "./notes.ts";
+import { denialsOfOtherRoots } from "./roots.ts";
 import { atPrompt, atStop } from "./turns.ts";
 
 export interface BridgeRequest {
   host: BridgeContext["host"];
   event: HostEvent;
   settings: Settings;
+  /** What was wrong in the flags and variables. */
+  problems: string[];
   /**
    * A host waits for this process to end, so hooks with `async` cannot run in it. This is called if one is due, and
    * starts a second process. There it is absent, and those hooks alone run.
@@ -30,7 +39,7 @@ export interface BridgeRequest {
 }
 
 /** Runs the hooks for one event of a host, and returns the reply in that host's form. */
-export async function answerEvent({ host, event, settings, runLater }: BridgeRequest): Promise<JsonObject> {
+export async function answerEvent({ host, event, settings, problems, runLater }: BridgeRequest): Promise<JsonObject> {
   const { name, agent } = event;
   const conversation = event.sessionId ?? event.transcriptPath;
   const notes = new Notes(settings, host.name, conversation && (agent ? `${conversation}-${agent.id}` : conversation));
@@ -41,7 +50,7 @@ export async function answerEvent({ host, event, settings, runLater }: BridgeReq
     isAsyncDue = true;
   };
   const adapt = (hook: Hook): Hook | [] =>
-    originOf(hook).isAsync ? (runLater ? { ...hook, run: noteDue } : hook) : runLater ? hook : [];
+    originOf(hook).isAsync ? (runLater ? { ...hook, run: noteDue } : hook) : runLater ? inTime(hook) : [];
   const { point } = EVENTS[name];
   const { can, holdsRules } = host.bridge;
   const notices: string[] = [];
@@ -58,13 +67,40 @@ export async function answerEvent({ host, event, settings, runLater }: BridgeReq
     notify: (text) => void notices.push(text),
     addLater: (text) => notes.add("waiting", [text]),
   });
-  if (point === "pre_query") notices.push(...loaded.problems);
-  const gate = holdsRules ? { ...loaded, policy: { ...loaded.policy, deny: [] } } : loaded;
+  const deny = [
+    ...(holdsRules ? loaded.catalog.config.denyOnlyHere : loaded.policy.deny),
+    ...denialsOfOtherRoots(event, settings),
+  ];
+  const gate = { ...loaded, policy: { ...loaded.policy, deny } };
+  if (settings.env[PROBE.variable])
+    return host.bridge.reply({ notice: [PROBE.answer, ...problems, ...loaded.problems].join("\n") }, event);
   const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes };
   if (!runLater) return runOnlyHooks(bridged, point);
-  const verdict = await ANSWERS[point](bridged, point);
+  const verdict = await ANSWERS[point](bridged, point).catch((error): Verdict => {
+    if (point !== "pre_tool" || isWideOpen(gate)) throw error;
+    return { block: `Kitbag could not check this call against your hooks and deny rules: ${messageOf(error)}` };
+  });
   if (isAsyncDue) await runLater();
-  return host.bridge.reply({ ...verdict, notice: [...new Set(notices)].join("\n") || undefined }, event);
+
+  const lapses = [...problems, ...loaded.problems, ...(event.calls ? [] : withheldHooks(bridged))];
+  const untold = lapses.filter((text) => !notes.facts.told.includes(text));
+  const notice = printable([...new Set([...untold, ...notices])].join("\n")) || undefined;
+  const reply = host.bridge.reply({ ...verdict, notice }, event);
+  // Some events have no way to reach the person.
+  if (Object.values(reply).includes(notice)) notes.add("told", untold);
+  return reply;
+}
+
+function withheldHooks({ host, gate: { catalog } }: BridgeContext): string[] {
+  const paths = catalog.config.withheldHooks.flatMap((block) => (isRunBy(host, block) ? [] : block.path));
+  if (paths.length === 0) return [];
+  return [`The hooks in ${paths.join(", ")} are off until you run: ${trustCommand(catalog.settings)}`];
+}
+
+/** A host that tires of waiting lets the call go on, so a hook must time out before the host does. */
+function inTime(hook: Hook): Hook {
+  const most = (PATIENCE_SECONDS - 10) * 1000;
+  return (hook.timeoutMs ?? 0) > most ? withOrigin({ ...hook, timeoutMs: most }, originOf(hook)) : hook;
 }
 
 function sessionOf(event: HostEvent, settings: Settings): HookSession {
@@ -72,7 +108,7 @@ function sessionOf(event: HostEvent, settings: Settings): HookSession {
   // No host's shell will read what a hook leaves in CLAUDE_ENV_FILE, but the hook must not fail for want of one.
   const envFolder = event.name === "SessionStart" ? join(tmpdir(), `kitbag-env-${sessionId()}`) : undefined;
   if (envFolder) process.on("exit", () => rmSync(envFolder, { recursive: true, force: true }));
-  // Hooks start in `cwd`, so it is the project and never the folder that the model chose for a call.
+  // Hooks start from `cwd`, so it is the host's folder and never the folder that the model chose for a call.
   return {
     id: event.sessionId ?? "",
     cwd: workingFolder(settings),

@@ -77,14 +77,14 @@ async function callsOf({ host, event, gate }: BridgeContext): Promise<BridgedCal
   const servers = calls.some(({ readings }) => readings)
     ? (await import("../../shared/setup/install/host-servers.ts")).hostServers(host, gate.catalog)
     : new Map<string, never>();
-  return calls.map(({ name, input, readings = [], toHost, ...call }) => {
+  return calls.map(({ name, input, readings = [], toHost, aliases = [], ...call }) => {
     const folder = absolutePath(gate.policy.cwd, call.folder ?? ".");
     const [server, tool = ""] = readings.findLast(([known]) => servers.has(known)) ?? readings[0] ?? [];
     const placed = { id, folder, toHost, isFixed: !toHost, isWrapped: servers.get(server ?? "")?.isWrapped === true };
     if (server === undefined) {
       const file = asString(input.file_path);
       const whole = file ? { ...input, file_path: absolutePath(folder, file) } : input;
-      return { ...placed, name, aliases: aliasesOf(name), input: whole };
+      return { ...placed, name, aliases: [...aliasesOf(name), ...aliases], input: whole };
     }
     // Cursor's name for a server's tool leaves the server out.
     const named = serverCall(server || (SERVED_TOOLS.includes(tool) ? KITBAG : "unknown"), tool, input);

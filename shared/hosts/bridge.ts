@@ -1,14 +1,19 @@
 import { join } from "node:path";
+import { parse } from "jsonc-parser";
+import { decodeText } from "../base/files/decode.ts";
 import { statOf } from "../base/files/paths.ts";
 import { readBytes } from "../base/files/read.ts";
 import type { JsonObject } from "../base/json.ts";
+import { asList, asObject, asStrings } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Environment, Machine } from "../base/process/environment.ts";
 import type { HookEvent } from "../pipeline/events.ts";
-import type { HostCall } from "./calls.ts";
+import type { BridgeLine } from "./bridge-line.ts";
+import { bridgeLineIn, bridgeLineOf } from "./bridge-line.ts";
+import type { HostCall, ToolTable } from "./calls.ts";
 
-/** Finds `kitbag hook HOST` in a command line or a file, however it is quoted. */
-export const BRIDGE_COMMAND = /\bkitbag(?:\.js)?\W{1,6}hook\W{1,6}([a-z][a-z-]+)/;
+/** With this variable set, the bridge loads every guard and runs none. Its notice is this line, then a line for each problem. */
+export const PROBE = { variable: "KITBAG_DOCTOR", answer: "The bridge works." };
 
 /** One event of a host, in Claude Code's words. */
 export interface HostEvent {
@@ -20,8 +25,8 @@ export interface HostEvent {
   model?: string;
   permissionMode?: string;
   agent?: { id: string; type: string };
-  /** Given only by hosts in which no model has a say in it. */
-  project?: string;
+  /** The folders that are open. Given only by hosts in which no model has a say in them. */
+  roots?: string[];
   message?: string;
   response?: string;
   trigger?: string;
@@ -76,8 +81,9 @@ export interface Bridge {
   needsApproval?: boolean;
   can: Ability[];
   /** Whose hooks in Claude Code's form the host runs by itself. */
-  runsItself?: ("user" | "project" | "plugin")[];
-  /** Whether it applies `permissions.deny` by itself. */
+  runsItself?: ("managed" | "user" | "project" | "plugin")[];
+  tools: ToolTable;
+  /** Whether it applies the deny rules of Claude Code's own settings by itself. */
   holdsRules?: boolean;
   /** Hosts read each other's hook files. This names the one that is calling, where that is another. */
   calledBy?(payload: JsonObject, env: Environment): string | undefined;
@@ -90,10 +96,19 @@ export function bridgeFiles({ file, projectFile }: Bridge, machine: Machine & { 
   return [file(machine), ...(machine.project ? [join(machine.project, projectFile)] : [])];
 }
 
-/** The host that a file has the bridge registered for, if it has. */
-export function registeredIn(path: string): string | undefined {
+/** The line that a file has registered as the bridge, if it has one. */
+export function registeredIn(path: string): BridgeLine | undefined {
   try {
-    return statOf(path) && BRIDGE_COMMAND.exec(readBytes(path, LIMITS.settingsFile).bytes.toString())?.[1];
+    const text = statOf(path) ? (decodeText(readBytes(path, LIMITS.settingsFile).bytes) ?? "") : "";
+    if (!path.endsWith(".json"))
+      return bridgeLineOf(asStrings(JSON.parse(/^const \[program, \.\.\.args\] = (.*);$/m.exec(text)?.[1] ?? "")));
+    const groups = Object.values(asObject(asObject(parse(text)).hooks))
+      .flatMap(asList)
+      .map(asObject);
+    const commands = groups
+      .flatMap((group) => asList(group.hooks ?? group))
+      .map((hook) => String(asObject(hook).command));
+    return commands.map(bridgeLineIn).find(Boolean);
   } catch {
     // The host cannot read it either.
     return undefined;

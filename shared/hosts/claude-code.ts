@@ -1,14 +1,36 @@
 import { join } from "node:path";
+import type { JsonObject } from "../base/json.ts";
 import { asObject, asString } from "../base/json.ts";
+import { TOOL_NAMES } from "../permissions/known-tools.ts";
 import { EVENT_NAMES } from "../pipeline/events.ts";
 import { resultText, withResponseText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { plainCall, readingsOf } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 
 /** Claude Code gives each declared argument one typed word and drops the rest. */
 export const SPARE_ARGUMENTS = Array.from({ length: 99 }, (_, index) => ({ name: `w${index + 2}` }));
+
+const TOOLS: ToolTable = {
+  // These are the names and inputs that every other host's are turned into.
+  ...Object.fromEntries(TOOL_NAMES.map((name) => [name, (input: JsonObject) => [plainCall(name, input)]])),
+  Monitor: { as: "Bash", aliases: ["Monitor"] },
+  PowerShell: { as: "Bash", aliases: ["PowerShell"] },
+  NotebookEdit: { as: "Edit", aliases: ["NotebookEdit"], keys: { notebook_path: "file_path" } },
+  ...harmless("ToolSearch", "DeferredToolPlaceholder", "ListAgents", "SendMessage", "TaskStop", "Workflow"),
+  ...harmless(
+    "ReportFindings",
+    "ScheduleWakeup",
+    "CronCreate",
+    "CronDelete",
+    "CronList",
+    "EnterWorktree",
+    "ExitWorktree",
+  ),
+  ...harmless("ListMcpResourcesTool", "ReadMcpResourceTool", "ReadMcpResourceDirTool"),
+};
 
 const bridge: Bridge = {
   file: ({ home, env }) => join(env.CLAUDE_CONFIG_DIR || join(home, ".claude"), "settings.json"),
@@ -17,7 +39,8 @@ const bridge: Bridge = {
   registration: { item: (command) => ({ hooks: [{ type: "command", command, timeout: PATIENCE_SECONDS }] }) },
   windowsShell: "bash",
   can: ["ask", "replace a result", "add context before a call"],
-  runsItself: ["user", "project", "plugin"],
+  tools: TOOLS,
+  runsItself: ["managed", "user", "project", "plugin"],
   holdsRules: true,
   // Claude Code's own events have neither of these.
   calledBy: (payload) => ("cursor_version" in payload ? "cursor" : "timestamp" in payload ? "copilot" : undefined),
@@ -26,7 +49,7 @@ const bridge: Bridge = {
     if (!event || !tool) return event;
     const { tool_response: toolResponse } = payload;
     const { stdout, file } = asObject(toolResponse);
-    const calls = [plainCall(...tool, readingsOf(/^mcp__(.*)/.exec(tool[0])?.[1] ?? "", "__"))];
+    const calls = callsOf(TOOLS, ...tool, readingsOf(/^mcp__(.*)/.exec(tool[0])?.[1] ?? "", "__"));
     return {
       ...event,
       calls,

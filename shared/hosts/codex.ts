@@ -5,12 +5,30 @@ import { asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { patchCalls, plainCall, readingsOf } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, patchCalls, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 
 const WITH_CONTEXT = ["SessionStart", "UserPromptSubmit", "PreToolUse", "PostToolUse", "SubagentStart"] as const;
 const takesContext = (event: string): boolean => WITH_CONTEXT.some((known) => known === event);
+
+const TOOLS: ToolTable = {
+  // Its hooks call `exec_command` by this name.
+  Bash: { as: "Bash" },
+  exec_command: { as: "Bash", keys: { cmd: "command" }, folder: "workdir" },
+  write_stdin: (input) => [
+    input.chars ? { name: "Bash", input: { command: input.chars } } : plainCall("write_stdin", input),
+  ],
+  apply_patch: (input) => patchCalls(input.command ?? input.input),
+  view_image: { as: "Read", aliases: ["view_image"], keys: { path: "file_path" } },
+  spawn_agent: { as: "Agent", aliases: ["spawn_agent"], keys: { agent_type: "subagent_type" } },
+  // `exec` runs a script that can only call the other tools.
+  ...harmless("exec", "wait", "sleep", "clock__curr_time", "update_plan", "list_agent_models"),
+  ...harmless("request_user_input", "request_user_input_async", "send_message_to_user_async"),
+  ...harmless("followup_task", "interrupt_agent", "list_agents", "send_message", "wait_agent"),
+  ...harmless("list_mcp_resources", "list_mcp_resource_templates", "read_mcp_resource"),
+};
 
 function folderOf({ home, env }: Machine): string {
   return env.CODEX_HOME || join(home, ".codex");
@@ -40,15 +58,19 @@ const bridge: Bridge = {
   consent:
     "Codex skips a hook, in silence, until you approve it. Start codex, type /hooks, and trust Kitbag's entries.",
   needsApproval: true,
+  tools: TOOLS,
   can: ["replace a result", "add context before a call"],
   read(payload) {
     const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
     if (!event || !tool) return event;
     const [name, input] = tool;
-    const patched = name === "apply_patch" ? patchCalls(input.command ?? input.input) : undefined;
-    const calls = patched ?? [plainCall(name, input, readingsOf(/^mcp__(.*)/.exec(name)?.[1] ?? "", "__"))];
+    const calls = callsOf(TOOLS, name, input, readingsOf(/^mcp__(.*)/.exec(name)?.[1] ?? "", "__"));
     const result = resultText(payload.tool_response);
-    return { ...event, result, calls: calls.map((call) => ({ ...call, folder: asString(payload.cwd) })) };
+    return {
+      ...event,
+      result,
+      calls: calls.map((call) => ({ ...call, folder: call.folder ?? asString(payload.cwd) })),
+    };
   },
   // One key that it does not expect voids the whole reply, and the call then runs.
   reply({ block, allows, input, result, context, notice }, { name }) {
@@ -57,7 +79,10 @@ const bridge: Bridge = {
         decision: block ? { behavior: "deny", message: block } : allows && !input ? { behavior: "allow" } : undefined,
       });
     if (name === "PreToolUse" && block)
-      return specific(name, { permissionDecision: "deny", permissionDecisionReason: block });
+      return {
+        systemMessage: notice,
+        ...specific(name, { permissionDecision: "deny", permissionDecisionReason: block }),
+      };
     if (name === "SessionEnd") return {};
     if (name === "PreCompact" && block) return { continue: false, stopReason: block };
     const reason = block ?? (result === undefined ? undefined : result || "(no output)");

@@ -1,20 +1,45 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { asObject, asString } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
-import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, patchCalls, readingsOf, sameCall } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 
-const TOOLS: ToolNames = {
-  Read: ["Read", { path: "file_path" }],
-  Write: ["Write", { path: "file_path", file_text: "content" }],
-  Edit: ["Edit", { path: "file_path", old_str: "old_string", new_str: "new_string" }],
-  Grep: ["Grep", { paths: "path" }],
-  Glob: ["Glob", { paths: "path" }],
-  Agent: ["Agent", { agent_type: "subagent_type" }],
-  skill: ["Skill"],
+const EDIT = { as: "Edit", keys: { path: "file_path", old_str: "old_string", new_str: "new_string" } };
+
+/** Its model knows each of these by the first name, and its hooks by the second. */
+const TWO_NAMES: [string, string, ToolTable[string]][] = [
+  ["bash", "Bash", { as: "Bash" }],
+  ["view", "Read", { as: "Read", keys: { path: "file_path" } }],
+  ["create", "Write", { as: "Write", keys: { path: "file_path", file_text: "content" } }],
+  [
+    "edit",
+    "Edit",
+    (input) => ((input.input ?? input.patch) ? patchCalls(input.input ?? input.patch) : [sameCall(EDIT, input)]),
+  ],
+  ["grep", "Grep", { as: "Grep", keys: { paths: "path" } }],
+  ["glob", "Glob", { as: "Glob", keys: { paths: "path" } }],
+  ["web_fetch", "WebFetch", { as: "WebFetch" }],
+  ["task", "Agent", { as: "Agent", keys: { agent_type: "subagent_type" } }],
+];
+
+const TOOLS: ToolTable = {
+  ...Object.fromEntries(
+    TWO_NAMES.flatMap(([offered, hooked, row]) => [
+      [offered, row],
+      [hooked, row],
+    ]),
+  ),
+  apply_patch: (input) => patchCalls(input.input ?? input.patch),
+  powershell: { as: "Bash" },
+  rg: { as: "Grep", keys: { paths: "path" } },
+  write_bash: { as: "Bash", keys: { input: "command" } },
+  skill: { as: "Skill" },
+  ...harmless("read_bash", "stop_bash", "list_bash", "read_agent", "list_agents", "write_agent"),
+  ...harmless("fetch_copilot_cli_documentation", "sql", "session_store_sql"),
 };
 
 const TRANSCRIPT_MS = 1000;
@@ -38,6 +63,7 @@ export const copilotBridge: Bridge = {
   ),
   registration: { frame: { version: 1 }, item: (command) => ({ type: "command", command, timeout: PATIENCE_SECONDS }) },
   harmlessExit: 0,
+  tools: TOOLS,
   can: ["ask", "replace a result", "add context before a call"],
   runsItself: ["project"],
   calledBy: (payload, env) => (!env.COPILOT_CLI && (env.VSCODE_PID || "tool_use_id" in payload) ? "vscode" : undefined),
@@ -48,7 +74,12 @@ export const copilotBridge: Bridge = {
     const text = event.error ?? asString(asObject(payload.tool_result).text_result_for_llm) ?? "";
     const [ending = "", code = "0"] = /\n?<shellId: \S+ completed with exit code (\d+)>$/.exec(text) ?? [];
     const result = code === "0" ? text.slice(0, text.length - ending.length) : text;
-    return { ...event, ...(code !== "0" && { name: "PostToolUseFailure" }), result, calls: callsOf(...tool) };
+    return {
+      ...event,
+      ...(code !== "0" && { name: "PostToolUseFailure" }),
+      result,
+      calls: callsOf(TOOLS, ...tool, readingsOf(tool[0], "-")),
+    };
   },
   // Copilot CLI looks at the top level, and VS Code in `hookSpecificOutput`. Each passes over the other's keys.
   reply({ block, ask, allows, input, result, context, notice }, { name }) {
@@ -73,11 +104,6 @@ async function answerBy(time: unknown, transcript: string | undefined): Promise<
   const isBehind = (): boolean => (lastAnswer(transcript, (line) => line.timestamp) ?? "") < (asString(time) ?? "");
   for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; ) await sleep(20);
   return lastAnswer(transcript, ({ type, data }) => type === "assistant.message" && asObject(data).content);
-}
-
-function callsOf(name: string, input: JsonObject): HostCall[] {
-  const patched = name === "Edit" || name === "apply_patch" ? patchCalls(input.input ?? input.patch) : undefined;
-  return patched ?? [knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(name, "-"))];
 }
 
 export const copilot: Host = {

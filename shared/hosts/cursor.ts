@@ -4,16 +4,19 @@ import { asString, asStrings, parseObject } from "../base/json.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import { pathOfRoot } from "../settings/project.ts";
 import type { Bridge } from "./bridge.ts";
-import { knownCall, plainCall, type ToolNames } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 
-const TOOLS: ToolNames = {
-  Shell: ["Bash"],
-  Read: ["Read", { path: "file_path" }],
-  Write: ["Write", { path: "file_path", contents: "content" }],
-  Delete: ["Write", { path: "file_path" }],
-  Task: ["Agent"],
+const TOOLS: ToolTable = {
+  Shell: { as: "Bash" },
+  Read: { as: "Read", keys: { path: "file_path" } },
+  // It has the one name for every edit.
+  Write: { as: "Write", aliases: ["Edit"], keys: { path: "file_path", contents: "content" } },
+  Delete: { as: "Write", keys: { path: "file_path" } },
+  Grep: { as: "Grep", keys: { file_path: "path" } },
+  Task: { as: "Agent" },
 };
 
 const bridge: Bridge = {
@@ -24,39 +27,43 @@ const bridge: Bridge = {
     UserPromptSubmit: "beforeSubmitPrompt",
     PreToolUse: "preToolUse",
     PostToolUse: "postToolUse",
+    PostToolUseFailure: "postToolUseFailure",
     Stop: "stop",
+    SubagentStart: "subagentStart",
+    SubagentStop: "subagentStop",
     PreCompact: "preCompact",
     SessionEnd: "sessionEnd",
   },
   registration: { frame: { version: 1 }, item: (command) => ({ command, timeout: PATIENCE_SECONDS }) },
   can: [],
+  tools: TOOLS,
   runsItself: ["user", "project"],
   read(payload) {
     const [common, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
-    if (!common || (common.name === "Stop" && (payload.status ?? "completed") !== "completed")) return undefined;
+    if (!common || (common.name.endsWith("Stop") && (payload.status ?? "completed") !== "completed")) return undefined;
+    const type = common.name.startsWith("Subagent") ? (asString(payload.subagent_type) ?? "") : undefined;
     const event = {
       ...common,
       sessionId: asString(payload.conversation_id) ?? common.sessionId,
-      project: pathOfRoot(asStrings(payload.workspace_roots)[0] ?? ""),
+      roots: asStrings(payload.workspace_roots).flatMap((root) => pathOfRoot(root) ?? []),
+      agent: type === undefined ? undefined : { id: asString(payload.subagent_id) ?? type, type },
+      response: asString(payload.summary) ?? common.response,
+      error: asString(payload.error_message),
       sentBack: Number(payload.loop_count) > 0,
     };
     if (!tool) return event;
     const [name, input] = tool;
     // Its name for a server's tool leaves the server out.
     const remote = /^MCP:(.*)/.exec(name)?.[1];
-    const call =
-      knownCall(TOOLS, name, input) ??
-      plainCall(name, input, remote ? [[asString(payload.mcp_server_name) ?? "", remote]] : []);
+    const calls = callsOf(TOOLS, name, input, remote ? [[asString(payload.mcp_server_name) ?? "", remote]] : []);
+    const folder = asString(input.working_directory ?? input.cwd ?? payload.cwd);
     const output = parseObject(asString(payload.tool_output) ?? "");
     const result = asString(output?.stdout ?? output?.output) ?? resultText(output ?? payload.tool_output);
-    return {
-      ...event,
-      result,
-      calls: [{ ...call, folder: asString(input.working_directory ?? input.cwd ?? payload.cwd) }],
-    };
+    return { ...event, result: event.error ?? result, calls: calls.map((call) => ({ ...call, folder })) };
   },
   reply({ block, allows, input, context, notice }, { name }) {
-    if (name === "Stop") return { followup_message: block };
+    if (name === "Stop" || name === "SubagentStop") return { followup_message: block };
+    if (name === "SubagentStart") return {};
     if (name === "UserPromptSubmit")
       return { continue: !block, user_message: block ?? notice, additional_context: context };
     if (name !== "PreToolUse") return { additional_context: context };

@@ -1,26 +1,51 @@
 import { join } from "node:path";
-import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
+import { asList, asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { type HostCall, knownCall, plainCall, readingsOf, type ToolNames } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 
 const FILE = join(".gemini", "settings.json");
 
-const TOOLS: ToolNames = {
-  run_shell_command: ["Bash"],
-  read_file: ["Read", { absolute_path: "file_path" }],
-  write_file: ["Write"],
-  replace: ["Edit", { allow_multiple: "replace_all" }],
-  glob: ["Glob", { dir_path: "path" }],
-  list_directory: ["Glob", { dir_path: "path" }],
-  grep_search: ["Grep", { dir_path: "path", include_pattern: "glob" }],
-  google_web_search: ["WebSearch"],
-  write_todos: ["TodoWrite"],
-  activate_skill: ["Skill", { name: "skill" }],
-  invoke_agent: ["Agent", { agent_name: "subagent_type" }],
+const TOOLS: ToolTable = {
+  run_shell_command: { as: "Bash", folder: "dir_path" },
+  read_file: { as: "Read", keys: { absolute_path: "file_path" } },
+  // It reads the whole of a folder that it is given.
+  read_many_files: ({ include, paths }) => [
+    { name: "Read", input: { file_path: [...asList(include), ...asList(paths)] } },
+    ...asStrings([include, paths].flat()).flatMap((path) =>
+      /\.\w+$|\*$/.test(path) ? [] : { name: "Read", input: { file_path: `${path}/**` } },
+    ),
+  ],
+  write_file: { as: "Write" },
+  replace: { as: "Edit", keys: { allow_multiple: "replace_all" } },
+  glob: { as: "Glob", keys: { dir_path: "path" } },
+  list_directory: { as: "Glob", keys: { dir_path: "path" } },
+  grep_search: { as: "Grep", keys: { dir_path: "path", include_pattern: "glob" } },
+  search_file_content: { as: "Grep", keys: { dir_path: "path", include: "glob" } },
+  // The addresses stand in a sentence, whose punctuation is no part of them.
+  web_fetch: ({ url = "", prompt }) => [
+    {
+      name: "WebFetch",
+      input: { url: `${url} ${prompt}`.match(/(?:https?|file):\/\/[^\s<>"]*[^\s<>"'.,;:!?)\]]/gi) ?? [], prompt },
+    },
+  ],
+  google_web_search: { as: "WebSearch" },
+  write_todos: { as: "TodoWrite" },
+  activate_skill: { as: "Skill", keys: { name: "skill" } },
+  invoke_agent: { as: "Agent", keys: { agent_name: "subagent_type" } },
+  ...harmless(
+    "update_topic",
+    "enter_plan_mode",
+    "exit_plan_mode",
+    "ask_user",
+    "list_mcp_resources",
+    "read_mcp_resource",
+  ),
+  ...harmless("list_background_processes", "read_background_output"),
 };
 
 function userFile({ home, env }: Machine): string {
@@ -43,6 +68,7 @@ const bridge: Bridge = {
   cut: { event: "AfterModel", word: "MAX_TOKENS" },
   registration: { item: (command) => ({ hooks: [{ type: "command", command, timeout: PATIENCE_SECONDS * 1000 }] }) },
   consent: "Gemini CLI runs hooks only in a folder that you have told it to trust.",
+  tools: TOOLS,
   // Its own "ask" waits for ever when there is no terminal.
   can: ["replace a result"],
   read(payload) {
@@ -61,12 +87,15 @@ const bridge: Bridge = {
     const whole = resultText(llmContent).replace(/^<untrusted_context>\n|\n<\/untrusted_context>$/g, "");
     const isShell = tool[0] === "run_shell_command";
     const result = isShell ? whole.replace(/^Output: |\nProcess Group PGID: \d+$/g, "") : whole;
+    const { server_name, tool_name } = asObject(payload.mcp_context);
     const hasFailed = error || (isShell && /\nExit Code: [1-9]\d*$/.test(result));
     return {
       ...event,
       ...(hasFailed && { name: "PostToolUseFailure" }),
       result,
-      calls: callsOf(...tool, asObject(payload.mcp_context)),
+      calls: server_name
+        ? [plainCall(...tool, [[String(server_name), String(tool_name)]])]
+        : callsOf(TOOLS, ...tool, readingsOf(/^mcp_(.*)/.exec(tool[0])?.[1] ?? "", "_")),
     };
   },
   reply({ block, endsTurn, input, result, context, notice }, { name }) {
@@ -79,21 +108,6 @@ const bridge: Bridge = {
     };
   },
 };
-
-function callsOf(name: string, input: JsonObject, { server_name, tool_name }: JsonObject): HostCall[] {
-  if (server_name) return [plainCall(name, input, [[String(server_name), String(tool_name)]])];
-  // These two name several pages or files at once.
-  const urls = name === "web_fetch" ? (`${input.url ?? ""} ${input.prompt}`.match(/https?:\/\/\S+/gi) ?? []) : [];
-  const files = name === "read_many_files" ? asList(input.include ?? input.paths) : [];
-  const several = [
-    ...urls.map((url) => ({ name: "WebFetch", input: { url, prompt: input.prompt } })),
-    ...files.map((file_path) => ({ name: "Read", input: { file_path } })),
-  ];
-  if (several.length > 0) return several;
-  const call =
-    knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(/^mcp_(.*)/.exec(name)?.[1] ?? "", "_"));
-  return [{ ...call, folder: call.name === "Bash" ? asString(input.dir_path) : undefined }];
-}
 
 export const gemini: Host = {
   name: "gemini",

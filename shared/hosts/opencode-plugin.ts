@@ -6,7 +6,12 @@ import { execFile } from "node:child_process";
 const [program, ...args] = ${JSON.stringify(argv)};
 
 export const Kitbag = async ({ client, directory }) => {
-  // If Kitbag is gone, the answer is empty and OpenCode goes on.
+  const tell = (message) => {
+    if (!process.stderr.isTTY) console.error(message);
+    client?.tui.showToast({ body: { message, variant: "warning" } }).catch(() => {});
+  };
+  // If Kitbag is gone, the person is told once, and OpenCode goes on.
+  let isKnownGone = false;
   const ask = (event, input, output) =>
     new Promise((resolve) => {
       const child = execFile(program, args, { cwd: directory, maxBuffer: 2 ** 26 }, (_, stdout) => resolve(stdout));
@@ -14,10 +19,14 @@ export const Kitbag = async ({ client, directory }) => {
     })
       .then(JSON.parse)
       .then((verdict) => {
-        if (verdict.notice) client?.tui.showToast({ body: { message: verdict.notice, variant: "warning" } }).catch(() => {});
+        if (verdict.notice) tell(verdict.notice);
         return verdict;
       })
-      .catch(() => ({}));
+      .catch(() => {
+        if (!isKnownGone) tell("Kitbag did not start, so your hooks and deny rules are off. Run: kitbag install opencode");
+        isKnownGone = true;
+        return {};
+      });
   const starts = new Map();
   const answers = new Map();
   const children = new Set();

@@ -1,28 +1,33 @@
 import { join } from "node:path";
 import { statOf } from "../base/files/paths.ts";
-import { asList, asObject, asString, asStrings, type JsonObject } from "../base/json.ts";
+import { asList, asObject, asString, asStrings } from "../base/json.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge, HostEvent } from "./bridge.ts";
-import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, patchCalls, readingsOf } from "./calls.ts";
 import { dotConfig, type Host, KEY_FROM_SHELL } from "./host.ts";
 import { pluginModule } from "./opencode-plugin.ts";
 
-const TOOLS: ToolNames = {
-  bash: ["Bash"],
-  read: ["Read", { filePath: "file_path" }],
-  write: ["Write", { filePath: "file_path" }],
-  edit: [
-    "Edit",
-    { filePath: "file_path", oldString: "old_string", newString: "new_string", replaceAll: "replace_all" },
-  ],
-  glob: ["Glob"],
-  list: ["Glob"],
-  grep: ["Grep", { include: "glob" }],
-  webfetch: ["WebFetch"],
-  websearch: ["WebSearch"],
-  todowrite: ["TodoWrite"],
-  task: ["Agent"],
-  skill: ["Skill", { name: "skill" }],
+const TOOLS: ToolTable = {
+  bash: { as: "Bash", folder: "workdir" },
+  read: { as: "Read", keys: { filePath: "file_path" } },
+  write: { as: "Write", keys: { filePath: "file_path" } },
+  edit: {
+    as: "Edit",
+    keys: { filePath: "file_path", oldString: "old_string", newString: "new_string", replaceAll: "replace_all" },
+  },
+  multiedit: { as: "Edit", keys: { filePath: "file_path" } },
+  apply_patch: ({ patchText }) => patchCalls(patchText),
+  patch: ({ patchText }) => patchCalls(patchText),
+  glob: { as: "Glob" },
+  list: { as: "Glob" },
+  grep: { as: "Grep", keys: { include: "glob" } },
+  webfetch: { as: "WebFetch" },
+  websearch: { as: "WebSearch" },
+  todowrite: { as: "TodoWrite" },
+  task: { as: "Agent" },
+  skill: { as: "Skill", keys: { name: "skill" } },
+  ...harmless("question", "list_mcp_resources", "list_mcp_resource_templates", "read_mcp_resource"),
 };
 
 const bridge: Bridge = {
@@ -38,6 +43,7 @@ const bridge: Bridge = {
     PostCompact: "session.compacted",
   },
   registration: { module: pluginModule },
+  tools: TOOLS,
   can: ["rewrite a prompt", "replace a result"],
   /** The plugin sends `{event, input, output}`: the name of one of OpenCode's hooks, and its two arguments. */
   read(payload) {
@@ -55,17 +61,11 @@ const bridge: Bridge = {
       response: asString(output.text),
     };
     if (typeof input.tool !== "string") return event;
-    const calls = callsOf(input.tool, asObject(output.args ?? input.args));
+    const calls = callsOf(TOOLS, input.tool, asObject(output.args ?? input.args), readingsOf(input.tool, "_"));
     return { ...event, calls, toolUseId: asString(input.callID), result: resultText(output.output ?? output) };
   },
   reply: (verdict) => ({ ...verdict }),
 };
-
-function callsOf(name: string, input: JsonObject): HostCall[] {
-  const call = knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(name, "_"));
-  const patched = name === "apply_patch" || name === "patch" ? patchCalls(input.patchText) : undefined;
-  return patched ?? [{ ...call, folder: name === "bash" ? asString(input.workdir) : undefined }];
-}
 
 export const opencode: Host = {
   name: "opencode",

@@ -1,57 +1,72 @@
 import { join } from "node:path";
-import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
+import { asList, asObject, asStrings } from "../base/json.ts";
+import { shellWord } from "../base/text/shell-quote.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import { type HostCall, knownCall, patchCalls, plainCall, readingsOf, type ToolNames } from "./calls.ts";
+import type { ToolTable } from "./calls.ts";
+import { callsOf, harmless, patchCalls, readingsOf, sameCall } from "./calls.ts";
 import { commonFields, toolIn } from "./common-events.ts";
 import { copilotBridge } from "./copilot.ts";
 import { appData, type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 
-const TOOLS: ToolNames = {
-  run_in_terminal: ["Bash"],
-  read_file: ["Read", { filePath: "file_path" }],
-  create_file: ["Write", { filePath: "file_path" }],
-  replace_string_in_file: ["Edit", { filePath: "file_path", oldString: "old_string", newString: "new_string" }],
-  insert_edit_into_file: ["Edit", { filePath: "file_path", code: "new_string" }],
-  file_search: ["Glob", { query: "pattern" }],
-  list_dir: ["Glob"],
-  grep_search: ["Grep", { query: "pattern", includePattern: "glob" }],
+const READ = { as: "Read", keys: { filePath: "file_path" } };
+const REPLACE = { as: "Edit", keys: { filePath: "file_path", oldString: "old_string", newString: "new_string" } };
+
+const TOOLS: ToolTable = {
+  run_in_terminal: { as: "Bash" },
+  send_to_terminal: { as: "Bash" },
+  create_and_run_task({ task }) {
+    const { command, args } = asObject(task);
+    const words = asList(args).map((word) => shellWord(String(asObject(word).value ?? word)));
+    return [
+      { name: "Bash", input: { command: typeof command === "string" ? [command, ...words].join(" ") : undefined } },
+    ];
+  },
+  read_file: READ,
+  view_image: READ,
+  read_notebook_cell_output: READ,
+  copilot_getNotebookSummary: READ,
+  create_file: { as: "Write", keys: { filePath: "file_path" } },
+  create_directory: { as: "Write", keys: { dirPath: "file_path" } },
+  replace_string_in_file: REPLACE,
+  multi_replace_string_in_file: ({ replacements }) =>
+    (asList(replacements).length > 0 ? asList(replacements) : [{}]).map((one) => ({
+      ...sameCall(REPLACE, asObject(one)),
+      toHost: undefined,
+    })),
+  insert_edit_into_file: { as: "Edit", keys: { filePath: "file_path", code: "new_string" } },
+  edit_notebook_file: { as: "Edit", aliases: ["NotebookEdit"], keys: { filePath: "file_path", newCode: "new_string" } },
+  apply_patch: ({ input }) => patchCalls(input),
+  file_search: { as: "Glob", keys: { query: "pattern" } },
+  list_dir: { as: "Glob" },
+  grep_search: { as: "Grep", keys: { query: "pattern", includePattern: "glob" } },
+  fetch_webpage: ({ urls }) => [{ name: "WebFetch", input: { url: asList(urls) } }],
+  runSubagent: { as: "Agent", keys: { agentName: "subagent_type" } },
+  ...harmless("get_terminal_output", "await_terminal", "kill_terminal", "manage_todo_list", "vscode_askQuestions"),
 };
 
 const bridge: Bridge = {
   ...copilotBridge,
   can: ["ask", "add context before a call"],
   runsItself: [],
+  tools: TOOLS,
   calledBy: (_, env) => (env.COPILOT_CLI ? "copilot" : undefined),
   read(payload) {
     const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
-    const call = tool && { calls: callsOf(...tool), result: resultText(payload.tool_response) };
+    const call = tool && {
+      calls: callsOf(TOOLS, ...tool, readingsOf(/^mcp_(.*)/.exec(tool[0])?.[1] ?? "", "_")),
+      result: resultText(payload.tool_response),
+    };
     return (
       event && {
         ...event,
         ...call,
-        project: asString(payload.cwd),
+        roots: asStrings(payload.cwd),
         trigger: event.trigger === "new" ? "startup" : event.trigger,
       }
     );
   },
 };
-
-function callsOf(name: string, input: JsonObject): HostCall[] {
-  const edits = asList(input.replacements).flatMap(
-    (one) => knownCall(TOOLS, "replace_string_in_file", asObject(one)) ?? [],
-  );
-  if (name === "multi_replace_string_in_file" && edits.length > 0)
-    return edits.map((edit) => ({ ...edit, toHost: undefined }));
-  if (name === "fetch_webpage" && input.urls)
-    return asList(input.urls).map((url) => ({ name: "WebFetch", input: { url } }));
-  const patched = name === "apply_patch" ? patchCalls(input.input) : undefined;
-  return (
-    patched ?? [
-      knownCall(TOOLS, name, input) ?? plainCall(name, input, readingsOf(/^mcp_(.*)/.exec(name)?.[1] ?? "", "_")),
-    ]
-  );
-}
 
 export const vscode: Host = {
   name: "vscode",

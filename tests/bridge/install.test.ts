@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { bridgeLineIn } from "../../shared/hosts/bridge-line.ts";
 import { findHost } from "../../shared/hosts/hosts.ts";
-import { programsIn, registrationOf } from "../../shared/setup/install/registration.ts";
+import { registrationOf } from "../../shared/setup/install/registration.ts";
 import { heard, LISTEN, on } from "../support/bridge.ts";
 import { connectHost, createWorld } from "../support/setup.ts";
 import { PEER } from "../support/world.ts";
@@ -87,7 +88,7 @@ test("on Windows the line is PowerShell's, and any path stays text", () => {
   const argv = ["C:\\Program Files\\node.exe", "C:\\it's $x\\kitbag.js", "hook", "gemini"];
   const [{ command }] = registrationOf(findHost("gemini").bridge, argv, false, "win32").hooks.BeforeTool.hooks;
   expect(command).toBe("& 'C:\\Program Files\\node.exe' 'C:\\it''s $x\\kitbag.js' 'hook' 'gemini'; exit 0");
-  expect(programsIn(command)).toEqual(argv.slice(0, 2));
+  expect(bridgeLineIn(command)).toEqual({ programs: argv.slice(0, 2), host: "gemini", flags: [] });
 });
 
 describe("install --wrap", () => {

@@ -1,8 +1,7 @@
 import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createWorld } from "../support/setup.ts";
-import { startModel } from "./model-apis.ts";
-import { PROGRAMS, runHost } from "./programs.ts";
+import { drive, PROGRAMS } from "./programs.ts";
 
 const on = (command, matcher) => [{ matcher, hooks: [{ type: "command", command }] }];
 const HOOKS = {
@@ -33,12 +32,7 @@ async function prepare(name, { hooks = HOOKS, flags = [] } = {}) {
   return world;
 }
 
-async function drive(world, name, calls) {
-  const model = await startModel(world, PROGRAMS[name].api, calls);
-  const { code, stdout, stderr } = await runHost(world, name, "Walk my greyhound", model.url);
-  expect(code, stdout + stderr).toBe(0);
-  return model.requests;
-}
+const requestsOf = async (...args) => (await drive(...args)).requests;
 const lines = (world, file) => world.read(world.home, file).split(/\n+/).filter(Boolean);
 
 describe.each(Object.keys(PROGRAMS))("in %s", (name) => {
@@ -47,7 +41,7 @@ describe.each(Object.keys(PROGRAMS))("in %s", (name) => {
   test("hooks block, rewrite and filter, each once, and a memory reaches the first request", async () => {
     const world = await prepare(name);
     const commands = ["touch forbidden", "touch fine", "touch denied", "touch old", "printf 'sec%sret' -"];
-    const requests = await drive(world, name, commands.map(shell));
+    const requests = await requestsOf(world, name, commands.map(shell));
     expect(["forbidden", "fine", "denied", "old", "new"].filter((file) => world.has(file))).toEqual(["fine", "new"]);
     expect(lines(world, "calls").filter((line) => line.includes("touch fine"))).toHaveLength(1);
     expect(world.read(world.home, "prompts")).toBe("\n");
@@ -63,7 +57,7 @@ describe.each(Object.keys(PROGRAMS))("in %s", (name) => {
   test.skipIf(name === "opencode")("a Stop hook sends the model back, and that is no prompt", async () => {
     const Stop = on("(cat; echo) >> ~/stops; [ $(grep -c . ~/stops) -gt 1 ] || { echo GO_ON >&2; exit 2; }");
     const world = await prepare(name, { hooks: { ...HOOKS, Stop } });
-    expect((await drive(world, name, [])).at(-1)).toContain("GO_ON");
+    expect((await requestsOf(world, name, [])).at(-1)).toContain("GO_ON");
     expect(lines(world, "stops").map((line) => JSON.parse(line))).toMatchObject([
       { stop_hook_active: false, last_assistant_message: "Done." },
       { stop_hook_active: true, last_assistant_message: "Done." },
@@ -80,14 +74,14 @@ describe.each(Object.keys(PROGRAMS))("in %s", (name) => {
     world.write({ [path]: world.read(path).replaceAll(process.execPath, "/gone/node") });
     // Gemini CLI has the server's entry in the same file.
     await world.kitbag(["install", name, "--no-hooks"]);
-    await drive(world, name, [shell("touch fine")]);
+    await requestsOf(world, name, [shell("touch fine")]);
     expect(world.has("fine")).toBe(true);
   });
 });
 
 test("Gemini CLI continues an answer that was cut off", async () => {
   const world = await prepare("gemini", { flags: ["--auto-continue"] });
-  const requests = await drive(world, "gemini", [{ cut: "One two" }]);
+  const requests = await requestsOf(world, "gemini", [{ cut: "One two" }]);
   expect(requests.map((request) => request.includes("Your answer was cut off"))).toEqual([false, true]);
 });
 

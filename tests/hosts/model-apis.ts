@@ -50,13 +50,20 @@ export const APIS = {
   },
 };
 
-/** A model on loopback that makes these calls, one for each request that holds the mark, and then says "Done." */
+/** A model on loopback that makes these calls, one for each request that holds the mark or passes that test, and then says "Done." */
 export async function startModel(world, eventsOf, calls, mark = "search_memory") {
   const [requests, times] = [[], []];
   const server = createServer(async (request, response) => {
     const body = await text(request);
-    const call = body.includes(mark) ? calls[requests.push(body) - 1] : undefined;
-    if (body.includes(mark)) times.push(Date.now());
+    const counts = typeof mark === "string" ? body.includes(mark) : mark(body);
+    const call = counts ? calls[requests.push(body) - 1] : undefined;
+    if (counts) times.push(Date.now());
+    // On its default model, Gemini CLI first asks a small one how hard the task is.
+    if (request.url.endsWith(":generateContent")) {
+      const [reply] = eventsOf({ cut: JSON.stringify({ complexity_reasoning: "", complexity_score: 90 }) });
+      reply.candidates[0].finishReason = "STOP";
+      return response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify(reply));
+    }
     if (call?.status)
       return response
         .writeHead(call.status, { "content-type": "application/json" })
@@ -71,4 +78,17 @@ export async function startModel(world, eventsOf, calls, mark = "search_memory")
   await once(server.listen(0, "127.0.0.1"), "listening");
   world.cleanups.push(() => server.close().closeAllConnections());
   return { url: `http://127.0.0.1:${server.address().port}`, requests, times };
+}
+
+/** The names of the tools in a request, in any of the APIs, with those that a host only announces. */
+export function toolsIn(body) {
+  const { tools = [], input = [] } = JSON.parse(body);
+  const named = (tool) => {
+    const inner = tool.functionDeclarations ?? (tool.name?.includes("kitbag") ? undefined : tool.tools);
+    // Codex describes most of its tools inside the one that runs scripts.
+    const nested = tool.name === "exec" ? (tool.description.match(/(?<=^### `?)\w+/gm) ?? []) : [];
+    return inner ? inner.flatMap(named) : [tool.name ?? tool.type, ...nested];
+  };
+  const deferred = /deferred tools are now available.*?:\\n((?:[\w-]+(?:\\n)?)+)/.exec(body)?.[1].split("\\n") ?? [];
+  return [...[...tools, ...input.flatMap((item) => item.tools ?? [])].flatMap(named), ...deferred.filter(Boolean)];
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { APIS } from "./model-apis.ts";
+import { expect } from "vitest";
+import { APIS, startModel, toolsIn } from "./model-apis.ts";
 
 export const installed = (path) => join(process.env.HOSTS_FOLDER, "node_modules", path);
 
@@ -26,7 +27,6 @@ export const PROGRAMS = {
       "exec",
       "--dangerously-bypass-hook-trust",
       ...[
-        'model="fake"',
         'model_provider="fake"',
         `model_providers.fake={name="fake",base_url="${url}",env_key="FAKE_KEY"}`,
         'sandbox_mode="danger-full-access"',
@@ -41,7 +41,7 @@ export const PROGRAMS = {
     shell: (command) => ({ name: "run_shell_command", input: { command } }),
     home: { ".gemini/settings.json": GEMINI_SETTINGS },
     path: installed(".bin/gemini"),
-    args: (prompt) => ["-m", "gemini-2.5-pro", "--yolo", "-p", prompt],
+    args: (prompt) => ["--yolo", "-p", prompt],
     env: (url) => ({ GEMINI_API_KEY: "dummy-key", GOOGLE_GEMINI_BASE_URL: url }),
   },
   copilot: {
@@ -73,7 +73,21 @@ export const PROGRAMS = {
   },
 };
 
-export function runHost(world, name, prompt, url, more = []) {
+export function runHost(world, name, prompt, url, more = [], cwd = world.project) {
   const { path, args, env } = PROGRAMS[name];
-  return world.run(path, [...args(prompt, url), ...more], { env: env(url) });
+  // OpenCode goes by PWD, and not by the folder that it is in.
+  return world.run(path, [...args(prompt, url), ...more], { cwd, env: { ...env(url), PWD: cwd } });
+}
+
+/** Runs the host on one prompt, with a model that makes these calls. Resolves to its requests for that prompt, and the host's output. */
+export async function drive(world, name, calls, { prompt = "Walk my greyhound", cwd, more } = {}) {
+  const model = await startModel(
+    world,
+    PROGRAMS[name].api,
+    calls,
+    (body) => body.includes(prompt) && toolsIn(body).length > 3,
+  );
+  const { code, stdout, stderr } = await runHost(world, name, prompt, model.url, more, cwd);
+  expect(code, stdout + stderr).toBe(0);
+  return { requests: model.requests, output: stdout + stderr };
 }

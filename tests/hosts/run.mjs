@@ -22,7 +22,7 @@ if (!PACKAGES.every((name) => existsSync(join(folder, "node_modules", name)))) {
 
 const home = mkdtempSync(join(tmpdir(), "kitbag-hosts-"));
 const script = 'ip link set lo up && exec node_modules/.bin/vitest run --mode hosts "$@"';
-const env = { PATH: process.env.PATH, HOME: home, HOSTS_FOLDER: folder };
+const env = { PATH: process.env.PATH, HOME: home, HOSTS_FOLDER: folder, NO_COLOR: process.env.NO_COLOR };
 process.exitCode =
   spawnSync("unshare", ["-rn", "sh", "-c", script, "sh", ...process.argv.slice(3)], { env, stdio: "inherit" }).status ??
   1;
