@@ -1,5 +1,5 @@
 import { messageOf } from "../shared/base/errors.ts";
-import { asStringMap, type JsonObject } from "../shared/base/json.ts";
+import { asStringMap, asStrings, type JsonObject } from "../shared/base/json.ts";
 import type { Environment } from "../shared/base/process/environment.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import type { Host } from "../shared/hosts/host.ts";
@@ -9,7 +9,7 @@ import { parseServerConfig } from "../shared/mcp/server-config.ts";
 import { runnerAdvice } from "../shared/settings/runner-programs.ts";
 import { type Settings, workingFolder } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
-import { diagnoseBridge } from "../shared/setup/install/bridge-diagnosis.ts";
+import { diagnoseBridge, trustFindings } from "../shared/setup/install/bridge-diagnosis.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { diagnose, type Finding, missingPart, type Patient } from "../shared/setup/install/diagnosis.ts";
 import { startOf } from "../shared/setup/install/host-start.ts";
@@ -25,7 +25,8 @@ const MARKS = { ok: "✓", warning: "!", error: "✗" };
 type Section = [title: string, findings: Finding[]];
 
 export async function run(invocation: Invocation): Promise<number> {
-  const settings = readSettings(invocation);
+  const wrong: Finding[] = [];
+  const settings = readSettings(invocation, undefined, (text) => wrong.push({ level: "error", text }));
   const shell = asStringMap(invocation.env);
   const sections: Section[] = [];
   for (const host of HOSTS) sections.push(...(await examine(host, settings, shell)));
@@ -48,6 +49,7 @@ export async function run(invocation: Invocation): Promise<number> {
     const text = "No host has Kitbag yet. Fix: kitbag install";
     sections.push(["This shell", [...findings, { level: "warning", text }]]);
   }
+  if (wrong.length > 0) sections.push(["Flags and variables", wrong]);
   const format = ({ level, text }: Finding): string => `  ${MARKS[level]} ${text.replaceAll("\n", "\n    ")}`;
   print(sections.map(([title, findings]) => [title, ...findings.map(format)].join("\n")).join("\n\n"));
   return sections.some(([, findings]) => findings.some(({ level }) => level === "error")) ? 1 : 0;
@@ -64,12 +66,14 @@ async function examine(host: Host, settings: Settings, shell: Environment): Prom
       const { entry } = new ConfigFile(path, host);
       if (!entry) return [];
       if (!userFiles.has(path)) return examineLocal(host, entry, settings, shell);
-      return path === userFile ? diagnose(patientOf(host, entry, false, settings, shell)) : [unread(host, userFile)];
+      if (path !== userFile) return [unread(host, userFile)];
+      const trusting = trustFindings("The entry", asStrings(entry.args), `Fix: kitbag install ${host.name}`);
+      return [...trusting, ...(await diagnose(patientOf(host, entry, false, settings, shell)))];
     };
     const findings = await look().catch((error): Finding[] => [{ level: "error", text: messageOf(error) }]);
     if (findings.length > 0) sections.push([`${host.title} (${host.name}): ${path}`, findings]);
   }
-  sections.at(-1)?.[1].push(...(await diagnoseBridge(host, settings)));
+  sections.at(-1)?.[1].push(...(await diagnoseBridge(host, settings, shell)));
   return sections;
 }
 

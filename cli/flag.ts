@@ -101,6 +101,20 @@ export function flagWords(table: FlagTable, values: JsonObject): string[] {
   });
 }
 
+/** The reverse of `flagWords`, with no checking of values. Words that are not of this table go into `others`. */
+export function flagsInWords(table: FlagTable, words: string[]): { values: JsonObject; others: string[] } {
+  const [values, others, rest]: [JsonObject, string[], string[]] = [{}, [], [...words]];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const [name, joined] = word.split(/=(.*)/s);
+    const [key, flag] = Object.entries(table).find(([, known]) => longName(known) === name) ?? [];
+    if (!key || !flag) others.push(word);
+    else if (!/[<[]/.test(flag.usage)) values[key] = !word.startsWith("--no-");
+    else if (flag.isRepeatable) values[key] = [...asList(values[key]), joined ?? rest.shift()];
+    else values[key] = joined ?? rest.shift();
+  }
+  return { values, others };
+}
+
 export function longName({ usage }: Flag): string {
   return usage.match(/--[\w-]+/g)?.at(-1) ?? usage;
 }

@@ -14,6 +14,7 @@ import {
   type Flag,
   type FlagTable,
   flagWords,
+  longName,
   oneOf,
   path,
   paths,
@@ -47,7 +48,12 @@ export const COMMON_FLAGS = {
     read: (given, refuse, bases) => paths(given, refuse, bases)[0],
     passedOn: "stored",
   },
-  trust: { usage: "--trust", help: "trust the project for this run", read: toggle, passedOn: "stored" },
+  trust: {
+    usage: "--trust",
+    help: "trust the project for this run; with install, from now on",
+    read: toggle,
+    passedOn: "this run",
+  },
   shell: { usage: "--no-shell", help: "never run inline shell", read: toggle, passedOn: "stored" },
   model: {
     usage: "--model <name>",
@@ -240,6 +246,7 @@ export const MEMORY_FLAGS = {
 } satisfies FlagTable;
 
 export const LIBRARY_FLAGS = {
+  user: { usage: "--user", help: "your own library of that name, and not the project's", read: toggle },
   yes: {
     usage: "-y, --yes",
     help: "say yes to every question but the one about running code, which --trust answers",
@@ -254,6 +261,18 @@ export const TRUST_FLAGS = {
   revoke: { usage: "--revoke", help: "take the trust back", read: toggle },
 } satisfies FlagTable;
 
+/** The settings that `install` keeps until they are cleared, by the names that `--clear` takes. */
+export const KEPT_FLAGS = Object.fromEntries(
+  Object.entries<Flag>(COMMON_FLAGS).filter(
+    ([key, { passedOn }]) => passedOn === "stored" || /^project$|Home$/.test(key),
+  ),
+);
+
+const clearable = oneOf(
+  [...Object.values(KEPT_FLAGS).map((flag) => longName(flag).slice(2)), "auto-continue"],
+  (typed) => typed.replace(/^--/, ""),
+);
+
 export const INSTALL_FLAGS = {
   all: { usage: "--all", help: "every host that is found, without asking", read: toggle },
   hooks: { usage: "--no-hooks", help: "leave the host's own turns without your hooks and memories", read: toggle },
@@ -262,6 +281,12 @@ export const INSTALL_FLAGS = {
     usage: "--wrap <name>",
     help: "put your hooks before this other server of the host (repeatable)",
     read: texts,
+    isRepeatable: true,
+  },
+  clear: {
+    usage: "--clear <setting>",
+    help: "drop a setting that an earlier install stored, such as source; may be repeated",
+    read: (given, refuse, bases) => asStrings(given).map((name) => clearable(name, refuse, bases)),
     isRepeatable: true,
   },
   dryRun,

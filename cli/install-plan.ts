@@ -1,101 +1,121 @@
 import { KitbagError } from "../shared/base/errors.ts";
-import { asObject, asStrings, type JsonObject } from "../shared/base/json.ts";
+import type { JsonObject } from "../shared/base/json.ts";
+import { asList, asObject, asStrings } from "../shared/base/json.ts";
 import { variableIn } from "../shared/base/process/environment.ts";
 import { lastingNode } from "../shared/base/process/programs.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import { findRunner } from "../shared/settings/runner-programs.ts";
+import { HOSTS } from "../shared/hosts/hosts.ts";
+import { openLibrary } from "../shared/library/catalog.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { ConfigFile, type Share } from "../shared/setup/install/config-file.ts";
+import { projectRoot } from "../shared/settings/settings.ts";
+import type { Share } from "../shared/setup/install/config-file.ts";
+import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
 import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
-import type { INSTALL_FLAGS } from "./flags.ts";
-import { wordsPassedOn } from "./flags.ts";
+import { flagWords } from "./flag.ts";
+import { type INSTALL_FLAGS, KEPT_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
+import type { KeptSettings } from "./kept-settings.ts";
+import {
+  describeChanges,
+  homeVariables,
+  mentionedSettings,
+  settingsInEntry,
+  settingsInWords,
+  withoutGrants,
+} from "./kept-settings.ts";
 
-/** What `install` is to put into each of a host's files: a share of a config, or the whole text of a module. */
+export interface InstallPlan {
+  /** What goes into each of the host's files: a share of a config, or the whole text of a module. */
+  files: Map<string, Share | string>;
+  /** The settings of Kitbag's entry. `before` is absent when there was no entry. */
+  before?: KeptSettings;
+  after: KeptSettings;
+}
+
 export function planFor(
   host: Host,
   settings: Settings,
   invocation: Invocation<typeof INSTALL_FLAGS>,
   isLocal: boolean,
-): Map<string, Share | string> {
+): InstallPlan {
+  const { flags } = invocation;
   const local = isLocal ? projectFileOf(host, settings) : undefined;
   const [userFile = "", formerFile] = userFilesOf(host, settings);
   const file = new ConfigFile(local ?? userFile, host);
-  const node = lastingNode(process.execPath, settings.home);
-  const project = isLocal || host.startsIn === "anywhere" ? settings.project : undefined;
-  const common = [
-    ...(project ? ["--project", project] : []),
-    ...wordsPassedOn({ ...invocation.flags, ...runnerFlags(settings) }, "stored"),
-  ];
-  const homes = [
-    ...(settings.env.KITBAG_HOME ? ["--kitbag-home", settings.kitbagHome] : []),
-    ...(settings.env.CLAUDE_CONFIG_DIR ? ["--claude-home", settings.claudeHome] : []),
-  ];
-
-  const earlier = file.entry ?? (local ? undefined : ConfigFile.peek(formerFile, host)?.entry);
-  const servers: Share["servers"] = {
-    [ENTRY_NAME]: ownEntry(host, node, [settings.script, "serve", "--host", host.name, ...common], settings, earlier),
+  const program = [lastingNode(process.execPath, settings.home), settings.script];
+  const isForeign = local !== undefined && !openLibrary(settings, []).current.trusted;
+  const mentioned = mentionedSettings(invocation, settings);
+  const updated = (earlier: KeptSettings): KeptSettings => {
+    const { values, others } = isForeign ? withoutGrants(earlier, projectRoot(settings) ?? "") : earlier;
+    return { values: { ...values, ...mentioned, trust: undefined }, others };
   };
+
+  const entry = file.entry ?? (local ? undefined : ConfigFile.peek(formerFile, host)?.entry);
+  const before = settingsInEntry(entry);
+  const after = updated(before);
+  if (!isLocal && host.startsIn !== "anywhere") after.values.project = undefined;
+  else if (!entry && !("project" in mentioned)) after.values.project = settings.project;
+  const servers: Share["servers"] = { [ENTRY_NAME]: ownEntry(host, program, after, settings, entry) };
   // Those that an earlier install wrapped must follow a Kitbag that has moved.
-  for (const name of new Set([
-    ...Object.keys(file.share.servers).filter((own) => own !== ENTRY_NAME),
-    ...(invocation.flags.wrap ?? []),
-  ])) {
+  const wrapped = Object.keys(file.share.servers).filter((name) => name !== ENTRY_NAME);
+  for (const name of new Set([...wrapped, ...(flags.wrap ?? [])])) {
     const { command, args, ...rest } = serverToWrap(file, name);
-    const line = [
-      settings.script,
-      "wrap",
-      "--name",
-      name,
-      "--host",
-      host.name,
-      ...common,
-      ...homes,
-      "--",
-      command,
-      ...asStrings(args),
-    ];
-    servers[name] = { ...file.servers[name], ...rest, command: node, args: line };
+    const own = ["wrap", "--name", name, "--host", host.name, ...flagWords(KEPT_FLAGS, after.values)];
+    servers[name] = {
+      ...file.servers[name],
+      ...rest,
+      command: program[0],
+      args: [settings.script, ...own, "--", command, ...asStrings(args)],
+    };
   }
-  const plan = new Map<string, Share | string>([[file.path, { servers }]]);
+  const plan = { files: new Map<string, Share | string>([[file.path, { servers }]]), before: entry && before, after };
 
   const hookFile = bridgeFileOf(host, settings, isLocal);
-  if (!host.bridge || !hookFile || invocation.flags.hooks === false) return plan;
-  // Where two hosts share the file, it stays with the one that had it first.
-  const argv = [
-    node,
-    settings.script,
-    "hook",
-    registeredIn(hookFile) ?? host.name,
-    ...(isLocal ? ["--local"] : []),
-    ...common,
-    ...homes,
+  if (!host.bridge || !hookFile) return plan;
+  const line = registeredIn(hookFile);
+  const sharers = HOSTS.filter((other) => other !== host && bridgeFileOf(other, settings, isLocal) === hookFile);
+  const values = { ...updated(settingsInWords(line?.flags ?? [])).values, ...after.values };
+  // One line serves both hosts that read the file, so it loads the guards of the sources of both.
+  const theirs = sharers.map((other) => ConfigFile.peek(isLocal ? undefined : other.userFile(settings), other)?.entry);
+  values.source = [
+    ...new Set([...theirs.flatMap((one) => asList(settingsInEntry(one).values.source)), ...asList(values.source)]),
   ];
+  const words = [...(isLocal ? ["--local"] : []), ...flagWords(KEPT_FLAGS, values)];
+  // A person who left the bridge out does not get it by changing a setting. One that is there always follows the settings.
+  const changesSetting =
+    entry !== undefined &&
+    !flags.autoContinue &&
+    describeChanges(before, after).some((text) => !text.includes("Kept:"));
+  if (line ? flags.hooks === false && String(line.flags) === String(words) : flags.hooks === false || changesSetting)
+    return plan;
+
+  // Where two hosts share the file, it stays with the one that had it first.
+  const argv = [...program, "hook", line?.host ?? host.name, ...words];
   const hadCut = (host.bridge.cut?.event ?? "") in (hookFile === file.path ? file.share.hooks : {});
-  const hooks = registrationOf(host.bridge, argv, invocation.flags.autoContinue === true || hadCut);
-  return plan.set(hookFile, hookFile === file.path && typeof hooks === "object" ? { servers, ...hooks } : hooks);
+  const autoContinues = flags.autoContinue === true || (hadCut && !flags.clear?.includes("auto-continue"));
+  const hooks = registrationOf(host.bridge, argv, autoContinues);
+  plan.files.set(hookFile, hookFile === file.path && typeof hooks === "object" ? { servers, ...hooks } : hooks);
+  return plan;
 }
 
 /** Whatever the person added to an earlier entry, such as a key, stays. */
 function ownEntry(
-  { fields, homeVariable }: Host,
-  command: string,
-  args: string[],
+  { name, fields, homeVariable }: Host,
+  [command, script]: string[],
+  { values, others }: KeptSettings,
   settings: Settings,
-  earlier: JsonObject = {},
+  { env: earlierEnv, ...earlier }: JsonObject = {},
 ): JsonObject {
   const moved = homeVariable && variableIn(settings.env, homeVariable);
-  const env = {
-    ...asObject(earlier.env),
-    ...(settings.env.KITBAG_HOME && { KITBAG_HOME: settings.kitbagHome }),
-    ...(settings.env.CLAUDE_CONFIG_DIR && { CLAUDE_CONFIG_DIR: settings.claudeHome }),
-    ...(moved && { [homeVariable]: moved }),
-  };
-  return { ...fields, ...earlier, command, args, ...(Object.keys(env).length > 0 && { env }) };
+  const env = { ...asObject(earlierEnv), ...homeVariables(values), ...(moved && { [homeVariable]: moved }) };
+  const words = flagWords(KEPT_FLAGS, { ...values, kitbagHome: undefined, claudeHome: undefined });
+  const args = [script, "serve", "--host", name, ...words, ...others];
+  const hasEnv = earlierEnv !== undefined || Object.values(env).some((value) => value !== undefined);
+  return { ...fields, ...earlier, command, args, ...(hasEnv && { env }) };
 }
 
 function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {
@@ -110,15 +130,4 @@ function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {
       `${path}: "${name}" has no command, and wrap can stand only before a program. Nothing was changed.`,
     );
   return wrappedIn(entry)?.inner ?? entry;
-}
-
-/** The program's place goes with its name, since a host starts Kitbag with a bare PATH. */
-function runnerFlags(settings: Settings): Pick<Invocation["flags"], "runner" | "runnerPath"> {
-  const { runner } = settings;
-  const path = runner && findRunner(runner, settings);
-  if (runner && !path)
-    throw new KitbagError(
-      `${runner.path ?? runner.name} was not found. Install it, or give its place with --runner-path. Nothing was changed.`,
-    );
-  return { runner: runner?.name, runnerPath: path };
 }

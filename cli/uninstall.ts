@@ -1,4 +1,5 @@
 import { UsageError } from "../shared/base/errors.ts";
+import { realPath } from "../shared/base/files/paths.ts";
 import { remove } from "../shared/base/files/write.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
@@ -7,7 +8,13 @@ import { openLibrary } from "../shared/library/catalog.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
-import { bridgeFileOf, isFixedTo, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
+import {
+  backupsOfProjects,
+  bridgeFileOf,
+  isFixedTo,
+  projectFileOf,
+  userFilesOf,
+} from "../shared/setup/install/places.ts";
 import { eachHost, isForProject } from "./each-host.ts";
 import type { UNINSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
@@ -47,7 +54,7 @@ function filesOf(host: Host, settings: Settings, isLocal: boolean): ConfigFile[]
   const local = isLocal ? projectFileOf(host, settings) : undefined;
   if (!local) return own();
   if (!openLibrary(settings, []).current.trusted) refuseLinkOut(local, settings);
-  const file = new ConfigFile(local, host);
+  const file = new ConfigFile(local, host, { backupFolder: backupsOfProjects(settings) });
   // For some hosts, the first release wrote a project's entry into the user's file.
   return file.entry ? [file] : [file, ...own().filter(({ entry }) => isFixedTo(entry, settings.project))];
 }
@@ -61,7 +68,9 @@ function hookFileOf(host: Host, settings: Settings, isLocal: boolean): Pick<Conf
     ConfigFile.peek(isLocal ? projectFileOf(other, settings) : other.userFile(settings), other)?.entry;
   if (!path || !host.bridge || !registeredIn(path) || HOSTS.some(needsIt)) return undefined;
   if (isLocal && !openLibrary(settings, []).current.trusted) refuseLinkOut(path, settings);
+  // The module may have been moved into a person's dotfiles and linked from there.
+  const removeModule = async (): Promise<undefined> => void (await Promise.all([realPath(path), path].map(remove)));
   return "module" in host.bridge.registration
-    ? { path, remove: () => remove(path).then(() => undefined) }
-    : new ConfigFile(path, host);
+    ? { path, remove: removeModule }
+    : new ConfigFile(path, host, { backupFolder: isLocal ? backupsOfProjects(settings) : undefined });
 }

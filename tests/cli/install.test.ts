@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { parse as parseJsonc } from "jsonc-parser";
 import { parse as parseToml } from "smol-toml";
 import { describe, expect, test } from "vitest";
+import { findHost } from "../../shared/hosts/hosts.ts";
 import { connectHost, createWorld } from "../support/setup.ts";
 import { KITBAG } from "../support/world.ts";
 
@@ -45,8 +46,13 @@ describe.each(HOSTS)("install %s", (name, file, key) => {
     expect(await host.prompt("fix", "it")).toBe("Fix it");
 
     expect((await run("install")).stdout).toContain("Nothing changed");
-    const backups = readdirSync(dirname(world.path(file))).filter((found) => found.includes("backup"));
-    expect([world.read(file), ...backups.map((backup) => world.read(dirname(file), backup))]).toEqual([after, before]);
+    // A backup of a project's file stays out of the project.
+    const folder = findHost(name).projectFile
+      ? world.path(world.home, ".kitbag/config-backups/v1")
+      : dirname(world.path(file));
+    const backups = readdirSync(folder).filter((found) => found.includes("backup"));
+    expect([world.read(file), ...backups.map((backup) => world.read(folder, backup))]).toEqual([after, before]);
+    expect(readdirSync(world.project, { recursive: true }).join()).not.toContain("backup");
     await run("uninstall");
     expect(world.read(file)).toBe(before);
   });

@@ -4,7 +4,7 @@ import { asList, asObject, type JsonObject, parseObject } from "../../base/json.
 import { killGroup, spawnGroup } from "../../base/process/groups.ts";
 import { findProgram } from "../../base/process/programs.ts";
 import { VERSION } from "../../base/version.ts";
-import { BRIDGE_COMMAND } from "../../hosts/bridge.ts";
+import { bridgeLineIn } from "../../hosts/bridge-line.ts";
 import type { Host } from "../../hosts/host.ts";
 import { type Settings, workingFolder } from "../../settings/settings.ts";
 import { ConfigFile } from "./config-file.ts";
@@ -15,7 +15,7 @@ const ANSWER_MS = 10_000;
 export async function unapprovedHooks(host: Host, path: string, settings: Settings): Promise<string[]> {
   const program = findProgram("codex", settings.env);
   const listed = program ? await askCodex(program, settings) : [];
-  const ours = listed.filter(({ command }) => BRIDGE_COMMAND.test(String(command)));
+  const ours = listed.filter(({ command }) => bridgeLineIn(String(command)));
   if (ours.length > 0)
     return ours
       .filter(({ trustStatus, enabled }) => !/^(?:trusted|managed)$/.test(String(trustStatus)) || enabled === false)

@@ -1,13 +1,15 @@
-import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { KitbagError } from "../../base/errors.ts";
 import { type Encoding, encodeAs, stripBom } from "../../base/files/decode.ts";
+import { savedFiles } from "../../base/files/journal.ts";
+import { linkTarget } from "../../base/files/paths.ts";
 import { readIfPresent, storedText } from "../../base/files/read.ts";
 import { remove, writeAtomically } from "../../base/files/write.ts";
-import { isObject, type JsonObject } from "../../base/json.ts";
+import { asObject, isObject, type JsonObject } from "../../base/json.ts";
+import { quickHash } from "../../base/text/quick-hash.ts";
 import type { Host } from "../../hosts/host.ts";
-import { ConfigSyntaxError, type Edit, ENTRY_NAME, formatOf } from "./config-format.ts";
+import { ConfigSyntaxError, type Edit, ENTRY_NAME, formatOf, withEdit } from "./config-format.ts";
 import { type HookItems, hookEdits, hookItemsIn } from "./hook-lists.ts";
 import { wrappedIn } from "./wrapped-entry.ts";
 
@@ -36,9 +38,10 @@ export class ConfigFile {
   constructor(
     readonly path: string,
     private readonly host: Host,
-    readFrom = path,
+    /** Backups go beside the file, unless a folder is given. */
+    private readonly places: { backupFolder?: string; readFrom?: string } = {},
   ) {
-    this.#bytes = readIfPresent(readFrom, LARGEST);
+    this.#bytes = readIfPresent(places.readFrom ?? path, LARGEST);
     const { text, encoding } = storedText(path, this.#bytes ?? Buffer.alloc(0));
     this.#encoding = encoding;
     this.#text = text;
@@ -48,7 +51,10 @@ export class ConfigFile {
       throw new KitbagError(
         `${path}: "${host.key}" is not a map of servers. Mend it and run this again. Nothing was changed.`,
       );
-    const read = (entry: JsonObject): JsonObject => plain(host.entryForm?.read(entry) ?? entry);
+    const read = (entry: JsonObject): JsonObject => {
+      const usual = host.entryForm?.read(entry) ?? entry;
+      return plain({ ...usual, args: isDeepStrictEqual(usual.args, []) ? undefined : usual.args });
+    };
     this.servers = Object.fromEntries(
       Object.entries(stored).flatMap(([name, entry]) => (isObject(entry) ? [[name, read(entry)]] : [])),
     );
@@ -74,7 +80,7 @@ export class ConfigFile {
     const ours = Object.entries(this.servers).filter(
       ([name, entry]) => name === ENTRY_NAME || wrappedIn(entry)?.isInstalled,
     );
-    const hooks = this.path.endsWith(".toml") ? {} : hookItemsIn(plain(this.value));
+    const hooks = this.path.endsWith(".toml") ? {} : hookItemsIn(plain({ hooks: this.value.hooks }));
     const registration = this.host.bridge?.registration;
     const frame = Object.keys(hooks).length > 0 && registration && "frame" in registration ? registration.frame : {};
     return { servers: Object.fromEntries(ours), hooks, frame: frame ?? {} };
@@ -102,31 +108,66 @@ export class ConfigFile {
   }
 
   /** Returns the path of the backup, if there was a file to back up. */
-  async set(share: Share): Promise<string | undefined> {
-    const bytes = this.#with(share);
-    const backup = await this.#backUp();
-    await writeAtomically(this.path, bytes, this.#bytes ? undefined : 0o600);
-    return backup;
+  set(share: Share): Promise<string | undefined> {
+    return this.#replace((file) => ({ bytes: file.#with(share), needsBackup: true }));
   }
 
   /** Takes Kitbag out. If nothing else has changed since it went in, the file is as it was before. */
-  async remove(): Promise<string | undefined> {
-    const original = this.#original();
-    const bytes = original ? original.#bytes : this.#with(this.undoing);
-    // The entry may hold a key that is written nowhere else.
-    const backup = original && !this.entry?.env ? undefined : await this.#backUp();
-    await (bytes ? writeAtomically(this.path, bytes) : remove(this.path));
-    return backup;
+  remove(): Promise<string | undefined> {
+    return this.#replace((file) => {
+      const original = file.#original();
+      // To delete a link would leave the entry in its target.
+      const isRestored = original && (original.#bytes || !linkTarget(file.path));
+      // The entry may hold a key that is written nowhere else.
+      return {
+        bytes: isRestored ? original.#bytes : file.#with(file.undoing),
+        needsBackup: !original || Boolean(file.entry?.env),
+      };
+    });
+  }
+
+  /** If the host writes the file meanwhile, the change is made again, to the new text. No bytes mean no file. */
+  async #replace(
+    change: (file: ConfigFile) => { bytes?: Buffer; needsBackup: boolean },
+    tries = 10,
+  ): Promise<string | undefined> {
+    const { bytes, needsBackup } = change(this);
+    const backup = needsBackup ? await this.#backUp() : undefined;
+    let isStale = false;
+    const refuseIfStale = (): void => {
+      isStale = !isDeepStrictEqual(readIfPresent(this.path, LARGEST), this.#bytes);
+      if (isStale)
+        throw new KitbagError(`Another program keeps writing it. Close ${this.host.title}, and run this again`);
+    };
+    try {
+      if (!bytes) refuseIfStale();
+      await (bytes
+        ? writeAtomically(this.path, bytes, this.#bytes ? undefined : 0o600, refuseIfStale)
+        : remove(this.path));
+      return backup;
+    } catch (error) {
+      if (!isStale || tries === 1) throw error;
+      if (backup) await remove(backup);
+      return new ConfigFile(this.path, this.host, this.places).#replace(change, tries - 1);
+    }
+  }
+
+  /** How the path of each backup starts. An earlier release put them all beside the file. */
+  get #backupStems(): string[] {
+    const { backupFolder } = this.places;
+    const apart = backupFolder ? [join(backupFolder, `${quickHash(this.path)}-${basename(this.path)}`)] : [];
+    return [...apart, this.path].map((start) => start + BACKUP);
   }
 
   /** The backup, or the absence of a file, from which adding Kitbag's share gives exactly this file. */
   #original(): ConfigFile | undefined {
-    const folder = dirname(this.path);
-    const backups = readdirSync(folder).filter((name) => name.startsWith(basename(this.path) + BACKUP));
+    const backups = this.#backupStems.flatMap((stem) =>
+      savedFiles(dirname(stem), "").flatMap(({ path }) => (path.startsWith(stem) ? path : [])),
+    );
     const wrapped = Object.entries(this.undoing.servers ?? {}).filter(([, inner]) => inner);
-    for (const name of [...backups.sort().reverse(), undefined]) {
+    for (const readFrom of [...backups, undefined]) {
       try {
-        const earlier = name ? new ConfigFile(this.path, this.host, join(folder, name)) : this.#absent();
+        const earlier = readFrom ? new ConfigFile(this.path, this.host, { readFrom }) : this.#absent();
         const isClean =
           !earlier.wouldChange(earlier.undoing) && !earlier.wouldChange({ servers: Object.fromEntries(wrapped) });
         if (isClean && this.#bytes?.equals(earlier.#with(this.share))) return earlier;
@@ -138,7 +179,7 @@ export class ConfigFile {
   }
 
   #absent(): ConfigFile {
-    return new ConfigFile(this.path, this.host, `${this.path}.absent`);
+    return new ConfigFile(this.path, this.host, { readFrom: `${this.path}.absent` });
   }
 
   #edits({ servers = {}, hooks, frame = {} }: Share): Edit[] {
@@ -159,7 +200,7 @@ export class ConfigFile {
     try {
       const text = this.#text.slice(0, this.#text.length - body.length) + edits.reduce(formatOf(this.path).edit, body);
       // The same edits, made to the bare value, show what the text must now say.
-      const expected = JSON.parse(edits.reduce(formatOf(".json").edit, JSON.stringify(this.value)));
+      const expected = asObject(edits.reduce<unknown>(withEdit, this.value));
       const bytes = encodeAs(text, this.#encoding);
       if (bytes && isDeepStrictEqual(comparable(this.#parse(text)), comparable(expected))) return bytes;
     } catch {
@@ -184,7 +225,7 @@ export class ConfigFile {
 
   async #backUp(): Promise<string | undefined> {
     if (!this.#bytes) return undefined;
-    const path = `${this.path}${BACKUP}-${new Date().toISOString().replace(/\D/g, "")}`;
+    const path = `${this.#backupStems[0]}-${new Date().toISOString().replace(/\D/g, "")}`;
     await writeAtomically(path, this.#bytes, 0o600);
     return path;
   }

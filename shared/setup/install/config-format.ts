@@ -10,7 +10,7 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 import { parse as parseToml, stringify, TomlError } from "smol-toml";
-import { isObject, type JsonObject } from "../../base/json.ts";
+import { asList, asObject, isObject, type JsonObject, parseObject } from "../../base/json.ts";
 import { lineCounter } from "../../base/text/lines.ts";
 
 export const ENTRY_NAME = "kitbag";
@@ -33,8 +33,18 @@ export interface ConfigFormat {
   edit(text: string, edit: Edit): string;
 }
 
+/** The value that an edit leads to. */
+export function withEdit(value: unknown, [[step, ...rest], wanted]: Edit): unknown {
+  if (step === undefined) return wanted;
+  if (typeof step === "string") return { ...asObject(value), [step]: withEdit(asObject(value)[step], [rest, wanted]) };
+  const item = withEdit(asList(value)[step], [rest, wanted]);
+  return asList(value).toSpliced(step, 1, ...(item === undefined ? [] : [item]));
+}
+
 const json: ConfigFormat = {
   parse(text) {
+    const strict = parseObject(text);
+    if (strict) return strict;
     const errors: ParseError[] = [];
     const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
     const [error] = errors;
@@ -49,11 +59,15 @@ const json: ConfigFormat = {
       tabSize: indent.length,
       eol: text.includes("\r\n") ? "\r\n" : "\n",
     };
-    const source =
-      parse(text, [], { allowEmptyContent: true }) === undefined ? `${text.replace(/(?<=[^\n])$/, "\n")}{}\n` : text;
+    const scanner = createScanner(text, true);
+    scanner.scan();
+    const isBlank = scanner.getTokenOffset() >= text.length;
+    const source = isBlank ? `${text.replace(/(?<=[^\n])$/, "\n")}{}\n` : text;
+    // The library lays out the whole of each line that it changes, in time that grows with the square of its length.
+    const hasLongLine = text.split("\n").some((line) => line.length > 10_000);
     return value === undefined
       ? without(source, path)
-      : applyEdits(source, modify(source, path, value, { formattingOptions }));
+      : applyEdits(source, modify(source, path, value, hasLongLine ? {} : { formattingOptions }));
   },
 };
 
@@ -85,6 +99,27 @@ function without(text: string, path: Edit[0]): string {
   );
 }
 
+const TABLE_HEADER = /^\s*\[{1,2}[^[\],]+\]{1,2}\s*(?:#|$)/;
+
+/** A new table, with the comments that ended the old one's lines. Each stays with its key, or else goes last. */
+function withCommentsOf(old: string[], table: string): string {
+  const keyOf = (line: string): string | undefined =>
+    (TABLE_HEADER.test(line) ? /\[.*?\]/.exec(line) : /^[^=#[]+(?==)/.exec(line))?.[0].replace(/["'\s]/g, "");
+  const comments = new Map<string | undefined, string[]>();
+  let key: string | undefined;
+  for (const line of old) {
+    const comment = /^(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*(#.*)/.exec(line)?.[1];
+    key = /^\s*["'][^"']*=/.test(line) ? key : (keyOf(line) ?? key);
+    if (comment) comments.set(key, [...(comments.get(key) ?? []), comment]);
+  }
+  const lines = table.split("\n").map((line) => {
+    const own = keyOf(line) ? comments.get(keyOf(line)) : undefined;
+    if (own) comments.delete(keyOf(line));
+    return [line, ...(own ?? [])].join(" ");
+  });
+  return [...lines, ...[...comments.values()].flat()].join("\n");
+}
+
 const toml: ConfigFormat = {
   parse(text) {
     try {
@@ -98,12 +133,15 @@ const toml: ConfigFormat = {
     const escaped = String(name).replace(/\W/g, "\\$&");
     const ours = new RegExp(String.raw`^\s*\[\s*["']?${key}["']?\s*\.\s*["']?${escaped}["']?\s*[.\]]`);
     let isOurs = false;
-    const kept = text.split(/(?<=\n)/).filter((line) => {
-      if (/^\s*\[{1,2}[^[\],]+\]{1,2}\s*(?:#|$)/.test(line)) isOurs = ours.test(line);
-      return !isOurs || line.trimStart().startsWith("#");
-    });
+    const [kept, replaced]: [string[], string[]] = [[], []];
+    for (const line of text.split(/(?<=\n)/)) {
+      if (TABLE_HEADER.test(line)) isOurs = ours.test(line);
+      (isOurs && !line.trimStart().startsWith("#") ? replaced : kept).push(line);
+    }
     const rest = kept.join("").trimEnd();
-    const parts = [rest, entry && stringify({ [key]: { [name]: entry } }).trim()].filter(Boolean);
+    const parts = [rest, entry && withCommentsOf(replaced, stringify({ [key]: { [name]: entry } }).trim())].filter(
+      Boolean,
+    );
     return parts
       .map((part) => `${part}\n`)
       .join("\n")

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { asList, asObject, type JsonObject } from "../../base/json.ts";
-import { BRIDGE_COMMAND } from "../../hosts/bridge.ts";
+import { bridgeLineIn } from "../../hosts/bridge-line.ts";
 import type { Edit } from "./config-format.ts";
 
 /** The bridge's item in each event's list under `hooks`, by the host's name for the event. */
@@ -8,7 +8,7 @@ export type HookItems = Record<string, JsonObject>;
 
 function isOurs(item: unknown): boolean {
   const { command, hooks } = asObject(item);
-  return BRIDGE_COMMAND.test(String(command)) || asList(hooks).some(isOurs);
+  return bridgeLineIn(String(command)) !== undefined || asList(hooks).some(isOurs);
 }
 
 export function hookItemsIn(config: JsonObject): HookItems {

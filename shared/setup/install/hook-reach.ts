@@ -25,7 +25,7 @@ export async function listHooks(catalog: Catalog): Promise<{ hooks: HookRow[]; p
   });
   const reach = (hook: Hook): string[] =>
     hosts.flatMap(({ host, isServed, hasBridge }) => {
-      if (isRunBy(host, hook)) return `${host.name} (by itself)`;
+      if (isRunBy(host, originOf(hook))) return `${host.name} (by itself)`;
       if (hasBridge) return hasEvent(host, hook) ? host.name : [];
       return isServed && /^(?:pre_query|pre_tool|post_tool)$/.test(hook.point)
         ? `${host.name} (Kitbag's prompts and tools)`

@@ -26,3 +26,8 @@ export function fixedProject(entry: JsonObject | undefined): string | undefined 
 export function isFixedTo(entry: JsonObject | undefined, project: string | undefined): boolean {
   return project !== undefined && isSamePath(fixedProject(entry), project);
 }
+
+/** Beside a project's file, a backup would escape the rule that keeps the file and its secrets out of git. */
+export function backupsOfProjects({ kitbagHome }: Settings): string {
+  return join(kitbagHome, "config-backups", "v1");
+}

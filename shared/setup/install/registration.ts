@@ -33,12 +33,3 @@ function commandLine(
   const line = `${argv.map((word) => shellWord(toPosix(word))).join(" ")} || exit ${harmlessExit ?? 1}`;
   return only ? `event=$(cat); case $event in *${singleQuote(only)}*) printf %s "$event" | ${line} ;; esac` : line;
 }
-
-/** The Node and the script that a registration starts. */
-export function programsIn(text: string): string[] {
-  const word = String.raw`(?:'(?:[^']|''|'\\'')*'|"(?:[^"\\]|\\.)*"|[^\s'"[|]+)`;
-  const [, ...words] = new RegExp(`(${word})[ ,](${word})[ ,]['"]?hook\\b`).exec(text) ?? [];
-  return words.map((one) =>
-    one.startsWith('"') ? JSON.parse(one) : one.replace(/^'|'$/g, "").replace(/'\\''|''/g, "'"),
-  );
-}

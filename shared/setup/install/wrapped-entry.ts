@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { asStrings, type JsonObject } from "../../base/json.ts";
+import { subcommandAt } from "../../hosts/bridge-line.ts";
 
 const LAUNCHERS = /^(?:node|npx|bun|bunx|deno|pnpm|dlx|uv|uvx|python[\d.]*|docker|run|exec|cmd)(?:\.exe|\.cmd)?$/i;
 
@@ -12,15 +13,15 @@ export function serverNameOf(command: string[]): string {
   return word?.replace(/@.*$|\.\w+$/, "") || "server";
 }
 
-/** What an entry puts behind `kitbag wrap`, if it does. Only `install` gives `wrap` a `--host`. */
+/** What an entry puts behind `kitbag wrap`, if it does. `install` starts the flags with `--name` and `--host`. */
 export function wrappedIn(entry: JsonObject): { name: string; isInstalled: boolean; inner: JsonObject } | undefined {
   const words = asStrings([entry.command, entry.args].flat());
-  const [start, end] = [words.indexOf("wrap"), words.indexOf("--")];
-  if (start < 1 || start > 2 || end < start || !/kitbag(?:\.js|\.cmd)?$/.test(words[start - 1] ?? "")) return undefined;
+  const [start, end] = [subcommandAt(words, "wrap"), words.indexOf("--")];
+  if (start === -1 || end < start) return undefined;
   const [flags, line] = [words.slice(start, end), words.slice(end + 1)];
   return {
     name: (flags.includes("--name") && flags[flags.indexOf("--name") + 1]) || serverNameOf(line),
-    isInstalled: flags.includes("--host"),
+    isInstalled: start === 2 && words[0] !== "npx" && flags[1] === "--name" && flags[3] === "--host",
     inner: { ...entry, command: line[0], args: line.length > 1 ? line.slice(1) : undefined },
   };
 }
