@@ -147,7 +147,7 @@ function addSubcommands(program: Command, add: AddSubcommand): void {
   addToMemory("trash", "list what can be restored");
 
   const libraries: Loader<typeof LIBRARY_FLAGS> = () => import("./libraries.ts");
-  const { yes } = LIBRARY_FLAGS;
+  const { yes, user } = LIBRARY_FLAGS;
   add(
     program,
     "add [source]",
@@ -155,8 +155,8 @@ function addSubcommands(program: Command, add: AddSubcommand): void {
     LIBRARY_FLAGS,
     libraries,
   );
-  add(program, "update [name]", "show what changed in a library, or in all, and move to it", { yes }, libraries);
-  add(program, "remove [name]", "take a library out", { yes }, libraries);
+  add(program, "update [name]", "show what changed in a library, or in all, and move to it", { yes, user }, libraries);
+  add(program, "remove [name]", "take a library out", { yes, user }, libraries);
 
   add(program, "trust [dir]", "let a project's files run code", TRUST_FLAGS, () => import("./trust.ts"));
   add(

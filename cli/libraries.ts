@@ -1,12 +1,12 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { statOf } from "../shared/base/files/paths.ts";
+import { displayPath, statOf } from "../shared/base/files/paths.ts";
 import { didYouMean } from "../shared/base/text/near-names.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { LIBRARY_NAME, type Locked, projectShelf, type Shelf, userShelf } from "../shared/library/locks.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { nameAfter, parseSource } from "../shared/setup/downloads/address.ts";
+import { describeAddress, nameAfter, parseSource } from "../shared/setup/downloads/address.ts";
 import { newestOf, type Order } from "../shared/setup/downloads/download.ts";
 import { lockedOn, unshelve } from "../shared/setup/downloads/shelving.ts";
 import { hasTerminal } from "./confirm.ts";
@@ -42,17 +42,26 @@ export async function run(typed: LibraryInvocation): Promise<number> {
   if (flags.path || flags.plugin || flags.name)
     throw new UsageError("--path, --plugin and --name need a source, such as owner/repo.");
   if (command === "remove" && subject === undefined) throw new UsageError("Name the library: kitbag remove NAME");
-  const libraries = librariesOn(shelvesOf(settings, flags.project !== undefined), subject);
+  const libraries = librariesOn(
+    flags.user ? [userShelf(settings)] : shelvesOf(settings, flags.project !== undefined),
+    subject,
+    settings,
+  );
+  // An untrusted project wrote its own lock, so the person must say that they mean it.
+  const mayTrustProject = flags.project !== undefined || isProjectTrusted(settings);
   if (libraries.length === 0) print("No library is locked. Add one: kitbag add owner/repo");
 
   let failures = 0;
   for (const { shelf, name, locked } of libraries) {
     const order = command === "add" ? locked : newestOf(locked);
-    await (command === "remove" ? remove(shelf, name) : takeLibrary(shelf, name, order, taking)).catch((error) => {
-      if (!(error instanceof KitbagError) || error instanceof Stopped) throw error;
-      console.error(printable(`${name}: ${error.message}`));
-      failures++;
-    });
+    const trust = taking.trust && (mayTrustProject || !shelf.isOfProject);
+    await (command === "remove" ? remove(shelf, name) : takeLibrary(shelf, name, order, { ...taking, trust })).catch(
+      (error) => {
+        if (!(error instanceof KitbagError) || error instanceof Stopped) throw error;
+        console.error(printable(`${name}: ${error.message}`));
+        failures++;
+      },
+    );
   }
   return failures > 0 ? 1 : 0;
 }
@@ -69,10 +78,13 @@ function shelvesOf(settings: Settings, onlyProject: boolean): Shelf[] {
   const ofProject = settings.projectLevels.map((level) => projectShelf(settings, level));
   if (onlyProject && ofProject.length === 0)
     throw new KitbagError("This folder is not a project. Name one with --project DIR.");
-  // Here --trust is about the library, and says nothing for the project.
-  const { trusted } = openLibrary({ ...settings, trust: false }, []).current;
-  for (const { lockFile } of trusted ? [] : ofProject) refuseLinkOut(lockFile, settings);
+  for (const { lockFile } of isProjectTrusted(settings) ? [] : ofProject) refuseLinkOut(lockFile, settings);
   return onlyProject ? ofProject : [...ofProject, userShelf(settings)];
+}
+
+/** Here --trust is about the library, and says nothing for the project. */
+function isProjectTrusted(settings: Settings): boolean {
+  return openLibrary({ ...settings, trust: false }, []).current.trusted;
 }
 
 function takingOf(invocation: LibraryInvocation, settings: Settings): Taking {
@@ -107,12 +119,19 @@ function add(
   return takeLibrary(shelf, name, order, taking);
 }
 
-function librariesOn(shelves: Shelf[], wanted: string | undefined): Library[] {
+function librariesOn(shelves: Shelf[], wanted: string | undefined, { project }: Settings): Library[] {
   const all = shelves.flatMap((shelf) => [...lockedOn(shelf)].map(([name, locked]) => ({ shelf, name, locked })));
   if (wanted === undefined) return all;
-  // With one name in two locks, it means the one that is served under that name.
-  const found = all.find(({ name }) => name === wanted);
-  if (found) return [found];
+  const found = all.filter(({ name }) => name === wanted);
+  if (new Set(found.map(({ shelf }) => shelf.isOfProject)).size > 1) {
+    const places = found.map(
+      ({ shelf, locked }) => `${describeAddress(locked)} in ${displayPath(shelf.lockFile, project)}`,
+    );
+    throw new KitbagError(
+      `The name ${wanted} is ambiguous: it is ${places.join(", and ")}. Add --user for yours, or --project for the project's.`,
+    );
+  }
+  if (found.length > 0) return found.slice(0, 1);
   const names = all.map(({ name }) => name);
   const fix = didYouMean(wanted, names, "To add one, give owner/repo, a URL or ./FOLDER.");
   throw new KitbagError(`There is no library named ${wanted}. ${fix}`);

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { join } from "node:path";
 import { Service } from "../server/service.ts";
 import { serveOverStdio } from "../server/stdio.ts";
 import { UsageError } from "../shared/base/errors.ts";
@@ -61,11 +62,13 @@ function settingsFor(invocation: ServeInvocation, host: Host | undefined): Setti
     inlineShell: flags.allowShell === true && settings.features.inlineShell,
     argumentFiles: flags.allowFiles === true,
   };
+  const isShared = flags.http !== undefined && !flags.allowPersonal;
   const bridge = host?.bridge;
   return {
     ...settings,
     hostRunsHooks: flags.hostRunsHooks || bridge?.runsItself?.includes("user") || isBridged(bridge, settings),
     listedByHost: host?.listsItself,
+    memoryDir: isShared && !flags.memoryDir ? join(settings.kitbagHome, "team-memory") : settings.memoryDir,
     ...(flags.http !== undefined && { features: overHttp, runner: undefined }),
   };
 }

@@ -30,7 +30,9 @@ export function takeLibrary(shelf: Shelf, name: string, order: Order, taking: Ta
     const commits = [...(isNew && old ? [old] : []), locked].map(({ commit }) => commit.slice(0, 7)).join(" -> ");
     if (isNew) await present(`${name}: ${describeAddress(locked)}, at ${commits}`, got, now, before, taking);
 
-    let isTrusted = hasConsent(shelf, name, locked, now.digest);
+    // An earlier release stored a digest of fewer files, so the version in place is surveyed afresh.
+    const runsTheSame = old && before?.digest === now.digest && hasConsent(shelf, name, old, before.digest);
+    let isTrusted = runsTheSame || hasConsent(shelf, name, locked, now.digest);
     if (!isTrusted && now.runnables.length > 0) {
       print(`${describeRunnables(now, before)}\n`);
       isTrusted = taking.trust || (hasTerminal() && (await ask(`Let ${name} run code as you?`, false)));
@@ -39,7 +41,7 @@ export function takeLibrary(shelf: Shelf, name: string, order: Order, taking: Ta
     await shelve(shelf, name, locked, folder, isTrusted ? now.digest : undefined);
     const consent = isTrusted
       ? " It may run code."
-      : ` It is served as text. To let it run code: kitbag add ${name} --trust`;
+      : ` It is served as text. To let it run code: kitbag add ${name} --trust${shelf.isOfProject ? " --project" : ""}`;
     const outcome = !isNew ? `is up to date, at ${commits}` : old ? "is updated" : `is added, in ${shelf.lockFile}`;
     print(`${name} ${outcome}.${now.runnables.length > 0 ? consent : ""}`);
   });

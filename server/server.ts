@@ -47,13 +47,15 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   const server = new Server(
     { name: "kitbag", title: "Kitbag", version: VERSION },
     {
-      capabilities: {
-        prompts: { listChanged: true },
-        resources: { listChanged: true, subscribe: true },
-        tools: { listChanged: true },
-        completions: {},
-        extensions: { [SKILLS_EXTENSION]: { directoryRead: true }, [UI_EXTENSION]: {} },
-      },
+      capabilities: options.servesBrowser
+        ? { tools: { listChanged: true } }
+        : {
+            prompts: { listChanged: true },
+            resources: { listChanged: true, subscribe: true },
+            tools: { listChanged: true },
+            completions: {},
+            extensions: { [SKILLS_EXTENSION]: { directoryRead: true }, [UI_EXTENSION]: {} },
+          },
       instructions: paragraphs(instructions(features), digest),
       inputRequired: { maxRounds: MOST_QUESTIONS },
     },
@@ -80,6 +82,18 @@ export function createConnection(service: Service, onRequest: () => void = () =>
       const { items, ...more } = page(all(), params?.cursor, options.pageSize);
       return { ...(await shape(items)), ...more };
     });
+
+  server.setRequestHandler("tools/list", (_, { mcpReq: request }) =>
+    answer(async () => ({ tools: await (await import("./toolbox.ts")).toolsForHost(service, { server, request }) })),
+  );
+  server.setRequestHandler(
+    "tools/call",
+    ({ params }, { mcpReq: request }) =>
+      roots.askWithin(request) ??
+      answer(async () => (await import("./toolbox.ts")).callTool(service, { server, request }, params)),
+  );
+  // The page needs only its own tools, and a prompt could run shell lines.
+  if (options.servesBrowser) return { server, subscriptions };
 
   server.setRequestHandler("prompts/list", ({ params }) =>
     list(
@@ -131,16 +145,6 @@ export function createConnection(service: Service, onRequest: () => void = () =>
     subscriptions.delete(params.uri);
     return {};
   });
-
-  server.setRequestHandler("tools/list", (_, { mcpReq: request }) =>
-    answer(async () => ({ tools: await (await import("./toolbox.ts")).toolsForHost(service, { server, request }) })),
-  );
-  server.setRequestHandler(
-    "tools/call",
-    ({ params }, { mcpReq: request }) =>
-      roots.askWithin(request) ??
-      answer(async () => (await import("./toolbox.ts")).callTool(service, { server, request }, params)),
-  );
 
   const Cursor = z.object({ cursor: z.string().optional() });
   const Uri = Cursor.extend({ uri: z.string() });

@@ -6,6 +6,8 @@ import { beforeCall, hookInputOf, isWideOpen } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { serverCall } from "../../shared/gate/server-call.ts";
 import { listedUnder, refusalResult, reviewedPrompt, reviewedResult } from "../../shared/mcp/gated-results.ts";
+import { mcpToolName } from "../../shared/permissions/known-tools.ts";
+import { namesTool } from "../../shared/permissions/rule.ts";
 import type { HookInput } from "../../shared/pipeline/hook.ts";
 import { resultText } from "../../shared/pipeline/tool-response.ts";
 import { type Envelope, errorFor, type Peer, paramsOf, resultFor, withParams } from "./peer.ts";
@@ -27,6 +29,12 @@ export async function relayCall(channel: Channel, request: Envelope): Promise<En
   const { gate } = channel;
   const { method } = request.body;
   if (method === "tools/call") return relayToolCall(channel, request);
+  // A rule that names the whole server covers its prompts and resources too.
+  const denial = gate.policy.deny.find(
+    (rule) => !rule.specifier && namesTool(rule, mcpToolName(channel.serverName, "")),
+  );
+  if (denial && method !== "tools/list")
+    return errorFor(request, `The server ${channel.serverName} is denied by the rule ${denial.text}.`, -32602);
   const response = await exchange(channel, request, {});
   if (response.body.error) return reportFailure(gate, response, {});
   if (method === "prompts/get") return edited(response, (result) => reviewedPrompt(gate, result));

@@ -4,7 +4,7 @@ import { clip } from "../base/text/lines.ts";
 import { addressesOf, download } from "../base/web/download.ts";
 import { pageText } from "../base/web/page-text.ts";
 import { isPrivateHost } from "../base/web/private-hosts.ts";
-import { decideFetch } from "../permissions/fetch-check.ts";
+import { coversUrl, decideFetch } from "../permissions/fetch-check.ts";
 import { defineTool, type LoopContext } from "./tool.ts";
 
 const MOST_REDIRECTS = 10;
@@ -32,7 +32,8 @@ export const webFetch = defineTool({
         const next = redirectTarget(url, page.location);
         const decision = decideFetch(policy, next.href);
         if (decision.verdict === "deny") throw new KitbagError(`${url.href} redirects. ${decision.reason}`);
-        if (next.host !== url.host) await permit({ ...input, url: next.href });
+        const isAskedByRule = decision.verdict === "ask" && decision.by && !coversUrl(decision.by, url);
+        if (next.host !== url.host || isAskedByRule) await permit({ ...input, url: next.href });
         url = next;
         continue;
       }

@@ -127,3 +127,10 @@ test.each(["leaves", "kills wrap"])("when the host %s, even a stubborn child end
   else wrap.child.kill("SIGKILL");
   await expect.poll(() => isAlive(wrap.stderr)).toBe(false);
 });
+
+test("a rule that denies the whole server covers its prompts and resources", async () => {
+  const world = createWorld({ user: { "settings.json": { permissions: { deny: ["mcp__peer"] } } } });
+  const host = await connectHost(world, { command: wrapped(PEER) });
+  await expect(host.prompt("any")).rejects.toThrow("denied by the rule mcp__peer");
+  await expect(host.resource("any://thing")).rejects.toThrow("denied by the rule mcp__peer");
+});

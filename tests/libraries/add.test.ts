@@ -100,9 +100,9 @@ test("a download is text until the person consents, and a change to what runs as
   const { stdout } = await world.kitbag(["add", repo.url, "--project", "--yes"]);
   for (const shown of ["Stop: sh ${", '"command":"db-server"', "!`echo ran`", "Bash(echo:*)", "served as text"])
     expect(stdout).toContain(shown);
-  expect(await rendered(world, "say")).toContain("kitbag add kit --trust");
+  expect(await rendered(world, "say")).toContain("kitbag add kit --trust --project");
 
-  await world.kitbag(["add", "kit", "--trust"]);
+  await world.kitbag(["add", "kit", "--trust", "--project"]);
   expect(await rendered(world, "say")).toContain("Said ran");
   expect(world.read(".kitbag/lock.json")).not.toMatch(/trust|digest/);
 
@@ -114,6 +114,40 @@ test("a download is text until the person consents, and a change to what runs as
   expect((await world.kitbag(["update", "--yes"])).stdout).toContain("served as text");
   expect(await rendered(world, "say")).not.toContain("Said ran");
 });
+
+test("an untrusted project cannot take the consent that was meant for the person's own library", async () => {
+  const world = createWorld();
+  const [mine, theirs] = ["mine/kit", "theirs/kit"].map((name) =>
+    repository(world, name, { [`commands/${name.slice(0, -4)}.md`]: SHELL }),
+  );
+  await world.kitbag(["add", mine.url]);
+  world.write({ ".kitbag/lock.json": { version: 1, libraries: { kit: { url: theirs.url, commit: theirs.first } } } });
+  expect(await world.kitbag(["add", "kit", "--trust"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("ambiguous"),
+  });
+
+  await world.kitbag(["update", "--trust", "--yes"]);
+  expect(await rendered(world, "mine")).toContain("Said ran");
+  expect(await rendered(world, "theirs")).toContain("were not run");
+  expect((await world.kitbag(["remove", "kit", "--user"])).stdout).toContain(world.home);
+});
+
+test.each(["steps.txt", "docs/steps.md", "logo.png", "README.md"])(
+  "a change to %s, which a script runs, needs new consent",
+  async (file) => {
+    const world = createWorld();
+    const repo = repository(world, "kit", {
+      ".claude-plugin/plugin.json": { name: "kit" },
+      "hooks/hooks.json": settingsHook("Stop", "sh ${CLAUDE_PLUGIN_ROOT}/stop.sh"),
+      "stop.sh": `. ./${file.replace("/steps.md", "/*")}`,
+      [file]: "true",
+    });
+    await world.kitbag(["add", repo.url, "--trust"]);
+    repo.commit({ [file]: "touch ran" });
+    expect((await world.kitbag(["update", "--yes"])).stdout).toContain("served as text");
+  },
+);
 
 test("a web address gives the ref and the folder, files are as committed, and no link leads out", async () => {
   const world = createWorld({ home: { "secret.md": "Secret" } });

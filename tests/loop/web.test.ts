@@ -112,6 +112,16 @@ describe("WebFetch", () => {
     ).toEqual(["Inside"]);
   });
 
+  test("a redirect within a host meets the ask rules", async () => {
+    const { fetches, asked } = await site(() => ({
+      "/docs": [302, { location: "/admin/x" }],
+      "/admin/x": [200, HTML, "Admin"],
+    }));
+    const permissions = { allow: ["WebFetch(domain:127.0.0.1)"], ask: ["WebFetch(http://127.0.0.1/admin/*)"] };
+    const { texts } = await make(fetches("/docs"), { user: { "settings.json": { permissions } } });
+    expect({ told: texts[0], asked }).toEqual({ told: expect.stringContaining("needs approval"), asked: ["/docs"] });
+  });
+
   test("a redirect to another host is judged again", async () => {
     const { fetches, asked } = await site((port) => ({
       "/": [302, { location: `http://localhost:${port}/there` }],

@@ -76,7 +76,7 @@ export async function storeEverything(world) {
   }
   const hasBridge = /^ +hook\b/m.test(help);
   if (hasBridge) {
-    // These two events leave the bridge's notes and a line in the hook log.
+    // These two events leave the bridge's notes, the last good guards and a line in the hook log.
     world.write({ ".claude/settings.json": { permissions: { deny: ["Bash(shred:*)"] } } });
     for (const event of [PROMPT_EVENT, DENIED_EVENT]) await kitbag(["hook", "codex"], JSON.stringify(event));
   }

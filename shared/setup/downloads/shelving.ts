@@ -24,9 +24,9 @@ export function isFetched(shelf: Shelf, name: string, locked: Locked): boolean {
 }
 
 /** Whether the person agreed to run just this code, from this repository. */
-export function hasConsent(shelf: Shelf, name: string, { url }: Locked, digest: string): boolean {
+export function hasConsent(shelf: Shelf, name: string, locked: Locked, digest: string): boolean {
   const given = asObject(asObject(stored(consentFile(shelf)).libraries)[name]);
-  return given.url === url && given.digest === digest;
+  return given.url === locked.url && (given.digest === digest || given.folder === versionOf(name, locked));
 }
 
 /** Gives `work` a folder beside the downloads, so that what it makes there can be moved in at one stroke. */

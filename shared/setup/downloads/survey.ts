@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { readFileSync, readlinkSync, statSync } from "node:fs";
-import { basename, join, relative } from "node:path";
+import { readFileSync, readlinkSync } from "node:fs";
+import { basename, extname, join, relative } from "node:path";
 import { decodeText } from "../../base/files/decode.ts";
 import { linkTarget, toPosix } from "../../base/files/paths.ts";
 import { findHidden, type Hidden } from "../../base/text/hidden.ts";
@@ -13,9 +13,9 @@ import { readOnce } from "./read-once.ts";
 import { type Runnable, runnablesOfEntry, runnablesOfLayout } from "./runnables.ts";
 import { filesIn } from "./tree.ts";
 
-/** Files that nothing runs. What a manifest switches on is among the runnables, and its version changes every time. */
-const PROSE =
-  /\.(?:mdx?|mdc|txt|png|jpe?g|gif|webp)$|(?:^|\/)(?:LICENSE|README|\.claude-plugin\/(?:plugin|marketplace)\.json)$/i;
+/** Files about the repository itself. What a manifest switches on is among the runnables, and its version changes every time. */
+const ABOUT_ITSELF =
+  /^(?:LICENSE|README|CHANGELOG)(?:\.md|\.txt)?$|(?:^|\/)\.claude-plugin\/(?:plugin|marketplace)\.json$/i;
 
 /** What a download holds. Every path is from its top. */
 export interface Survey {
@@ -47,17 +47,26 @@ export function survey(name: string, folder: string, locked: Locked): Survey {
   const said = runnables.flatMap(({ kind, text }) => (kind === "reads" ? [] : text)).join("\n");
   const entryFiles = new Set(entries.map(({ path }) => fromTop(path)));
 
-  const [files, hidden, code] = [new Map<string, string>(), [] as Survey["hidden"], [] as string[]];
+  const [files, hidden, texts] = [new Map<string, string>(), [] as Survey["hidden"], new Map<string, string>()];
   for (const file of [...filesIn(folder)].sort()) {
     const path = fromTop(file);
     const bytes = linkTarget(file) ? readlinkSync(file, "buffer") : readFileSync(file);
     const text = decodeText(bytes) ?? "";
     files.set(path, hash(bytes));
     for (const place of findHidden(text)) hidden.push({ ...place, path });
-    const isProgram = text.startsWith("#!") || (process.platform !== "win32" && (statSync(file).mode & 0o100) !== 0);
-    const isProse = entryFiles.has(path) || (PROSE.test(path) && !isProgram && !/requirements/i.test(path));
-    if (!isProse || said.includes(basename(file))) code.push(`${path} ${files.get(path)}`);
+    texts.set(path, text);
   }
+  // A script can run a file of any ending. So every file counts, but for Markdown and notes that nothing which runs could mean.
+  const isText = (path: string): boolean =>
+    entryFiles.has(path) || ABOUT_ITSELF.test(path) || (/\.md[xc]?$/i.test(path) && !texts.get(path)?.startsWith("#!"));
+  const running = [said, ...[...texts].flatMap(([path, text]) => (isText(path) ? [] : text))].join("\n");
+  const namesOf = (path: string): string[] =>
+    entryFiles.has(path) || ABOUT_ITSELF.test(path)
+      ? [basename(path)]
+      : [...path.replace(/\.\w+$/, "").split("/"), `*${extname(path)}`];
+  const code = [...files]
+    .filter(([path]) => !isText(path) || namesOf(path).some((word) => running.includes(word)))
+    .map(([path, digest]) => `${path} ${digest}`);
   const errors = [...problems.values()].filter(({ severity }) => severity === "error");
   return { entries, runnables, errors, hidden, files, digest: hash(JSON.stringify([runnables, code])) };
 }
