@@ -4,7 +4,7 @@ import type { CompleteRequestParams, CompleteResult } from "@modelcontextprotoco
 import type { Catalog } from "../shared/library/catalog.ts";
 import { basePolicy } from "../shared/library/entry-policy.ts";
 import { supportingFiles } from "../shared/library/skill-files.ts";
-import { findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
+import { addressName, findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
 import { hintParts } from "../shared/library/template/hints.ts";
 import { decideRead } from "../shared/permissions/file-check.ts";
 import { formFields } from "./prompts.ts";
@@ -15,9 +15,7 @@ const MOST_VALUES = 100;
 export function complete(service: Service, params: CompleteRequestParams): CompleteResult {
   const { ref, argument } = params;
   const candidates =
-    ref.type === "ref/prompt"
-      ? forPrompt(service.catalog, ref.name, argument.name, argument.value)
-      : forTemplate(service, ref.uri, params);
+    ref.type === "ref/prompt" ? forPrompt(service, ref.name, argument) : forTemplate(service, ref.uri, params);
   const values = [...new Set(candidates)].filter((value) =>
     value.toLowerCase().startsWith(argument.value.toLowerCase()),
   );
@@ -27,16 +25,22 @@ export function complete(service: Service, params: CompleteRequestParams): Compl
 }
 
 /** A completion replaces the whole argument, so each value repeats the words before the last. */
-function forPrompt(catalog: Catalog, name: string, field: string, typed: string): string[] {
-  const entry = catalog.invocables.find(name);
+function forPrompt(
+  { catalog, options: { host } }: Service,
+  prompt: string,
+  { name: field, value: typed }: CompleteRequestParams["argument"],
+): string[] {
+  const entry = catalog.invocables.find(prompt);
   if (!entry) return [];
   const at = formFields(entry).indexOf(field);
-  if (at !== -1) return [...choices(entry.hint ?? "", at), ...projectPaths(catalog, typed)];
-  const head = typed.slice(0, typed.lastIndexOf(" ") + 1);
-  const position = head.split(" ").filter(Boolean).length;
-  return [...choices(entry.hint ?? "", position), ...projectPaths(catalog, typed.slice(head.length))].map(
-    (word) => head + word,
-  );
+  const head = at === -1 ? typed.slice(0, typed.lastIndexOf(" ") + 1) : "";
+  const position = at === -1 ? head.split(" ").filter(Boolean).length : at;
+  const [hint, word] = [entry.hint ?? "", typed.slice(head.length)];
+  // A host's form may take the first suggestion for a field that the person means to leave empty.
+  const isOptional = !hintParts(hint)[position]?.startsWith("<");
+  if (typed === "" && isOptional && host?.showsForm) return [];
+  const paths = typed === "" && (host?.showsForm || !hint) ? [] : projectPaths(catalog, word);
+  return [...choices(hint, position), ...paths].map((value) => head + value);
 }
 
 /** The literal words that a hint offers at a position, and its flags, which fit anywhere. */
@@ -83,9 +87,9 @@ function forTemplate(
       return ["SKILL.md", ...(skill ? supportingFiles(catalog, skill).keys() : [])];
     }
     case "agent name":
-      return catalog.agents.entries.map(({ name }) => name);
+      return catalog.agents.entries.map(({ name }) => addressName(name));
     case "rule name":
-      return catalog.rules.entries.map(({ name }) => name);
+      return catalog.rules.entries.map(({ name }) => addressName(name));
     case "memory scope":
       return [...kit.memory.folders.keys()];
     case "memory file":

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Server, ServerNotifier } from "@modelcontextprotocol/server";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
 import { messageOf } from "../shared/base/errors.ts";
+import { parseObject } from "../shared/base/json.ts";
 import { LIMITS } from "../shared/base/limits.ts";
 import { log } from "../shared/base/log.ts";
 import { readLines } from "../shared/mcp/lines.ts";
@@ -38,7 +39,7 @@ export async function serveOverStdio(service: Service, source: Readable, output:
     const { kit } = service;
     if (watched === kit) return;
     watched = kit;
-    const watch = async (): Promise<void> => (await import("./changes.ts")).watchForChanges(kit, notifier);
+    const watch = async (): Promise<void> => (await import("./changes.ts")).watchForChanges(service, notifier);
     // A long reply takes many turns of the event loop to write. The empty write ends after it.
     setTimeout(() => output.write("", watch), REPLY_MS);
   };
@@ -55,7 +56,7 @@ export async function serveOverStdio(service: Service, source: Readable, output:
   readLines(
     source,
     LIMITS.message,
-    (line) => input.write(line),
+    (line) => input.write(withoutNullParams(line)),
     (dropped) => output.write(`${JSON.stringify({ jsonrpc: "2.0", ...dropped })}\n`),
   );
   serveStdio(
@@ -70,4 +71,10 @@ export async function serveOverStdio(service: Service, source: Readable, output:
   await new Promise((resolve) => source.once("end", resolve).once("error", resolve));
   clearTimeout(timer);
   for (let waited = 0; waited < LAST_REPLIES_MS && (waited === 0 || service.busy > 0); waited += 20) await sleep(20);
+}
+
+/** Zed sends `"params": null` for none, which the SDK refuses. */
+function withoutNullParams(line: Buffer): Buffer | string {
+  const message = line.length < 1000 && line.includes("null") ? parseObject(line.toString()) : undefined;
+  return message?.params === null ? `${JSON.stringify({ ...message, params: undefined })}\n` : line;
 }

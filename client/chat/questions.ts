@@ -1,5 +1,6 @@
 import { withQueue } from "../../shared/base/files/write.ts";
-import { asObject, asString, asStrings } from "../../shared/base/json.ts";
+import { asObject, asStrings } from "../../shared/base/json.ts";
+import { DECISIONS } from "../../shared/conversation/approval-form.ts";
 import type { Approval, Person } from "../../shared/conversation/turn.ts";
 import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
 import type { Answers } from "../../shared/tools/form.ts";
@@ -46,8 +47,12 @@ export function personAt(screen: Screen, input: Input): PersonAtTerminal {
         const content = await fill(request.message, fields);
         return content ? { action: "accept", content } : { action: "decline" };
       }
-      const approval = await confirm(request.message, asString(asObject(fields.always).description));
-      const content: Record<string, boolean> = approval === "always" ? { always: true } : {};
+      // A terminal shows text as it is, and needs no fences around it.
+      const [, title, , detail, , rules] =
+        /^(.*?)\n\n(`{3,})\n(.*?)\n\2(?:\n\n.*?\n\n(`{3,})\n(.*)\n\4)?$/s.exec(request.message) ?? [];
+      const always = rules && `Allow ${rules.replaceAll("\n", ", ")} for the rest of this run`;
+      const approval = await confirm(title ? `${title}\n\n${detail}` : request.message, always);
+      const content: Record<string, string> = "decision" in fields ? { decision: DECISIONS[approval] } : {};
       return approval === "no" ? { action: "decline" } : { action: "accept", content };
     },
   };

@@ -84,7 +84,9 @@ function Trial({ name, usage }: { name: string; usage: NonNullable<EntryDetail["
         )}
       </div>
       <Notice tone="error">{action.error}</Notice>
-      <Notice tone="good">{outcome.isSent && "Sent."}</Notice>
+      <Notice tone="good">
+        {outcome.isSent && "The chat has it. If it is still in the message box, send it from there."}
+      </Notice>
       {outcome.text !== undefined && <Code text={outcome.text} />}
     </>
   );

@@ -47,7 +47,11 @@ export function Run({
         <Question key={question.token} question={question} onAnswer={onChange} />
       ))}
       <Notice tone="warning">
-        {run.isWaiting && own.length === 0 && "It is waiting for your answer in the host that started it."}
+        {run.isWaiting &&
+          own.length === 0 &&
+          (run.isHere
+            ? "It is waiting for your answer in the chat's form."
+            : "It is waiting for your answer in the host that started it.")}
       </Notice>
       {calls.length > 0 && <h3>Calls</h3>}
       {earlier.length > 0 && (

@@ -12,7 +12,7 @@ const IDLE_MS = 5000;
 /** The live view of one `spawn_agent` call. */
 export function Spawned({ occasion: { input = {}, result, isCancelled } }: { occasion: Occasion }): VNode {
   const [seen, setSeen] = useState<RunView[]>([]);
-  const id = (result?.structuredContent as { id?: string } | undefined)?.id;
+  const id = result && runIdIn(result);
   const isIdle = (result !== undefined || isCancelled) && !seen.some(({ isHere }) => isHere);
   const { data, error, refresh } = useLive("page_runs", { id }, isIdle ? IDLE_MS : BUSY_MS);
   const all = data?.runs ?? [];
@@ -34,6 +34,17 @@ export function Spawned({ occasion: { input = {}, result, isCancelled } }: { occ
         <p class="faint">{isCancelled ? "The call was cancelled." : "Starting the agent…"}</p>
       )}
     </main>
+  );
+}
+
+/** Claude Desktop gives an app a result's text alone. The agent's own answer comes first in that. */
+function runIdIn(result: NonNullable<Occasion["result"]>): string | undefined {
+  const { id } = (result.structuredContent ?? {}) as { id?: string };
+  return (
+    id ??
+    textOf(result)
+      .match(/(?<=^\[Run )[\w-]+(?= of )/gm)
+      ?.at(-1)
   );
 }
 

@@ -8,7 +8,7 @@ import type { Viewer } from "../../shared/mcp/page-views.ts";
 import type { Answers } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
-import { formatRun, type RunReport } from "./report.ts";
+import { adviceOn, formatRun, type RunReport } from "./report.ts";
 import type { Asking, OpenQuestion, Run } from "./run.ts";
 import type { Runs } from "./runs.ts";
 
@@ -53,6 +53,7 @@ export async function startRun(call: HostCall, delegation: Delegation): Promise<
   const present = ([report = run.report()]: RunReport[]): ToolOutput => ({
     text: formatRun(report),
     data: report,
+    note: adviceOn([report]),
     isError: report.status === "failed",
   });
   const inBackground = delegation.background ?? catalog.agents.find(delegation.agentName)?.background;
@@ -99,7 +100,7 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
         params: { progressToken, progress: wait.progress, message: news },
       }).catch(() => {});
     const [question] = running().flatMap(({ questions }) => [...questions]);
-    if (question && asking(call) === "form") return putQuestion(question, wait);
+    if (question && asking(call) === "form") return putQuestion(question, wait, signal);
     if (question && wait.hasNoView) break;
     news = (await nextChange(running(), signal, Math.min(HEARTBEAT_MS, deadline - Date.now()))) ?? news;
   }
@@ -121,7 +122,11 @@ function nextChange(runs: Run[], signal: AbortSignal, timeoutMs: number): Promis
   });
 }
 
-function putQuestion(question: OpenQuestion, wait: Wait): ToolOutput {
+function putQuestion(question: OpenQuestion, wait: Wait, signal: AbortSignal): ToolOutput {
+  question.isInForm = true;
+  signal.addEventListener("abort", () => {
+    question.isInForm = false;
+  });
   const token = randomUUID();
   asked.set(token, { wait, question });
   setTimeout(() => asked.delete(token), FORGET_MS).unref();

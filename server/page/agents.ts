@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { KitbagError } from "../../shared/base/errors.ts";
 import { displayPath } from "../../shared/base/files/paths.ts";
+import { DECISIONS } from "../../shared/conversation/approval-form.ts";
 import { totalTokens } from "../../shared/conversation/usage.ts";
 import { QUESTIONS_META, type RunView } from "../../shared/mcp/page-views.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
@@ -39,7 +40,8 @@ export const STEERING_TOOLS = [
     async run({ token, reply }, call) {
       const [run, question] = openQuestions(await call.runs()).find(([, open]) => open.token === token) ?? [];
       if (!run || !question) throw new KitbagError("That question is no longer open.");
-      question.answer(reply);
+      // In the page, a reply to an approval comes only from a click on one of the two buttons that allow it.
+      question.answer(reply && question.call ? { decision: DECISIONS.once, ...reply } : reply);
       return { run: run.record.report.id };
     },
   }),
@@ -47,7 +49,9 @@ export const STEERING_TOOLS = [
 
 function openQuestions(runs: Runs): [Run, OpenQuestion][] {
   const running = runs.runningIds().flatMap((id) => runs.running(id) ?? []);
-  return running.flatMap((run) => [...run.questions].map((question): [Run, OpenQuestion] => [run, question]));
+  return running.flatMap((run) =>
+    [...run.questions].filter(({ isInForm }) => !isInForm).map((question): [Run, OpenQuestion] => [run, question]),
+  );
 }
 
 function viewOf(runs: Runs, record: RunRecord): RunView {

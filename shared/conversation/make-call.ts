@@ -13,7 +13,7 @@ import type { Access } from "../permissions/access.ts";
 import { canonicalTool } from "../permissions/known-tools.ts";
 import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
 import type { LoopContext, Tool, ToolOutput } from "../tools/tool.ts";
-import { rulesForFile } from "./instructions.ts";
+import { rulesForCall } from "./own-briefing.ts";
 import type { Turn } from "./turn.ts";
 import { gateOf } from "./turn.ts";
 
@@ -98,7 +98,7 @@ async function throughGate(turn: Turn, { id, name, input: given }: ModelCall, ma
   });
   made.context.push(...review.context);
   made.endReason ??= review.endReason;
-  if (!output.isError) made.context.push(...rulesForFile(turn, made.access?.writes ?? made.access?.reads));
+  if (!output.isError && made.access) made.context.push(...(await rulesForCall(turn, made.access)));
   made.output = review.isWithheld ? { text: review.text, isError: true } : { ...output, text: review.text };
 }
 

@@ -15,13 +15,21 @@ export function howToAllow({ writes }: Access, { rules, isPersonal }: Omit<Askin
   return `It is denied. To allow it, add ${rules.join(", ")} to permissions.allow in settings${byMode}.`;
 }
 
+const MOST_SHOWN = 20_000;
+
+function shown(text: string): string {
+  return text.length > MOST_SHOWN
+    ? `${clip(text, MOST_SHOWN)}\n[${text.length - MOST_SHOWN} more characters are not shown.]`
+    : text;
+}
+
 /** For the person who is asked: what would run or change. */
 export function describeCall({ runs, leavesSandbox, writes, fetches }: Access, input: JsonObject): string {
   if (runs !== undefined) return leavesSandbox ? `${runs}\n(outside the sandbox)` : runs;
-  if (writes === undefined) return fetches ?? clip(JSON.stringify(input), 2000);
+  if (writes === undefined) return fetches ?? shown(JSON.stringify(input));
   const marked = (mark: string, text: unknown): string[] =>
     typeof text === "string"
-      ? clip(text.trimEnd(), 1500)
+      ? shown(text.trimEnd())
           .split("\n")
           .map((line) => `${mark} ${line}`)
       : [];

@@ -52,5 +52,6 @@ function formOf({ question, header, options, multiSelect }: Question): Form {
 
 function answerIn({ options }: Question, given: NonNullable<Answers>): string {
   const ticked = options.filter((_, at) => given[`option${at + 1}`] === true).map(({ label }) => label);
-  return [asString(given.answer), ...ticked, asString(given.other)?.trim()].filter(Boolean).join(", ");
+  // A host may have chosen the first option by itself, so a typed answer takes its place.
+  return [...ticked, asString(given.other)?.trim() || asString(given.answer)].filter(Boolean).join(", ");
 }

@@ -101,7 +101,7 @@ describe.each(Object.keys(RUNNERS))("an agent on %s", (name) => {
 
   test("it asks for approval, is sent back by a hook, and resumes after a restart", async () => {
     const hooks = { SubagentStop: hook("[ -e ~/once ] || { touch ~/once; echo GO_ON >&2; exit 2; }") };
-    const onElicit = () => ({ action: "accept", content: {} });
+    const onElicit = () => ({ action: "accept", content: { decision: "Allow once" } });
     const { world, model, spawn, host, start } = await prepare([call("Write", { file_path: "x", content: "x" })], {
       hooks,
       onElicit,

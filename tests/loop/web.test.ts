@@ -108,7 +108,12 @@ describe("WebFetch", () => {
     );
     expect(asked).toEqual([]);
     expect(
-      (await make(fetches("/"), { ...options, onElicit: () => ({ action: "accept", content: {} }) })).texts,
+      (
+        await make(fetches("/"), {
+          ...options,
+          onElicit: () => ({ action: "accept", content: { decision: "Allow once" } }),
+        })
+      ).texts,
     ).toEqual(["Inside"]);
   });
 

@@ -183,7 +183,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await shows(app, "not trusted");
     await app.getByLabel("Arguments").fill("all");
     await press(app, "Send to the chat");
-    await shows(app, "Sent.");
+    await shows(app, "The chat has it.");
     await app.getByRole("link").click();
     await expect
       .poll(() => told)

@@ -58,7 +58,7 @@ describe.each(["claude", "codex", "gemini"])("on %s", (name) => {
       { calls },
       { fields: { tools: "Read, Write", skills: "s", model: "haiku" }, user: { "settings.json": settings } },
     );
-    const host = await open({ onElicit: () => ({ action: "accept", content: {} }) });
+    const host = await open({ onElicit: () => ({ action: "accept", content: { decision: "Allow once" } }) });
     const { data } = await host.call("spawn_agent", { ...GO, task: "/login @.env" });
     expect(data).toMatchObject({
       status: "completed",

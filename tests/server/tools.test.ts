@@ -169,7 +169,7 @@ describe("permissions", () => {
 
   test.each(ERAS)("the person is asked by elicitation, and can say once, no or always (%s)", async (era) => {
     const answers = [
-      { action: "accept", content: {} },
+      { action: "accept", content: { decision: "Allow once" } },
       { action: "decline" },
       { action: "accept", content: { always: true } },
     ];
@@ -180,7 +180,7 @@ describe("permissions", () => {
       onElicit,
     });
     expect(failed).toEqual([false, true, false, false]);
-    expect(asked).toEqual(Array(3).fill("Allow the agent general-purpose to use Bash?\n\ntouch a"));
+    expect(asked).toEqual(Array(3).fill(expect.stringContaining("general-purpose to use Bash?\n\n```\ntouch a\n```")));
   });
 
   test("a background agent's question waits for the person, and the host's model cannot answer it", async () => {
