@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../shared/base/errors.ts";
 import type { JsonObject } from "../../shared/base/json.ts";
+import { memoise } from "../../shared/base/memoise.ts";
 import { sessionId } from "../../shared/base/process/session-id.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
 import { printable } from "../../shared/base/text/printable.ts";
@@ -13,12 +14,15 @@ import { isRunBy, originOf, withOrigin } from "../../shared/hooks/origins.ts";
 import type { HostEvent, Verdict } from "../../shared/hosts/bridge.ts";
 import { PROBE } from "../../shared/hosts/bridge.ts";
 import { PATIENCE_SECONDS } from "../../shared/hosts/common-events.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
+import type { Kind } from "../../shared/library/entry.ts";
 import { EVENTS } from "../../shared/pipeline/events.ts";
 import type { HookInput, HookPoint } from "../../shared/pipeline/hook.ts";
 import { addedText, type Hook, type HookSession } from "../../shared/pipeline/hook.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
+import { forgetBriefings, withStartBriefing } from "./briefings.ts";
 import { afterHostCall, beforeHostCall, showCalls } from "./calls.ts";
 import type { BridgeContext } from "./context.ts";
 import { Notes } from "./notes.ts";
@@ -74,7 +78,8 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
   const gate = { ...loaded, policy: { ...loaded.policy, deny } };
   if (settings.env[PROBE.variable])
     return host.bridge.reply({ notice: [PROBE.answer, ...problems, ...loaded.problems].join("\n") }, event);
-  const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes };
+  const catalogWith = memoise((kinds: readonly Kind[]): Catalog => openLibrary(settings, kinds).current);
+  const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes, catalogWith, warnings: [] };
   if (!runLater) return runOnlyHooks(bridged, point);
   const verdict = await ANSWERS[point](bridged, point).catch((error): Verdict => {
     if (point !== "pre_tool" || isWideOpen(gate)) throw error;
@@ -82,7 +87,7 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
   });
   if (isAsyncDue) await runLater();
 
-  const lapses = [...problems, ...loaded.problems, ...(event.calls ? [] : withheldHooks(bridged))];
+  const lapses = [...problems, ...loaded.problems, ...bridged.warnings, ...(event.calls ? [] : withheldHooks(bridged))];
   const untold = lapses.filter((text) => !notes.facts.told.includes(text));
   const notice = printable([...new Set([...untold, ...notices])].join("\n")) || undefined;
   const reply = host.bridge.reply({ ...verdict, notice }, event);
@@ -135,15 +140,19 @@ const ANSWERS: Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => P
   on_error: keepContext,
 };
 
-async function atStart({ event, gate, notes }: BridgeContext, point: HookPoint): Promise<Verdict> {
+async function atStart(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {
+  const { event, gate, notes } = bridged;
   if (point === "session_start") Notes.removeExpired(gate.catalog.settings);
-  if (/^(?:clear|compact)$/.test(event.trigger ?? "")) notes.set({ recalled: [] });
-  return { context: paragraphs(...addedText(await fireHooks(gate, point, inputOf(event)))) || undefined };
+  if (event.trigger === "clear" || (event.trigger === "compact" && !notes.facts.hasCompacted)) forgetBriefings(bridged);
+
+  const context = paragraphs(...addedText(await fireHooks(gate, point, inputOf(event))));
+  return { context: (event.hasParentContext ? context : await withStartBriefing(bridged, context)) || undefined };
 }
 
-function atCompaction(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {
-  bridged.notes.set({ recalled: [] });
-  return keepContext(bridged, point);
+async function atCompaction(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {
+  const verdict = await keepContext(bridged, point);
+  if (point === "pre_compact" ? !verdict.block : !bridged.notes.facts.hasCompacted) forgetBriefings(bridged);
+  return verdict;
 }
 
 /** No host takes context at these events, so it waits for the next one that can carry it. */

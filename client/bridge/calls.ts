@@ -12,6 +12,7 @@ import type { HostCall } from "../../shared/hosts/calls.ts";
 import { aliasesOf, KITBAG, mcpToolName, SERVED_TOOLS } from "../../shared/permissions/known-tools.ts";
 import type { HookPoint } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
+import { endSubagent, taskWithRules, withFileBriefing } from "./briefings.ts";
 import type { BridgeContext } from "./context.ts";
 
 interface BridgedCall extends Call, Pick<HostCall, "toHost"> {
@@ -26,14 +27,18 @@ export async function beforeHostCall(
 ): Promise<Verdict> {
   const { host, gate, notes } = bridged;
   // The model is at work again, so its last reply was not its answer.
-  notes.set({ sendBacks: 0, isCut: false });
+  notes.set({ sendBacks: 0, isCut: false, hasCompacted: false });
   const verdict: Verdict = {};
   const context = new Set<string>();
   for (const call of await callsOf(bridged)) {
     const admission = await beforeCall(call.isWrapped ? { ...gate, hooks: new HookManager() } : gate, call, point);
     if (admission.kind === "refuse") return { block: admission.reason, endsTurn: admission.endsTurn || undefined };
     if (admission.kind === "ask") verdict.ask ??= admission.reason;
-    if (admission.input !== call.input) verdict.input ??= call.toHost?.(admission.input);
+    const needsRules = call.name === "Agent" && point === "pre_tool" && !host.bridge.events.SubagentStart;
+    const task = needsRules ? asString(admission.input.prompt) : undefined;
+    const prompt = task && (await taskWithRules(bridged, task));
+    const input = prompt === task ? admission.input : { ...admission.input, prompt };
+    if (input !== call.input) verdict.input ??= call.toHost?.(input);
     verdict.allows = verdict.allows !== false && admission.kind === "run" && admission.isApprovedByHook;
     for (const text of admission.context) context.add(text);
   }
@@ -47,7 +52,9 @@ export async function afterHostCall(bridged: BridgeContext): Promise<Verdict> {
   const { event, gate, notes } = bridged;
   const context = new Set(notes.takeWaiting());
   let [result, endsTurn] = [resultOf(event), false];
-  for (const call of (await callsOf(bridged)).filter(({ isWrapped }) => !isWrapped)) {
+  const calls = await callsOf(bridged);
+  if (calls.some(({ name }) => name === "Agent")) endSubagent(bridged);
+  for (const call of calls.filter(({ isWrapped }) => !isWrapped)) {
     const review = await afterCall(gate, call, result);
     result = { ...result, text: review.text };
     endsTurn ||= review.endReason !== undefined;
@@ -56,7 +63,7 @@ export async function afterHostCall(bridged: BridgeContext): Promise<Verdict> {
   return {
     endsTurn: endsTurn || undefined,
     result: result.text === resultOf(event).text ? undefined : result.text,
-    context: paragraphs(...context) || undefined,
+    context: (await withFileBriefing(bridged, paragraphs(...context), calls)) || undefined,
   };
 }
 

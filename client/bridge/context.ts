@@ -1,6 +1,8 @@
 import type { Gate } from "../../shared/gate/gate.ts";
 import type { Bridge, HostEvent } from "../../shared/hosts/bridge.ts";
 import type { Host } from "../../shared/hosts/host.ts";
+import type { Catalog } from "../../shared/library/catalog.ts";
+import type { Kind } from "../../shared/library/entry.ts";
 import type { HookEvent } from "../../shared/pipeline/events.ts";
 import type { Notes } from "./notes.ts";
 
@@ -10,4 +12,8 @@ export interface BridgeContext {
   event: HostEvent & { name: HookEvent };
   gate: Gate;
   notes: Notes;
+  /** The gate's catalog has no entries, since most events need none. */
+  catalogWith(kinds: readonly Kind[]): Catalog;
+  /** What the person is to hear once in the conversation. */
+  warnings: string[];
 }

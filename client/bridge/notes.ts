@@ -7,8 +7,14 @@ import type { Settings } from "../../shared/settings/settings.ts";
 
 /** Each line of the file sets some of these, so that events which run side by side need no lock. */
 interface Facts {
-  /** The memories that the model has been given. */
+  /** The keys of what the model has been given. Version 0.1 had only memories here. */
   recalled: string[];
+  /** When the briefing of a start is still to come: with any event that can carry it, or only with a prompt. */
+  briefingDue: "" | "now" | "at a prompt";
+  /** Whether the model's context has just been compacted. A host may report that by three events. */
+  hasCompacted: boolean;
+  /** What the main conversation has been given, while a subagent that shares its id is at work. */
+  parentRecalled: string[] | null;
   /** The problems that the person has been told of. */
   told: string[];
   /** Context that waits for an event which can carry it. */
@@ -21,12 +27,15 @@ interface Facts {
 }
 
 type Lists = Pick<Facts, "recalled" | "told" | "waiting">;
-type Line = { set?: Partial<Facts>; add?: Partial<Lists>; taken?: string[] };
+type Line = { set?: Partial<Facts>; add?: Partial<Lists>; taken?: string[]; by?: string };
 
 /** What the bridge knows of one conversation. Each event has a process of its own, so this is a file. */
 export class Notes {
   readonly facts: Facts = {
     recalled: [],
+    briefingDue: "",
+    parentRecalled: null,
+    hasCompacted: false,
     told: [],
     waiting: [],
     sentBackWith: "",
@@ -40,12 +49,7 @@ export class Notes {
   constructor(settings: Settings, host: string, id: string | undefined) {
     const name = `${host}-${id?.replace(/[^\w-]/g, "_").slice(-150)}.jsonl`;
     this.#journal = id ? new Journal(join(folderOf(settings), name)) : undefined;
-    try {
-      for (const line of this.#journal?.read() ?? []) if (line.version === 1) this.#apply(line as Line);
-    } catch (error) {
-      // No guard depends on the notes.
-      log.warn(messageOf(error));
-    }
+    for (const line of this.#read()) this.#apply(line);
   }
 
   static removeExpired(settings: Settings): void {
@@ -63,10 +67,38 @@ export class Notes {
     if (items.length > 0) this.#write({ add: { [list]: items } });
   }
 
+  /** Notes that the model is being given these. Returns those that an event running beside this one has taken first. */
+  claim(keys: string[]): string[] {
+    if (keys.length === 0) return [];
+    const by = `${process.pid} ${Math.random()}`;
+    this.#write({ add: { recalled: keys }, by });
+    const lines = this.#read();
+    const earlier = lines.slice(
+      0,
+      Math.max(
+        0,
+        lines.findIndex((line) => line.by === by),
+      ),
+    );
+    const sinceReset = earlier.slice(earlier.findLastIndex(({ set }) => set?.recalled) + 1);
+    const taken = new Set(sinceReset.flatMap(({ add }) => add?.recalled ?? []));
+    return keys.filter((key) => taken.has(key));
+  }
+
   takeWaiting(): string[] {
     const taken = this.facts.waiting;
     if (taken.length > 0) this.#write({ taken });
     return taken;
+  }
+
+  #read(): Line[] {
+    try {
+      return this.#journal?.read().filter(({ version }) => version === 1) ?? [];
+    } catch (error) {
+      // No guard depends on the notes.
+      log.warn(messageOf(error));
+      return [];
+    }
   }
 
   #write(line: Line): void {

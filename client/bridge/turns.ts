@@ -4,15 +4,18 @@ import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { afterAnswer } from "../../shared/gate/send-back.ts";
 import type { Verdict } from "../../shared/hosts/bridge.ts";
 import { addedText } from "../../shared/pipeline/hook.ts";
+import { endSubagent, withPromptBriefing } from "./briefings.ts";
 import type { BridgeContext } from "./context.ts";
 
-export async function atPrompt({ host, event, gate, notes }: BridgeContext): Promise<Verdict> {
+export async function atPrompt(bridged: BridgeContext): Promise<Verdict> {
+  const { host, event, gate, notes } = bridged;
   const { message: typed = "", agent } = event;
   // Hosts report a subagent's task, and a hook's own send-back, as if the person had typed them.
   const isEcho = notes.facts.sentBackWith !== "" && typed.includes(notes.facts.sentBackWith);
   notes.set({ sentBackWith: "" });
   if (agent || isEcho) return {};
-  notes.set({ sendBacks: 0, continuations: 0, isCut: false });
+  notes.set({ sendBacks: 0, continuations: 0, isCut: false, hasCompacted: false });
+  endSubagent(bridged);
 
   const outcome = await fireHooks(gate, "pre_query", { message: typed });
   if (outcome.blocked) return { block: outcome.blockReason };
@@ -24,8 +27,11 @@ export async function atPrompt({ host, event, gate, notes }: BridgeContext): Pro
       block: `A hook would change this prompt, which ${host.title} does not allow. Send this instead:\n${message}`,
     };
   const added = canRewrite ? [] : message.split(typed || "\0").map((part) => part.trim());
-  const memories = (await import("./memories.ts")).recalledFor(gate.catalog, notes, message);
-  const context = paragraphs(...notes.takeWaiting(), memories, ...added, ...addedText(outcome));
+  const context = await withPromptBriefing(
+    bridged,
+    paragraphs(...notes.takeWaiting(), ...added, ...addedText(outcome)),
+    message,
+  );
   return { message: canRewrite ? message : undefined, context: context || undefined };
 }
 

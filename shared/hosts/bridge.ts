@@ -25,6 +25,8 @@ export interface HostEvent {
   model?: string;
   permissionMode?: string;
   agent?: { id: string; type: string };
+  /** Whether that subagent starts with a copy of the conversation so far. */
+  hasParentContext?: boolean;
   /** The folders that are open. Given only by hosts in which no model has a say in them. */
   roots?: string[];
   message?: string;

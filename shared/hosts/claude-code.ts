@@ -9,6 +9,7 @@ import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
+import { CLAUDE_FILES, FILE_TOOLS } from "./reach.ts";
 
 /** Claude Code gives each declared argument one typed word and drops the rest. */
 export const SPARE_ARGUMENTS = Array.from({ length: 99 }, (_, index) => ({ name: `w${index + 2}` }));
@@ -91,7 +92,28 @@ export const claudeCode: Host = {
   passes: () => true,
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
-  listsItself: { command: ["claude", "plugins"], skill: ["claude", "plugins"], agent: ["claude", "plugins"] },
+  reach: {
+    // It moves longer context into a file, and shows its model only the start.
+    hookContext: 10_000,
+    instructions: 2048,
+    defersTools: true,
+    longestDescription: 4096,
+    lists: { command: ["claude", "plugins"], skill: ["claude", "plugins"], agent: ["claude", "plugins"] },
+    loads: {
+      personal: ({ claudeHome, managedFolder }) => [
+        join(managedFolder, "CLAUDE.md"),
+        join(claudeHome, "CLAUDE.md"),
+        join(claudeHome, "rules"),
+      ],
+      inProject: [...CLAUDE_FILES, ["CLAUDE.md", ".claude/CLAUDE.md", "AGENTS.md"]],
+      followsImports: true,
+      hasOutputStyles: true,
+      onTouch: {
+        tools: [...FILE_TOOLS, "Bash"],
+        inFolder: [...CLAUDE_FILES, ["CLAUDE.md", ".claude/CLAUDE.md", "AGENTS.md"]],
+      },
+    },
+  },
   promptArguments: (args) => [args, ...SPARE_ARGUMENTS],
   bridge,
 };

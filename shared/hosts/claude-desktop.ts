@@ -15,6 +15,7 @@ export const claudeDesktop: Host = {
   keyAdvice: keyInEntry("YOUR KEY"),
   startsIn: "anywhere",
   showsForm: true,
+  reach: {},
 };
 
 /** From the Store or today's installer it is a packaged app, and Windows gives such an app an AppData of its own. */

@@ -7,11 +7,15 @@ import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
 import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, patchCalls, plainCall, readingsOf } from "./calls.ts";
-import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
+import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
+import { AMPLE } from "./reach.ts";
 
 const WITH_CONTEXT = ["SessionStart", "UserPromptSubmit", "PreToolUse", "PostToolUse", "SubagentStart"] as const;
 const takesContext = (event: string): boolean => WITH_CONTEXT.some((known) => known === event);
+
+const SPAWN = { as: "Agent", aliases: ["spawn_agent"], keys: { agent_type: "subagent_type" } };
+const AGENTS_FILES = ["AGENTS.override.md", "AGENTS.md"];
 
 const TOOLS: ToolTable = {
   // Its hooks call `exec_command` by this name.
@@ -22,7 +26,9 @@ const TOOLS: ToolTable = {
   ],
   apply_patch: (input) => patchCalls(input.command ?? input.input),
   view_image: { as: "Read", aliases: ["view_image"], keys: { path: "file_path" } },
-  spawn_agent: { as: "Agent", aliases: ["spawn_agent"], keys: { agent_type: "subagent_type" } },
+  spawn_agent: SPAWN,
+  // Its hooks put a tool's namespace before the name.
+  collaborationspawn_agent: SPAWN,
   // `exec` runs a script that can only call the other tools.
   ...harmless("exec", "wait", "sleep", "clock__curr_time", "update_plan", "list_agent_models"),
   ...harmless("request_user_input", "request_user_input_async", "send_message_to_user_async"),
@@ -62,6 +68,12 @@ const bridge: Bridge = {
   can: ["replace a result", "add context before a call"],
   read(payload) {
     const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
+    if (event?.name === "SubagentStart")
+      return {
+        ...event,
+        hasParentContext:
+          lastAnswer(event.transcriptPath, (line) => asObject(line.payload).forked_from_id) !== undefined,
+      };
     if (!event || !tool) return event;
     const [name, input] = tool;
     const calls = callsOf(TOOLS, name, input, readingsOf(/^mcp__(.*)/.exec(name)?.[1] ?? "", "__"));
@@ -115,6 +127,14 @@ export const codex: Host = {
   passes: (variable, entry) => variable === "PATH" || asStrings(entry.env_vars).includes(variable),
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
-  listsItself: { skill: ["codex", "agents"], agent: ["codex"] },
+  reach: {
+    hookContext: AMPLE,
+    defersTools: true,
+    lists: { skill: ["codex", "agents"], agent: ["codex"] },
+    loads: {
+      personal: (machine) => [AGENTS_FILES.map((name) => join(folderOf(machine), name))],
+      inProject: [AGENTS_FILES],
+    },
+  },
   bridge,
 };

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { JsonObject } from "../base/json.ts";
 import { asObject, asString } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
@@ -7,6 +8,7 @@ import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, patchCalls, readingsOf, sameCall } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+import { AMPLE } from "./reach.ts";
 
 const EDIT = { as: "Edit", keys: { path: "file_path", old_str: "old_string", new_str: "new_string" } };
 
@@ -59,6 +61,8 @@ export const copilotBridge: Bridge = {
     "PostToolUse",
     "PostToolUseFailure",
     "Stop",
+    "SubagentStart",
+    "PreCompact",
     "SessionEnd",
   ),
   registration: { frame: { version: 1 }, item: (command) => ({ type: "command", command, timeout: PATIENCE_SECONDS }) },
@@ -67,7 +71,8 @@ export const copilotBridge: Bridge = {
   can: ["ask", "replace a result", "add context before a call"],
   runsItself: ["project"],
   calledBy: (payload, env) => (!env.COPILOT_CLI && (env.VSCODE_PID || "tool_use_id" in payload) ? "vscode" : undefined),
-  async read(payload) {
+  async read(given) {
+    const payload = "hook_event_name" in given ? given : inUsualForm(given);
     const [event, tool] = [commonFields(copilotBridge.events, payload), toolIn(payload)];
     if (event?.name === "Stop") return { ...event, response: await answerBy(payload.timestamp, event.transcriptPath) };
     if (!event || !tool) return event && { ...event, trigger: event.trigger === "new" ? "startup" : event.trigger };
@@ -99,8 +104,20 @@ export const copilotBridge: Bridge = {
   },
 };
 
+/** Two of its events come with no name, and with keys in camel case. A subagent's later events have its id for the session's. */
+function inUsualForm({ sessionId, transcriptPath, customInstructions, ...rest }: JsonObject): JsonObject {
+  const hook_event_name = "agentName" in rest ? "SubagentStart" : "trigger" in rest ? "PreCompact" : undefined;
+  return {
+    ...rest,
+    hook_event_name,
+    session_id: rest.agent_id ?? sessionId,
+    transcript_path: transcriptPath,
+    custom_instructions: customInstructions,
+  };
+}
+
 /** Only the transcript has the answer, and it is written a moment after the event is sent. */
-async function answerBy(time: unknown, transcript: string | undefined): Promise<string | undefined> {
+export async function answerBy(time: unknown, transcript: string | undefined): Promise<string | undefined> {
   const isBehind = (): boolean => (lastAnswer(transcript, (line) => line.timestamp) ?? "") < (asString(time) ?? "");
   for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; ) await sleep(20);
   return lastAnswer(transcript, ({ type, data }) => type === "assistant.message" && asObject(data).content);
@@ -118,6 +135,22 @@ export const copilot: Host = {
   passes: (variable) => variable === "PATH",
   keyAdvice: `${keyInEntry("${ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "project",
-  listsItself: { skill: ["copilot"], agent: ["copilot"] },
+  reach: {
+    hookContext: AMPLE,
+    lists: { skill: ["copilot"], agent: ["copilot"] },
+    loads: {
+      personal: (machine) => ["copilot-instructions.md", "instructions"].map((name) => join(folderOf(machine), name)),
+      inProject: [
+        "CLAUDE.md",
+        "AGENTS.md",
+        "GEMINI.md",
+        ".claude/rules",
+        ".github/copilot-instructions.md",
+        ".github/instructions",
+      ],
+      followsImports: true,
+      onTouch: { tools: ["Read"], inFolder: ["CLAUDE.md", "AGENTS.md", "GEMINI.md"] },
+    },
+  },
   bridge: copilotBridge,
 };

@@ -1,13 +1,14 @@
 import { join } from "node:path";
 import { expandHome, statOf } from "../base/files/paths.ts";
-import { asString, asStrings, parseObject } from "../base/json.ts";
+import { asList, asObject, asString, asStrings, parseObject } from "../base/json.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import { pathOfRoot } from "../settings/project.ts";
 import type { Bridge } from "./bridge.ts";
 import type { ToolTable } from "./calls.ts";
 import { callsOf } from "./calls.ts";
-import { commonFields, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
+import { commonFields, lastAnswer, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+import { FILE_TOOLS } from "./reach.ts";
 
 const TOOLS: ToolTable = {
   Shell: { as: "Bash" },
@@ -47,7 +48,7 @@ const bridge: Bridge = {
       sessionId: asString(payload.conversation_id) ?? common.sessionId,
       roots: asStrings(payload.workspace_roots).flatMap((root) => pathOfRoot(root) ?? []),
       agent: type === undefined ? undefined : { id: asString(payload.subagent_id) ?? type, type },
-      response: asString(payload.summary) ?? common.response,
+      response: asString(payload.summary) ?? (common.name === "Stop" ? answerIn(common.transcriptPath) : undefined),
       error: asString(payload.error_message),
       sentBack: Number(payload.loop_count) > 0,
     };
@@ -76,6 +77,14 @@ const bridge: Bridge = {
   },
 };
 
+/** Its event at a stop does not have the answer. */
+function answerIn(transcript: string | undefined): string | undefined {
+  return lastAnswer(
+    transcript,
+    ({ role, message }) => role === "assistant" && resultText(asList(asObject(message).content)),
+  );
+}
+
 export const cursor: Host = {
   name: "cursor",
   title: "Cursor",
@@ -85,10 +94,20 @@ export const cursor: Host = {
   key: "mcpServers",
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
-  listsItself: {
-    command: ["cursor"],
-    skill: ["cursor", "agents", "claude", "codex"],
-    agent: ["cursor", "claude", "codex"],
+  reach: {
+    hookContext: 10_000,
+    instructions: 10_000,
+    defersTools: true,
+    lists: {
+      command: ["cursor"],
+      skill: ["cursor", "agents", "claude", "codex"],
+      agent: ["cursor", "claude", "codex"],
+    },
+    loads: {
+      inProject: ["AGENTS.md", "CLAUDE.md", "CLAUDE.local.md", ".cursorrules", ".cursor/rules"],
+      staysInWorkingFolder: true,
+      onTouch: { tools: FILE_TOOLS, inFolder: ["AGENTS.md"] },
+    },
   },
   showsForm: true,
   offersRoots: true,

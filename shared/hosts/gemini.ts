@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { asList, asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import { resultText } from "../pipeline/tool-response.ts";
@@ -7,6 +7,7 @@ import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+import { AMPLE, FILE_TOOLS } from "./reach.ts";
 
 const FILE = join(".gemini", "settings.json");
 
@@ -120,7 +121,17 @@ export const gemini: Host = {
   passes: (variable) => !/KEY|TOKEN|SECRET|PASSWORD|AUTH|CREDENTIAL/i.test(variable),
   keyAdvice: `${keyInEntry("${ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "project",
-  listsItself: { command: ["gemini"], skill: ["gemini", "agents"], agent: ["gemini"] },
+  reach: {
+    hookContext: AMPLE,
+    instructions: AMPLE,
+    lists: { command: ["gemini"], skill: ["gemini", "agents"], agent: ["gemini"] },
+    loads: {
+      personal: (machine) => [join(dirname(userFile(machine)), "GEMINI.md")],
+      inProject: ["GEMINI.md"],
+      followsImports: true,
+      onTouch: { tools: FILE_TOOLS, inFolder: ["GEMINI.md"] },
+    },
+  },
   bridge,
   // It puts typed text into required arguments only.
   promptArguments: (args) => [{ ...args, required: true }],

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import type { PromptArgument } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../base/json.ts";
 import { type Machine, variableIn } from "../base/process/environment.ts";
-import type { Settings } from "../settings/settings.ts";
 import type { Bridge } from "./bridge.ts";
+import type { Reach } from "./reach.ts";
 
 /** All that Kitbag knows about one program that starts it. */
 export interface Host {
@@ -27,6 +27,8 @@ export interface Host {
   homeVariable?: string;
   /** Fields that it wants in an entry, beside the command and its arguments. */
   fields?: JsonObject;
+  /** More of those, for an entry that serves every project, with what `install` says of them. */
+  forAllProjects?: { fields: JsonObject; advice: string };
   /** Whether it hands this variable on to a server, beside those that every host does. */
   passes?(variable: string, entry: JsonObject): boolean;
   /** How to give agents a key without writing it into a project. */
@@ -41,7 +43,7 @@ export interface Host {
   showsForm?: boolean;
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
-  listsItself?: Settings["listedByHost"];
+  reach: Reach;
   /** Absent for a host that has no hooks. */
   bridge?: Bridge;
 }

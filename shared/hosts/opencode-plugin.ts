@@ -15,7 +15,7 @@ export const Kitbag = async ({ client, directory }) => {
   const ask = (event, input, output) =>
     new Promise((resolve) => {
       const child = execFile(program, args, { cwd: directory, maxBuffer: 2 ** 26 }, (_, stdout) => resolve(stdout));
-      child.stdin.on("error", () => {}).end(JSON.stringify({ event, input, output }));
+      child.stdin.on("error", () => {}).end(JSON.stringify({ event, input: { ...input, isChild: children.has(input.sessionID) }, output }));
     })
       .then(JSON.parse)
       .then((verdict) => {
@@ -30,13 +30,13 @@ export const Kitbag = async ({ client, directory }) => {
   const starts = new Map();
   const answers = new Map();
   const children = new Set();
+  const compacting = new Set();
 
   return {
     async "chat.message"(input, output) {
-      if (children.has(input.sessionID)) return;
       const start = await starts.get(input.sessionID);
       starts.delete(input.sessionID);
-      const { block, message, context } = await ask("chat.message", input, output);
+      const { block, message, context } = await ask(children.has(input.sessionID) ? "subagent.started" : "chat.message", input, output);
       if (block) throw new Error(block);
       const typed = output.parts.filter((part) => part.type === "text" && !part.synthetic);
       if (message !== undefined) for (const part of typed) part.text = part === typed[0] ? message : "";
@@ -58,8 +58,14 @@ export const Kitbag = async ({ client, directory }) => {
         if (context) output.content.push({ type: "text", text: context });
       } else output.output = [result ?? output.output, context].filter(Boolean).join("\\n\\n");
     },
-    async "experimental.text.complete"({ sessionID }, { text }) {
-      answers.set(sessionID, text);
+    async "experimental.session.compacting"({ sessionID }) {
+      compacting.add(sessionID);
+    },
+    async "experimental.text.complete"({ sessionID }, output) {
+      if (!compacting.delete(sessionID)) return void answers.set(sessionID, output.text);
+      // This text is the summary, which is all that the model will have.
+      const { context } = await ask("session.created", { sessionID, source: "compact" });
+      if (context) output.text += "\\n\\n" + context;
     },
     async event({ event: { type, properties } }) {
       const sessionID = properties.sessionID ?? properties.info?.id;

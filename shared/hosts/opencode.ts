@@ -7,6 +7,7 @@ import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, patchCalls, readingsOf } from "./calls.ts";
 import { dotConfig, type Host, KEY_FROM_SHELL } from "./host.ts";
 import { pluginModule } from "./opencode-plugin.ts";
+import { AMPLE } from "./reach.ts";
 
 const TOOLS: ToolTable = {
   bash: { as: "Bash", folder: "workdir" },
@@ -41,6 +42,8 @@ const bridge: Bridge = {
     PostToolUseFailure: "tool.execute.after",
     Stop: "session.idle",
     PostCompact: "session.compacted",
+    // This name is the plugin's own, for the first message of a child session.
+    SubagentStart: "subagent.started",
   },
   registration: { module: pluginModule },
   tools: TOOLS,
@@ -56,9 +59,10 @@ const bridge: Bridge = {
     const event: HostEvent = {
       name: asObject(output.metadata).exit ? "PostToolUseFailure" : (name as HostEvent["name"]),
       sessionId: asString(input.sessionID),
-      trigger: { SessionStart: "startup", PostCompact: "auto" }[name],
+      trigger: { SessionStart: asString(input.source) ?? "startup", PostCompact: "auto" }[name],
       message: name === "UserPromptSubmit" ? resultText(typed) : undefined,
       response: asString(output.text),
+      agent: name === "SubagentStart" || input.isChild ? { id: "child", type: asString(input.agent) ?? "" } : undefined,
     };
     if (typeof input.tool !== "string") return event;
     const calls = callsOf(TOOLS, input.tool, asObject(output.args ?? input.args), readingsOf(input.tool, "_"));
@@ -88,6 +92,17 @@ export const opencode: Host = {
   passes: () => true,
   keyAdvice: KEY_FROM_SHELL,
   startsIn: "project",
-  listsItself: { command: ["opencode"], skill: ["opencode", "claude", "agents"], agent: ["opencode"] },
+  reach: {
+    hookContext: AMPLE,
+    instructions: AMPLE,
+    lists: { command: ["opencode"], skill: ["opencode", "claude", "agents"], agent: ["opencode"] },
+    loads: {
+      personal: (machine) => [
+        [join(dotConfig(machine), "opencode", "AGENTS.md"), join(machine.home, ".claude", "CLAUDE.md")],
+      ],
+      inProject: [["AGENTS.md", "CLAUDE.md"]],
+      onTouch: { tools: ["Read"], inFolder: [["AGENTS.md", "CLAUDE.md"]] },
+    },
+  },
   bridge,
 };

@@ -6,8 +6,9 @@ import type { Bridge } from "./bridge.ts";
 import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, patchCalls, readingsOf, sameCall } from "./calls.ts";
 import { commonFields, toolIn } from "./common-events.ts";
-import { copilotBridge } from "./copilot.ts";
+import { answerBy, copilotBridge } from "./copilot.ts";
 import { appData, type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
+import { AMPLE, CLAUDE_FILES } from "./reach.ts";
 
 const READ = { as: "Read", keys: { filePath: "file_path" } };
 const REPLACE = { as: "Edit", keys: { filePath: "file_path", oldString: "old_string", newString: "new_string" } };
@@ -51,7 +52,7 @@ const bridge: Bridge = {
   runsItself: [],
   tools: TOOLS,
   calledBy: (_, env) => (env.COPILOT_CLI ? "copilot" : undefined),
-  read(payload) {
+  async read(payload) {
     const [event, tool] = [commonFields(bridge.events, payload), toolIn(payload)];
     const call = tool && {
       calls: callsOf(TOOLS, ...tool, readingsOf(/^mcp_(.*)/.exec(tool[0])?.[1] ?? "", "_")),
@@ -62,6 +63,8 @@ const bridge: Bridge = {
         ...event,
         ...call,
         roots: asStrings(payload.cwd),
+        response:
+          event.response ?? (event.name === "Stop" ? await answerBy(undefined, event.transcriptPath) : undefined),
         trigger: event.trigger === "new" ? "startup" : event.trigger,
       }
     );
@@ -76,9 +79,27 @@ export const vscode: Host = {
   projectFile: join(".vscode", "mcp.json"),
   key: "servers",
   fields: { type: "stdio" },
+  // Without `dev`, it shows each window the lists that it stored in another, and does not start the server.
+  forAllProjects: {
+    fields: { dev: {} },
+    advice:
+      "VS Code starts Kitbag with each window, so that it shows that window's commands, and opens Kitbag's log as it does. An entry from --project needs neither.",
+  },
   keyAdvice: `${keyInEntry("${env:ANTHROPIC_API_KEY}")}, and ${KEY_FROM_SHELL}`,
   startsIn: "home",
-  listsItself: { skill: ["copilot", "claude", "agents"], agent: ["copilot", "claude"] },
+  reach: {
+    hookContext: AMPLE,
+    instructions: AMPLE,
+    lists: { skill: ["copilot", "claude", "agents"], agent: ["copilot", "claude"] },
+    loads: {
+      personal: (machine) => [
+        ...[".claude/CLAUDE.md", ".claude/rules", ".copilot/instructions"].map((name) => join(machine.home, name)),
+        join(appData(machine), "Code", "User", "prompts"),
+      ],
+      inProject: [...CLAUDE_FILES, "AGENTS.md", ".github/copilot-instructions.md", ".github/instructions"],
+      staysInWorkingFolder: true,
+    },
+  },
   showsForm: true,
   offersRoots: true,
   bridge,

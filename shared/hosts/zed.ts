@@ -12,7 +12,29 @@ export const zed: Host = {
   projectFile: join(".zed", "settings.json"),
   key: "context_servers",
   keyAdvice: keyInEntry("YOUR KEY"),
+  forAllProjects: {
+    fields: {},
+    advice: "If Zed shows none of your project's commands, update it, or run there: kitbag install zed --project",
+  },
   startsIn: "project",
+  reach: {
+    loads: {
+      inProject: [
+        [
+          ".rules",
+          ".cursorrules",
+          ".windsurfrules",
+          ".clinerules",
+          ".github/copilot-instructions.md",
+          "AGENT.md",
+          "AGENTS.md",
+          "CLAUDE.md",
+          "GEMINI.md",
+        ],
+      ],
+      staysInWorkingFolder: true,
+    },
+  },
 };
 
 function settingsFile(machine: Machine): string {

@@ -38,7 +38,7 @@ test.each(ERAS)("a call that stops for a question passes each hook once (%s)", a
   const options = {
     user: { "settings.json": { hooks: { PreToolUse: on(LISTEN, "Agent"), PostToolUse: on(LISTEN, "Agent") } } },
     era,
-    onElicit: () => ({ action: "accept", content: {} }),
+    onElicit: () => ({ action: "accept", content: { decision: "Allow once" } }),
   };
   const { spawn, world } = await connectWithModel([call("Write", { file_path: "x", content: "" }), "Done."], options);
   await spawn();

@@ -5,7 +5,7 @@ import { text } from "node:stream/consumers";
 /** Just enough of each host's model API: the events of a reply that is text, or one tool call. */
 export const APIS = {
   anthropic(call) {
-    const usage = { input_tokens: 1, output_tokens: 1 };
+    const usage = { input_tokens: call?.tokens ?? 1, output_tokens: 1 };
     const [content_block, delta] = call
       ? [
           { type: "tool_use", id: `toolu_${call.id}`, name: call.name, input: {} },
@@ -30,7 +30,10 @@ export const APIS = {
   gemini(call) {
     const part = call?.name ? { functionCall: { name: call.name, args: call.input } } : { text: call?.cut ?? "Done." };
     return [
-      { candidates: [{ content: { role: "model", parts: [part] }, finishReason: call?.cut ? "MAX_TOKENS" : "STOP" }] },
+      {
+        candidates: [{ content: { role: "model", parts: [part] }, finishReason: call?.cut ? "MAX_TOKENS" : "STOP" }],
+        usageMetadata: { promptTokenCount: call?.tokens ?? 1 },
+      },
     ];
   },
   responses(call) {
@@ -45,7 +48,13 @@ export const APIS = {
       : { type: "message", role: "assistant", content: [{ type: "output_text", text: "Done." }] };
     return [
       { type: "response.output_item.done", item },
-      { type: "response.completed", response: { id: "response" } },
+      {
+        type: "response.completed",
+        response: {
+          id: "response",
+          usage: { input_tokens: call?.tokens ?? 1, output_tokens: 1, total_tokens: call?.tokens ?? 1 },
+        },
+      },
     ];
   },
 };
@@ -55,12 +64,24 @@ export async function startModel(world, eventsOf, calls, mark = "search_memory")
   const [requests, times] = [[], []];
   const server = createServer(async (request, response) => {
     const body = await text(request);
-    const counts = typeof mark === "string" ? body.includes(mark) : mark(body);
+    // A host that compacts asks for a summary, with or without its tools.
+    const isForSummary = /(?:create|provide) a detailed summary|CONTEXT CHECKPOINT COMPACTION/i.test(
+      body
+        .slice(-60_000)
+        .split(/"role":"user"/)
+        .at(-1),
+    );
+    const counts = !isForSummary && (typeof mark === "string" ? body.includes(mark) : mark(body));
     const call = counts ? calls[requests.push(body) - 1] : undefined;
     if (counts) times.push(Date.now());
-    // On its default model, Gemini CLI first asks a small one how hard the task is.
+    // On its default model, Gemini CLI first asks a small one how hard the task is. It asks for a summary in this way too.
     if (request.url.endsWith(":generateContent")) {
-      const [reply] = eventsOf({ cut: JSON.stringify({ complexity_reasoning: "", complexity_score: 90 }) });
+      const isForSnapshot = body.includes("state_snapshot");
+      const [reply] = eventsOf({
+        cut: isForSnapshot
+          ? "<state_snapshot>Done.</state_snapshot>"
+          : '{"complexity_reasoning": "", "complexity_score": 90}',
+      });
       reply.candidates[0].finishReason = "STOP";
       return response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify(reply));
     }

@@ -85,7 +85,7 @@ export async function drive(world, name, calls, { prompt = "Walk my greyhound", 
     world,
     PROGRAMS[name].api,
     calls,
-    (body) => body.includes(prompt) && toolsIn(body).length > 3,
+    (body) => body.startsWith("{") && toolsIn(body).length > 3,
   );
   const { code, stdout, stderr } = await runHost(world, name, prompt, model.url, more, cwd);
   expect(code, stdout + stderr).toBe(0);

@@ -1,0 +1,88 @@
+import { paragraphs } from "../../shared/base/text/lines.ts";
+import type { Audience, Briefing } from "../../shared/briefing/draft.ts";
+import type { Call } from "../../shared/gate/gate.ts";
+import { KINDS } from "../../shared/library/entry.ts";
+import { accessOfCall } from "../../shared/permissions/known-tools.ts";
+import type { BridgeContext } from "./context.ts";
+
+// Hands the briefing to a host's hooks, and keeps in the conversation's notes what has been told.
+
+const RULES = ["rule"] as const;
+
+type Brief = (audience: Audience) => Briefing;
+
+/** The hooks' own context, with the briefing for a conversation's start before it. */
+export async function withStartBriefing(bridged: BridgeContext, context: string): Promise<string> {
+  const { notes } = bridged;
+  const { briefAtStart } = await import("../../shared/briefing/briefing.ts");
+  const catalog = bridged.catalogWith(KINDS);
+  const { text, trustFixes } = deliver(bridged, context, (audience) => briefAtStart(catalog, audience));
+  // What was held back comes with the first prompt after the person has trusted it.
+  notes.set({ briefingDue: trustFixes.length > 0 ? "at a prompt" : "" });
+  return paragraphs(text, context);
+}
+
+export async function withPromptBriefing(bridged: BridgeContext, context: string, prompt: string): Promise<string> {
+  const { briefForPrompt } = await import("../../shared/briefing/briefing.ts");
+  const start = bridged.notes.facts.briefingDue ? await withStartBriefing(bridged, "") : "";
+  const catalog = bridged.catalogWith(KINDS);
+  const { text } = deliver(bridged, paragraphs(start, context), (audience) =>
+    briefForPrompt(catalog, audience, prompt),
+  );
+  return paragraphs(start, text, context);
+}
+
+export async function withFileBriefing(bridged: BridgeContext, context: string, calls: Call[]): Promise<string> {
+  const { gate, notes } = bridged;
+  const { briefForFiles, filesTouchedBy } = await import("../../shared/briefing/touched.ts");
+  // A host may compact in the middle of a turn.
+  const texts = [notes.facts.briefingDue === "now" ? await withStartBriefing(bridged, context) : context];
+  for (const { name, input, folder = gate.policy.cwd } of calls) {
+    const access = accessOfCall(name, input);
+    const files = await filesTouchedBy(access, { ...gate.policy, cwd: folder });
+    const brief: Brief = (audience) =>
+      briefForFiles(bridged.catalogWith(RULES), audience, gate.policy, files, access.tool);
+    if (files.length > 0) texts.push(deliver(bridged, paragraphs(...texts), brief).text);
+  }
+  return paragraphs(...texts);
+}
+
+/**
+ * For a host with no event for a subagent's start, the rules go into the task. Its calls then come under the main
+ * conversation's id, so that one's notes are put aside until `endSubagent`.
+ */
+export async function taskWithRules(bridged: BridgeContext, task: string): Promise<string> {
+  const { notes, event } = bridged;
+  notes.set({ parentRecalled: notes.facts.parentRecalled ?? notes.facts.recalled, recalled: [] });
+  const { briefAtStart } = await import("../../shared/briefing/briefing.ts");
+  const asSubagent = { ...bridged, event: { ...event, agent: { id: "", type: "" } } };
+  return paragraphs(
+    deliver(asSubagent, "", (audience) => briefAtStart(bridged.catalogWith(RULES), audience)).text,
+    task,
+  );
+}
+
+export function endSubagent({ notes }: BridgeContext): void {
+  if (notes.facts.parentRecalled) notes.set({ recalled: notes.facts.parentRecalled, parentRecalled: null });
+}
+
+/** The model has lost what it was told. */
+export function forgetBriefings({ notes }: BridgeContext): void {
+  notes.set({ recalled: [], briefingDue: "now", hasCompacted: true });
+}
+
+function deliver({ host, event, notes, warnings }: BridgeContext, beside: string, brief: Brief): Briefing {
+  const { reach, title } = host;
+  const told = new Set(notes.facts.recalled);
+  const audience = {
+    reach,
+    isSubagent: event.agent !== undefined,
+    told,
+    room: (reach.hookContext ?? 0) - beside.length - 2,
+  };
+  const first = brief(audience);
+  const lost = notes.claim(first.keys);
+  for (const fix of first.trustFixes)
+    warnings.push(`Kitbag has rules or skills that it does not give ${title}'s model until you run: ${fix}`);
+  return lost.length === 0 ? first : brief({ ...audience, told: new Set([...told, ...lost]) });
+}
