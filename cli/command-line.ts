@@ -9,6 +9,7 @@ import {
   CHAT_FLAGS,
   CHECK_FLAGS,
   COMMON_FLAGS,
+  CONTEXT_FLAGS,
   HOOK_FLAGS,
   INSTALL_FLAGS,
   JSON_FLAGS,
@@ -115,6 +116,13 @@ function addSubcommands(program: Command, add: AddSubcommand): void {
     "list your hooks, where each runs, and the latest blocks and failures",
     JSON_FLAGS,
     () => import("./hooks.ts"),
+  );
+  add(
+    program,
+    "context [prompt...]",
+    "show what a host's model is told without asking",
+    CONTEXT_FLAGS,
+    () => import("./context.ts"),
   );
   add(program, "ui", "see your library, memories, agents and hooks in a browser", UI_FLAGS, () => import("./ui.ts"));
   add(program, "list", "list what is loaded, shadowed entries included", JSON_FLAGS, () => import("./list.ts"));

@@ -98,6 +98,12 @@ export const COMMON_FLAGS = {
     read: path,
     passedOn: "stored",
   },
+  rules: {
+    usage: "--no-rules",
+    help: "do not give a host's model your rules and output style",
+    read: toggle,
+    passedOn: "stored",
+  },
   // These two are for entries that cannot set variables.
   kitbagHome: { usage: "--kitbag-home <dir>", read: path },
   claudeHome: { usage: "--claude-home <dir>", read: path },
@@ -219,6 +225,17 @@ export const WRAP_FLAGS = {
 export const HOOK_FLAGS = {
   local: { usage: "--local", read: toggle },
   later: { usage: "--later", read: toggle },
+} satisfies FlagTable;
+
+export const CONTEXT_FLAGS = {
+  host: hostFlag("the host whose model is meant (default: Kitbag's own chat)"),
+  file: {
+    usage: "--file <path>",
+    help: "also show what comes when this file is touched; may be repeated",
+    read: paths,
+    isRepeatable: true,
+  },
+  json,
 } satisfies FlagTable;
 
 export const UI_FLAGS = {

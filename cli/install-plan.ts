@@ -104,7 +104,7 @@ export function planFor(
 
 /** Whatever the person added to an earlier entry, such as a key, stays. */
 function ownEntry(
-  { name, fields, homeVariable }: Host,
+  { name, fields, forAllProjects, homeVariable }: Host,
   [command, script]: string[],
   { values, others }: KeptSettings,
   settings: Settings,
@@ -115,7 +115,14 @@ function ownEntry(
   const words = flagWords(KEPT_FLAGS, { ...values, kitbagHome: undefined, claudeHome: undefined });
   const args = [script, "serve", "--host", name, ...words, ...others];
   const hasEnv = earlierEnv !== undefined || Object.values(env).some((value) => value !== undefined);
-  return { ...fields, ...earlier, command, args, ...(hasEnv && { env }) };
+  return {
+    ...fields,
+    ...(!values.project && forAllProjects?.fields),
+    ...earlier,
+    command,
+    args,
+    ...(hasEnv && { env }),
+  };
 }
 
 function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {

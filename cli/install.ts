@@ -2,9 +2,10 @@ import { isAbsolute } from "node:path";
 import { UsageError } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { asString, asStrings } from "../shared/base/json.ts";
-import { count } from "../shared/base/text/lines.ts";
+import { count, oneLine } from "../shared/base/text/lines.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
+import type { Catalog } from "../shared/library/catalog.ts";
 import { type Kit, openKit } from "../shared/memory/kit.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import { withProject } from "../shared/settings/project.ts";
@@ -15,6 +16,7 @@ import { trustCommand } from "../shared/settings/trust.ts";
 import { ConfigFile, type Share } from "../shared/setup/install/config-file.ts";
 import { ModuleFile } from "../shared/setup/install/module-file.ts";
 import { backupsOfProjects, bridgeFileOf, fixedProject, projectFileOf } from "../shared/setup/install/places.ts";
+import { toldTo } from "../shared/setup/told.ts";
 import { chooseHosts } from "./choose-hosts.ts";
 import { eachHost, isForProject } from "./each-host.ts";
 import type { INSTALL_FLAGS } from "./flags.ts";
@@ -127,6 +129,19 @@ function stepFor(host: Host, path: string, wanted: Share | string, backupFolder?
   };
 }
 
+function whatIsAdded(host: Host, plan: InstallPlan | undefined, catalog: Catalog, hasBridge: boolean): string[] {
+  const briefsRules = plan?.after.values.rules !== false;
+  const given = toldTo(host, { ...catalog, settings: { ...catalog.settings, briefsRules } }, hasBridge).flatMap(
+    (told) => told.given,
+  );
+  const here = given.length > 0 ? ` Here that is ${oneLine(given.join(", "), 300)}.` : "";
+  const what = briefsRules
+    ? "your preferences, and the rules and style that it lacks"
+    : "your preferences, and no rules";
+  const more = `\`kitbag context --host ${host.name}\` shows the text${briefsRules ? ", and --no-rules leaves rules and styles out" : ""}.`;
+  return [`Kitbag will add to each conversation in ${host.title} ${what}.${here}`, `  ${more}`];
+}
+
 /** What will be served, and what to do next. */
 function summary(plans: Map<Host, InstallPlan>, { settings, library, memory }: Kit, isLocal: boolean): string {
   const hosts = [...plans.keys()];
@@ -144,12 +159,14 @@ function summary(plans: Map<Host, InstallPlan>, { settings, library, memory }: K
   return [
     `${settings.project ? `In ${settings.project}, ` : ""}Kitbag will serve ${served}. \`kitbag list\` names them.`,
     ...hosts.map((host) => `Project in ${host.title}: ${projectOf(host)}`),
+    ...hosts.flatMap((host) => whatIsAdded(host, plans.get(host), library.current, bridged.includes(host))),
     ...(bridged.length > 0
       ? ["`kitbag hooks` shows which hooks run where. To install without the bridge, add --no-hooks."]
       : []),
     "",
     "Next:",
     `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`kitbag doctor\` checks the setup.`,
+    ...hosts.flatMap(({ forAllProjects }) => (forAllProjects && !isLocal ? `- ${forAllProjects.advice}` : [])),
     ...bridged.flatMap(({ bridge }) => (bridge?.consent ? `- ${bridge.consent}` : [])),
     ...(trusted ? [] : [`- This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`]),
     ...(runner

@@ -57,7 +57,8 @@ export function mentionedSettings({ flags }: Invocation<typeof INSTALL_FLAGS>, s
     );
   const given = defined({
     ...Object.fromEntries(Object.entries(flags).filter(([key]) => key in KEPT_FLAGS)),
-    // The parser gives `--no-shell` a value even when it was not typed.
+    // The parser gives these two a value even when they were not typed.
+    rules: flags.rules === false ? false : undefined,
     shell: flags.shell === false ? false : undefined,
     project: flags.project === undefined ? undefined : settings.project,
     runner: runner?.name,

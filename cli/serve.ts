@@ -67,7 +67,7 @@ function settingsFor(invocation: ServeInvocation, host: Host | undefined): Setti
   return {
     ...settings,
     hostRunsHooks: flags.hostRunsHooks || bridge?.runsItself?.includes("user") || isBridged(bridge, settings),
-    listedByHost: host?.listsItself,
+
     memoryDir: isShared && !flags.memoryDir ? join(settings.kitbagHome, "team-memory") : settings.memoryDir,
     ...(flags.http !== undefined && { features: overHttp, runner: undefined }),
   };

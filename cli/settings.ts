@@ -83,6 +83,7 @@ export function readSettings(invocation: Invocation, host?: Host, tolerate?: (pr
     inheritedDepth: variable("KITBAG_AGENT_DEPTH", wholeNumber(0)) ?? 0,
     waitMs: (variable("KITBAG_WAIT_SECONDS", wholeNumber(1)) ?? 50) * 1000,
     hostRunsHooks: false,
+    briefsRules: flags.rules !== false,
     catalogBudget: variable("SLASH_COMMAND_TOOL_CHAR_BUDGET", wholeNumber(0)) ?? 15_000,
     retentionDays: variable("KITBAG_RETENTION_DAYS", wholeNumber(0)) ?? 30,
   };

@@ -32,7 +32,9 @@ export function takeLibrary(shelf: Shelf, name: string, order: Order, taking: Ta
 
     // An earlier release stored a digest of fewer files, so the version in place is surveyed afresh.
     const runsTheSame = old && before?.digest === now.digest && hasConsent(shelf, name, old, before.digest);
-    let isTrusted = runsTheSame || hasConsent(shelf, name, locked, now.digest);
+    // Consent also lets a library's rules go to a host's model, so it counts even where nothing runs.
+    let isTrusted =
+      (taking.trust && now.runnables.length === 0) || runsTheSame || hasConsent(shelf, name, locked, now.digest);
     if (!isTrusted && now.runnables.length > 0) {
       print(`${describeRunnables(now, before)}\n`);
       isTrusted = taking.trust || (hasTerminal() && (await ask(`Let ${name} run code as you?`, false)));
