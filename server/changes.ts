@@ -4,19 +4,27 @@ import type { ServerNotifier } from "@modelcontextprotocol/server";
 import { toPosix } from "../shared/base/files/paths.ts";
 import { log } from "../shared/base/log.ts";
 import type { Change } from "../shared/base/watch/live.ts";
+import { wholeListing } from "../shared/briefing/listing.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { type Diagnostic, formatDiagnostic } from "../shared/library/diagnostic.ts";
 import { type Entry, isInvocable } from "../shared/library/entry.ts";
-import { listingOf } from "../shared/library/listing.ts";
 import { skillSlug, skillUri } from "../shared/library/skill-uris.ts";
 import { INDEX_URI, memoryUri } from "../shared/memory/kinds.ts";
 import type { Kit } from "../shared/memory/kit.ts";
 import type { Snapshot } from "../shared/memory/snapshot.ts";
 import { listPrompts } from "./prompts.ts";
 import { resourceEntries } from "./resources.ts";
+import type { Service } from "./service.ts";
 
 /** Follows the disk, and tells hosts once of each list and each resource that changed. */
-export async function watchForChanges(kit: Kit, notify: ServerNotifier): Promise<void> {
+export async function watchForChanges(service: Service, notify: ServerNotifier): Promise<void> {
+  const { kit } = service;
+  let { preface } = service.briefing;
+  const prefaceChanged = (): void => {
+    const before = preface;
+    if (before) preface = service.briefing.preface;
+    if (before !== preface) notify.toolsChanged();
+  };
   const report = (after: Diagnostic[], before: Diagnostic[] = []): void => {
     const known = new Set(before.map((diagnostic) => formatDiagnostic(diagnostic)));
     const lines = after
@@ -27,11 +35,13 @@ export async function watchForChanges(kit: Kit, notify: ServerNotifier): Promise
   report(kit.library.current.diagnostics);
   kit.library.onChange((change) => {
     libraryChanged(change, notify);
+    prefaceChanged();
     report(change.after.diagnostics, change.before.diagnostics);
   });
   await kit.library.watch();
   await kit.memory.watch((change) => {
     memoryChanged(change, notify);
+    prefaceChanged();
     report(change.after.diagnostics, change.before.diagnostics);
   });
 }
@@ -47,7 +57,8 @@ function libraryChanged({ before, after, paths }: Change<Catalog>, notify: Serve
   const prompts = (catalog: Catalog, among: Entry[]): unknown =>
     listPrompts(catalog, undefined, among.filter(isInvocable));
   if (!isDeepStrictEqual(prompts(before, gone), prompts(after, come))) notify.promptsChanged();
-  if (!isDeepStrictEqual(listingOf(before), listingOf(after))) notify.toolsChanged();
+  const listed = (catalog: Catalog): string[] => Object.values(wholeListing(catalog)).map(({ text }) => text);
+  if (!isDeepStrictEqual(listed(before), listed(after))) notify.toolsChanged();
 
   const [earlier, now] = [resourceEntries(before, gone), resourceEntries(after, come)];
   const uris = changedKeys(
@@ -71,7 +82,9 @@ function libraryChanged({ before, after, paths }: Change<Catalog>, notify: Serve
         .map(({ path }) => skillUri(catalog, skill, toPosix(relative(skill.folder?.path ?? "", path)))),
     ),
   );
-  for (const uri of new Set([...uris, ...files])) notify.resourceUpdated(uri);
+  // A client may have subscribed by the URI that version 0.1 listed.
+  const former = uris.flatMap((uri) => (uri.includes("~") ? uri.replaceAll("~", "%3A") : []));
+  for (const uri of new Set([...uris, ...former, ...files])) notify.resourceUpdated(uri);
 }
 
 /** The entries of each catalog from the first that differs to the last. Most changes touch one file of many. */

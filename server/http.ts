@@ -47,7 +47,7 @@ export function mcpEndpoint(service: Service): RequestListener {
   const limits = { maxRequestBodySize: LIMITS.httpBody, onerror: (error: Error) => log.warn(error.message) };
   const handler = createMcpHandler(() => createConnection(service).server, limits);
   const handle = toNodeHandler(handler, limits);
-  setImmediate(() => void watchForChanges(service.kit, handler.notify));
+  setImmediate(() => void watchForChanges(service, handler.notify));
   return (request, response) => void handle(request, response);
 }
 

@@ -10,7 +10,7 @@ import { didYouMean } from "../shared/base/text/near-names.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Entry } from "../shared/library/entry.ts";
 import { MARKDOWN, skillContents } from "../shared/library/skill-contents.ts";
-import { findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
+import { addressName, findByAddress, findSkill, skillSlugs, skillUri } from "../shared/library/skill-uris.ts";
 import { withImports } from "../shared/library/template/imports.ts";
 import type { Viewer } from "../shared/mcp/page-views.ts";
 import { INDEX_URI, MEMORY_SCOPES, memoryUri } from "../shared/memory/kinds.ts";
@@ -36,7 +36,7 @@ export function resourceEntries(catalog: Catalog, among = catalog.entries): Map<
   for (const entry of among) {
     if (entry.kind === "skill") entries.set(skillUri(catalog, entry), entry);
     if (entry.kind === "agent" || entry.kind === "rule")
-      entries.set(`${entry.kind}://${encodeURIComponent(entry.name)}`, entry);
+      entries.set(`${entry.kind}://${encodeURIComponent(addressName(entry.name))}`, entry);
   }
   return entries;
 }
@@ -100,10 +100,11 @@ function contentsOf({ catalog, kit }: Service, uri: string): ReadResourceResult[
     );
   }
   if (scheme === "agent" && path === "") {
-    const { document, body } = catalog.agents.get(name, listThem);
+    const { document, body } = findByAddress(catalog.agents, name, listThem);
     return markdown(document.frontmatter ? `---\n${document.frontmatter}---\n${body}` : body);
   }
-  if (scheme === "rule" && path === "") return markdown(withImports(catalog, catalog.rules.get(name, listThem)));
+  if (scheme === "rule" && path === "")
+    return markdown(withImports(catalog, findByAddress(catalog.rules, name, listThem)));
   if (uri === INDEX_URI) return markdown(formatIndex(kit.memory.current));
   const scope = MEMORY_SCOPES.find((known) => known === name);
   if (scheme === "memory" && scope) {

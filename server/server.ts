@@ -1,12 +1,9 @@
 import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { KitbagError } from "../shared/base/errors.ts";
-import { paragraphs } from "../shared/base/text/lines.ts";
 import { VERSION } from "../shared/base/version.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
 import { STATUS_METHOD, statusOf } from "../shared/mcp/status.ts";
-import { memoryDigest } from "../shared/memory/digest.ts";
-import type { Features } from "../shared/settings/settings.ts";
 import { UI_EXTENSION } from "./page/document.ts";
 import { type Page, page } from "./pages.ts";
 import { listPrompts } from "./prompts.ts";
@@ -26,14 +23,6 @@ export interface Connection {
   subscriptions: Set<string>;
 }
 
-function instructions({ memoryWrites }: Features): string {
-  return [
-    "When a task fits one of the user's skills, or they type /NAME, call use_skill.",
-    `Call search_memory when past facts may matter${memoryWrites ? ", save_memory to keep one" : ""}.`,
-    "Their rules are at rule://.",
-  ].join(" ");
-}
-
 /**
  * The MCP face of a service, for one connection. `onRequest` is called as each request arrives.
  * The code behind a method loads when it is first called.
@@ -42,8 +31,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
   const { options } = service;
   const { features } = service.kit.settings;
   const subscriptions = new Set<string>();
-  const wantsDigest = features.personalFolders && !service.isBridged && service.kit.settings.inheritedDepth === 0;
-  const digest = wantsDigest && memoryDigest(service.catalog);
+
   const server = new Server(
     { name: "kitbag", title: "Kitbag", version: VERSION },
     {
@@ -56,7 +44,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
             completions: {},
             extensions: { [SKILLS_EXTENSION]: { directoryRead: true }, [UI_EXTENSION]: {} },
           },
-      instructions: paragraphs(instructions(features), digest),
+      instructions: service.briefing.instructions(),
       inputRequired: { maxRounds: MOST_QUESTIONS },
     },
   );

@@ -1,6 +1,9 @@
 import { isSamePath } from "../shared/base/files/spelling.ts";
+import type { ServerBriefing } from "../shared/briefing/briefing.ts";
+import { briefFromServer } from "../shared/briefing/briefing.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
+import { UNKNOWN_HOST } from "../shared/hosts/reach.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import { type Kit, openKit } from "../shared/memory/kit.ts";
 import { withProject } from "../shared/settings/project.ts";
@@ -48,6 +51,11 @@ export class Service {
   /** Whether the host's own turns reach the person's hooks and memories by another way than this server. */
   get isBridged(): boolean {
     return this.options.servesChat || isBridged(this.options.host?.bridge, this.kit.settings);
+  }
+
+  /** What this server tells its host's model, as the files are now. */
+  get briefing(): ServerBriefing {
+    return briefFromServer(this.catalog, this.options.host?.reach ?? UNKNOWN_HOST, this.isBridged);
   }
 
   /** Swaps the library, the memories and the rules at once. A request or a run under way keeps those that it has. */

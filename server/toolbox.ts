@@ -54,7 +54,8 @@ async function toolsOf(catalog: Catalog, viewer?: Viewer): Promise<Record<"forMo
 export async function toolsForHost(service: Service, client: Client): Promise<McpTool[]> {
   const viewer = viewerOf(service, client);
   const { forModel, forPage } = await toolsOf(service.catalog, viewer);
-  const listed = [...forModel, ...forPage].map((tool) => toMcpTool(tool, service.catalog));
+  const { catalog, briefing } = service;
+  const listed = [...forModel, ...forPage].map((tool) => toMcpTool(tool, catalog, briefing));
   const tools = runsHooks(service) ? listedUnder(await ownGate(service), listed) : listed;
   return viewer ? tools.map((await import("./page/tools.ts")).withPage) : tools;
 }

@@ -1,5 +1,7 @@
 import { asList } from "../../shared/base/json.ts";
 import { clip } from "../../shared/base/text/lines.ts";
+import { preferenceLine } from "../../shared/briefing/preferences.ts";
+import { preferencesFor } from "../../shared/conversation/own-briefing.ts";
 import type { Turn } from "../../shared/conversation/turn.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
@@ -9,7 +11,7 @@ const RECALLED = 5;
 const CANDIDATES = 20;
 const SELECTOR = `You choose which saved memories would help with a message. Answer with a JSON list of at most ${RECALLED} file names, best first, or [] if none would.`;
 
-/** The memories that bear on a message, less those that the model has been given already. */
+/** The standing preferences and the memories that bear on a message, less those that the model has been given already. */
 export async function recall(
   kitbag: Connection,
   turn: Turn,
@@ -25,9 +27,12 @@ export async function recall(
       ? await select(turn, query, candidates).catch(() => candidates)
       : candidates;
   const keyOf = ({ scope, file, content }: Found): string => `${scope}/${file} ${content}`;
-  const fresh = chosen.slice(0, RECALLED).filter((memory) => !turn.history.seen.has(keyOf(memory)));
+  const preferences = letsModelSelect ? [] : preferencesFor(turn);
+  const isKnown = (memory: Found): boolean =>
+    [keyOf(memory), preferenceLine(memory)].some((key) => turn.history.seen.has(key));
+  const fresh = chosen.slice(0, RECALLED).filter((memory) => !isKnown(memory));
   for (const memory of fresh) turn.history.seen.add(keyOf(memory));
-  return fresh.length === 0 ? [] : [formatRecalled(fresh)];
+  return fresh.length === 0 ? preferences : [...preferences, formatRecalled(fresh)];
 }
 
 /** Rejects when the model's answer cannot be used. */

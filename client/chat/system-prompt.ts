@@ -1,6 +1,6 @@
 import { isInside, realPath } from "../../shared/base/files/paths.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
-import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
+import { environmentNote, standingRules } from "../../shared/conversation/own-briefing.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Guidance } from "../../shared/library/entry.ts";
 import { agentText } from "../../shared/library/entry-policy.ts";
@@ -35,7 +35,7 @@ export function systemParts(
   ];
   return {
     "System prompt": wishes.systemPrompt ?? paragraphs(...usual),
-    "CLAUDE.md and rules": standingInstructions(catalog),
+    "CLAUDE.md and rules": standingRules(catalog).text,
     "Style and additions": paragraphs(findStyle(catalog, wishes.style)?.body.trim(), wishes.appendSystemPrompt),
   };
 }

@@ -3,7 +3,7 @@ import { KitbagError } from "../../shared/base/errors.ts";
 import { oneLine } from "../../shared/base/text/lines.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { defineTool, type ToolOutput } from "../../shared/tools/tool.ts";
-import { formatRun, type RunReport } from "./report.ts";
+import { adviceOn, formatRun, type RunReport } from "./report.ts";
 import { asking, type HostCall, waitForRuns } from "./waiting.ts";
 
 export const manageAgentsTool = defineTool({
@@ -39,7 +39,11 @@ export const manageAgentsTool = defineTool({
 });
 
 function inFull(runs: RunReport[]): ToolOutput {
-  return { text: runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.", data: { runs } };
+  return {
+    text: runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.",
+    data: { runs },
+    note: adviceOn(runs),
+  };
 }
 
 function listed(runs: RunReport[]): ToolOutput {

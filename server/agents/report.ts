@@ -41,12 +41,22 @@ export function ownVerdict(answer: string): Pick<RunReport, "status" | "errors" 
   return status && { status, errors: lines(said?.errors), next_steps: lines(said?.next_steps) };
 }
 
+/** What the model must do to get the answers of the runs that are still going. */
+export function adviceOn(runs: RunReport[]): string | undefined {
+  const ids = runs.flatMap(({ id, status }) => (status === "running" ? id : []));
+  return ids.length > 0 ? howToWait(ids) : undefined;
+}
+
+function howToWait(ids: string[]): string {
+  return `Call manage_agents with action "wait" and ids ${JSON.stringify(ids)} for ${ids.length > 1 ? "their answers" : "its answer"}.`;
+}
+
 export function formatRun({ id, status, summary, artifacts, errors, next_steps = [], metadata }: RunReport): string {
   const { agent, turns, tokens, duration_ms, missing_tools, notes = [], worktree, todos = [] } = metadata;
   const cost = `${count(turns, "turn")}, ${count(totalTokens(tokens), "token")}, ${(duration_ms / 1000).toFixed(1)} s`;
   const facts = [
     `[Run ${id} of ${agent}: ${status}. ${cost}.]`,
-    status === "running" && `Call manage_agents with action "wait" and ids ["${id}"] for its answer.`,
+    status === "running" && howToWait([id]),
     todos.length > 0 && `Its steps: ${progressOf(todos)}`,
     artifacts.length > 0 && `Wrote: ${artifacts.join(", ")}`,
     worktree && `Its changes are in the worktree ${worktree.path}, on the branch ${worktree.branch}.`,

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
 import { log } from "../../shared/base/log.ts";
+import { approvalForm, approvalIn } from "../../shared/conversation/approval-form.ts";
 import type { Person, Question, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
 import { addUsage } from "../../shared/conversation/usage.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
@@ -41,6 +42,8 @@ export interface OpenQuestion {
   form: Form;
   /** Present when it asks leave for a call. */
   call?: Question;
+  /** Whether the host is showing it as a form. The page then leaves it out, so that it is asked in one place. */
+  isInForm?: boolean;
   answer(answers: Answers): void;
 }
 
@@ -95,16 +98,8 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     const { agent } = this.record.report.metadata;
     return {
       fill: (form) => this.#put({ ...form, message: `The agent ${agent} asks: ${form.message}` }, "an answer"),
-      approve: async (call) => {
-        const { tool, detail, rules } = call;
-        const description = `Allow ${rules?.join(", ")} for the rest of this run`;
-        const fields: Form["fields"] = rules
-          ? { always: { type: "boolean", title: "Always", description, default: false } }
-          : {};
-        const message = `Allow the agent ${agent} to use ${tool}?\n\n${detail}`;
-        const answers = await this.#put({ message, fields }, `approval of ${tool}`, call);
-        return !answers ? "no" : answers.always === true ? "always" : "once";
-      },
+      approve: async (call) =>
+        approvalIn(await this.#put(approvalForm(agent, call), `approval of ${call.tool}`, call), call),
     };
   }
 

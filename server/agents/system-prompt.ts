@@ -1,6 +1,6 @@
 import { messageOf } from "../../shared/base/errors.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
-import { environmentNote, standingInstructions } from "../../shared/conversation/instructions.ts";
+import { environmentNote, standingRules } from "../../shared/conversation/own-briefing.ts";
 import type { TurnState } from "../../shared/conversation/turn-state.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
@@ -27,7 +27,7 @@ export async function systemPrompt(
     agentText(catalog, agent, policy),
     ROLE,
     environmentNote(policy),
-    standingInstructions(catalog),
+    standingRules(catalog).text,
     ...skills.map(({ text }) => text),
     memory,
   );

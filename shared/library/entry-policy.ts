@@ -99,7 +99,7 @@ export function rulesOf(catalog: Catalog, entry: Entry, texts: string[] | undefi
 }
 
 /** The folders that an entry's own files are in. The user's folder also holds credentials, so it is not one. */
-export function ownFolders({ source, path, folder }: Entry): string[] {
+export function ownFolders({ source, path, folder }: Pick<Entry, "source" | "path" | "folder">): string[] {
   if (!source.trusted) return source.download ? [source.root] : [];
   const shared = ["commands", "skills", "agents", "rules"].map((name) => join(source.root, name));
   const roots = source.scope === "user" ? [...shared, dirname(realPath(path))] : [source.root];

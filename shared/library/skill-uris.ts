@@ -1,7 +1,8 @@
 import { memoise } from "../base/memoise.ts";
 import { slugWords } from "../base/text/slug.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Invocable } from "./entry.ts";
+import type { Invocable, Placement } from "./entry.ts";
+import type { Namespace } from "./namespace.ts";
 
 export const SKILL_NAME = /^[a-z0-9]+(?:-[a-z0-9]+)*$/;
 export const SKILL_NAME_LENGTH = 64;
@@ -51,4 +52,20 @@ export function skillUri(catalog: Catalog, skill: Invocable, file = "SKILL.md"):
 export function findSkill(catalog: Catalog, name: string): Invocable | undefined {
   const entry = skillSlugs(catalog).skills.get(name) ?? catalog.invocables.find(name);
   return entry?.kind === "skill" ? entry : undefined;
+}
+
+/** An agent's or a rule's name as it stands in its URI. A host may parse that part as a host name, where `:` starts a port. */
+export function addressName(name: string): string {
+  return name.replace(/[\s:#/<>?@[\\\]^|%]/g, "~");
+}
+
+/** By that form, or by any name that it has in the catalog. */
+export function findByAddress<Found extends Placement>(
+  among: Namespace<Found>,
+  name: string,
+  otherwise: string,
+): Found {
+  return (
+    among.find(name) ?? among.entries.find((entry) => addressName(entry.name) === name) ?? among.get(name, otherwise)
+  );
 }

@@ -1,10 +1,11 @@
 import { KitbagError } from "../base/errors.ts";
 import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, parseObject } from "../base/json.ts";
+import { asList, asObject, asString, parseObject } from "../base/json.ts";
 import { paragraphs } from "../base/text/lines.ts";
 import type { Call, Gate, Refused } from "../gate/gate.ts";
 import { afterCall, explainRefusal } from "../gate/gate.ts";
 import { fireHooks } from "../gate/hook-scope.ts";
+import { KITBAG, mcpToolName } from "../permissions/known-tools.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { blocksResponse, resultText } from "../pipeline/tool-response.ts";
 
@@ -32,7 +33,15 @@ export async function reviewedResult(
   if (!isChanged && added.length === 0) return result;
   const kept = asList(result.content).filter((block) => !isWithheld && (!isChanged || asObject(block).type !== "text"));
   // The structured twin of a changed result would still hold what the hook took out.
-  const structuredContent = isChanged && result.structuredContent ? parseObject(text) : result.structuredContent;
+  const twin = isChanged && result.structuredContent ? parseObject(text) : result.structuredContent;
+  // Some hosts show their model nothing else. Another server's schema may forbid a new field.
+  const takesNote =
+    twin &&
+    added.length > 0 &&
+    (call.aliases.includes(mcpToolName(KITBAG, call.name)) ||
+      call.name.startsWith(mcpToolName(KITBAG, "")) ||
+      gate.hooks.at("post_tool").length > 0);
+  const structuredContent = takesNote ? { ...twin, note: paragraphs(asString(asObject(twin).note), ...added) } : twin;
   return {
     ...result,
     ...(isWithheld && { isError: true }),

@@ -7,13 +7,14 @@ import {
 import type { Catalog } from "../library/catalog.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
 import { toJsonSchema } from "../tools/schemas.ts";
+import type { LibraryTexts } from "../tools/tool.ts";
 import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
 
 /** A tool as an MCP client lists it. */
-export function toMcpTool(tool: Tool<never>, catalog: Catalog): McpTool {
+export function toMcpTool(tool: Tool<never>, catalog: Catalog, texts?: LibraryTexts): McpTool {
   return {
     name: tool.name,
-    description: describeTool(tool, catalog),
+    description: describeTool(tool, catalog, texts),
     inputSchema: tool.schema,
     outputSchema: tool.output && toJsonSchema(tool.output),
     // With no hint, the protocol takes a tool to write, to destroy and to reach outside.
@@ -22,10 +23,10 @@ export function toMcpTool(tool: Tool<never>, catalog: Catalog): McpTool {
 }
 
 export function toMcpResult(output: ToolOutput): CallToolResult | InputRequiredResult {
-  const { text, data, images = [], resource, isError, question, forbids = [] } = output;
+  const { text, data, note, images = [], resource, isError, question, forbids = [] } = output;
   if (question) {
-    const { message, fields: properties } = question.form;
-    const approval = inputRequired.elicit({ message, requestedSchema: { type: "object", properties } });
+    const { message, fields: properties, required } = question.form;
+    const approval = inputRequired.elicit({ message, requestedSchema: { type: "object", properties, required } });
     return inputRequired({ inputRequests: { approval }, requestState: question.token });
   }
   return {
@@ -34,7 +35,7 @@ export function toMcpResult(output: ToolOutput): CallToolResult | InputRequiredR
       ...images.map((image) => ({ type: "image", ...image }) as const),
       ...(resource ? [{ type: "resource", resource } as const] : []),
     ],
-    structuredContent: data,
+    structuredContent: data && note ? { ...data, note } : data,
     isError,
     _meta: forbids.length > 0 ? { [FORBIDS_META]: forbids } : output.meta,
   };

@@ -69,8 +69,8 @@ export interface Settings extends Machine {
   waitMs: number;
   /** Whether the host runs the user's hooks on its own prompts, by itself or through the bridge. */
   hostRunsHooks: boolean;
-  /** By kind, the tools whose files the host lists by itself: `claude`, `agents` for `.agents`, `plugins`, or a dialect. */
-  listedByHost?: Partial<Record<"command" | "skill" | "agent", string[]>>;
+  /** Whether rules and the output style are put before a host's model. */
+  briefsRules: boolean;
   catalogBudget: number;
   retentionDays: number;
 }

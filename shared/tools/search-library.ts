@@ -17,8 +17,13 @@ export const searchLibraryTool = defineTool({
       .slice(0, limit)
       .map((entry) => ({ kind: entry.kind, name: entry.name, description: clip(entry.description, 1024) }));
     const lines = entries.map((entry) => `- ${entry.name} (${entry.kind}): ${oneLine(entry.description, 300)}`);
-    if (found.length > limit) lines.push(`Showing ${limit} of ${found.length}. Narrow the query or raise the limit.`);
-    const text = lines.join("\n") || "Nothing matches. Try other words, or no query to list everything.";
-    return { text, data: { entries } };
+    const note =
+      found.length > limit ? `Showing ${limit} of ${found.length}. Narrow the query or raise the limit.` : undefined;
+    const text = [...lines, ...(note ? [note] : [])].join("\n");
+    return {
+      text: text || "Nothing matches. Try other words, or no query to list everything.",
+      data: { entries },
+      note,
+    };
   },
 });

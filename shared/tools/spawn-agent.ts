@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { paragraphs } from "../base/text/lines.ts";
-import { listingOf } from "../library/listing.ts";
 import type { KitContext } from "./kit-context.ts";
 import { defineTool } from "./tool.ts";
 
@@ -17,7 +16,7 @@ export const RunSchema = z.object({
 export const spawnAgentTool = defineTool({
   name: "spawn_agent",
 
-  description: (catalog) => `Hand a task to an agent, which cannot see this chat.\n${listingOf(catalog).agents}`,
+  description: (_, { listing }) => `Hand a task to an agent, which cannot see this chat.\n${listing().agents.text}`,
   needs: "agents",
   input: z.object({
     agent_name: z.string(),

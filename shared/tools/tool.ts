@@ -3,6 +3,8 @@ import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/se
 import type * as z from "zod";
 import type { JsonObject } from "../base/json.ts";
 import type { Jobs } from "../base/process/jobs.ts";
+import type { ServerBriefing } from "../briefing/briefing.ts";
+import { wholeListing } from "../briefing/listing.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access } from "../permissions/access.ts";
 import type { KnownToolName } from "../permissions/known-tools.ts";
@@ -20,6 +22,8 @@ export interface ToolOutput {
   text: string;
   /** The same answer for a program, in the shape of the tool's `output`. */
   data?: JsonObject;
+  /** What the model must act on. It is in `text` too, and goes into `data`, since some hosts show only that. */
+  note?: string;
   /** For the client alone. Hosts keep a result's `_meta` from the model. */
   meta?: JsonObject;
   images?: { mimeType: string; data: string }[];
@@ -65,7 +69,7 @@ export interface LoopContext extends ToolContext {
 interface Traits {
   name: string;
 
-  description: string | ((catalog: Catalog) => string);
+  description: string | ((catalog: Catalog, texts: LibraryTexts) => string);
   output?: z.ZodType;
   readOnly?: boolean;
   /** What a host is told of its effects, beside `readOnly`. */
@@ -114,8 +118,13 @@ export function defineTool<Input extends JsonObject, Context = ToolContext>(
   };
 }
 
-export function describeTool({ description }: Traits, catalog: Catalog): string {
-  return typeof description === "string" ? description : description(catalog);
+/** What descriptions say of the library. A host has its own, and Kitbag's agents have all of it. */
+export type LibraryTexts = Pick<ServerBriefing, "preface" | "listing">;
+
+export function describeTool({ description }: Traits, catalog: Catalog, texts?: LibraryTexts): string {
+  return typeof description === "string"
+    ? description
+    : description(catalog, texts ?? { preface: "", listing: () => wholeListing(catalog) });
 }
 
 /** The tools that exist under a policy: those within every tool list, and not denied outright. */

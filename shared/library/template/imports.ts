@@ -9,12 +9,25 @@ import { basePolicy, ownFolders } from "../entry-policy.ts";
 import { attach, mentionKey, resolveMention } from "./attachments.ts";
 import { findMentions } from "./template.ts";
 
+/** One file's share of a rule. `content` is the file's own text, and `text` is how a model is shown it. */
+export interface RulePart {
+  path: string;
+  content: string;
+  text: string;
+}
+
 /** A rule's text, followed by the files that it imports with `@path`. */
 export function withImports(catalog: Catalog, rule: Guidance): string {
+  return paragraphs(...partsOf(catalog, rule).map(({ text }) => text));
+}
+
+export function partsOf(catalog: Catalog, rule: Pick<Guidance, "path" | "body" | "source">): RulePart[] {
+  const parts = [{ path: rule.path, content: rule.body, text: trimLines(rule.body) }];
+  if (!rule.body.includes("@")) return parts;
   const policy = basePolicy(catalog);
   const home = rule.source.trusted && catalog.settings.features.personalFolders ? policy.home : undefined;
   const seen = new Set([mentionKey({ path: rule.path, isFolder: false })]);
-  const texts = [trimLines(rule.body)];
+
   let size = rule.body.length;
 
   const follow = (text: string, from: string, hop: number): void => {
@@ -32,12 +45,12 @@ export function withImports(catalog: Catalog, rule: Guidance): string {
         readable: isOpen ? [realPath(mention.path)] : ownFolders(rule),
       });
       size += block.length;
-      texts.push(
-        size > LIMITS.prompt ? `[Further imports are over the limit of ${formatSize(LIMITS.prompt)}.]` : block,
-      );
+      const shown =
+        size > LIMITS.prompt ? `[Further imports are over the limit of ${formatSize(LIMITS.prompt)}.]` : block;
+      parts.push({ path: mention.path, content: content ?? shown, text: shown });
       if (content && hop < LIMITS.importHops) follow(content, mention.path, hop + 1);
     }
   };
   follow(rule.body, rule.path, 1);
-  return paragraphs(...texts);
+  return parts;
 }

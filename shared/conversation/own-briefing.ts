@@ -1,0 +1,41 @@
+import { memoise } from "../base/memoise.ts";
+import { briefAtStart, briefOnPreferences } from "../briefing/briefing.ts";
+import type { Briefing } from "../briefing/draft.ts";
+import { briefForFiles, filesTouchedBy } from "../briefing/touched.ts";
+import type { Catalog } from "../library/catalog.ts";
+import type { Access } from "../permissions/access.ts";
+import type { Policy } from "../permissions/policy.ts";
+import type { Turn } from "./turn.ts";
+
+// The briefing, for Kitbag's own chat and agents.
+
+const ROOM = Number.POSITIVE_INFINITY;
+
+/** The rules of a system prompt, which outlasts compacting. */
+export function standingRules(catalog: Catalog): Briefing {
+  return briefAtStart(catalog, { isSubagent: true, told: new Set(), room: ROOM });
+}
+
+const standingKeys = memoise((catalog: Catalog): string[] => standingRules(catalog).keys);
+
+/** The person's standing preferences, unless this conversation has had them since it was last compacted. */
+export function preferencesFor({ catalog, history: { seen } }: Turn): string[] {
+  if (seen.has("preferences")) return [];
+  const { text } = briefOnPreferences(catalog, { told: new Set(), room: ROOM });
+  for (const key of ["preferences", ...text.split("\n")]) seen.add(key);
+  return text ? [text] : [];
+}
+
+export function environmentNote({ cwd }: Policy): string {
+  return `Working folder: ${cwd}\nPlatform: ${process.platform}\nDate: ${new Date().toISOString().slice(0, 10)}`;
+}
+
+/** The rules that a call's files bring, each only the first time. */
+export async function rulesForCall({ catalog, state: { policy }, history }: Turn, access: Access): Promise<string[]> {
+  const files = await filesTouchedBy(access, policy);
+  if (files.length === 0) return [];
+  const told = new Set([...standingKeys(catalog), ...history.seen]);
+  const { text, keys } = briefForFiles(catalog, { told, room: ROOM }, policy, files, access.tool);
+  for (const key of keys) history.seen.add(key);
+  return text ? [text] : [];
+}
