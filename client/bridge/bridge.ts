@@ -81,6 +81,10 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
   const catalogWith = memoise((kinds: readonly Kind[]): Catalog => openLibrary(settings, kinds).current);
   const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes, catalogWith, warnings: [] };
   if (!runLater) return runOnlyHooks(bridged, point);
+  if (event.summaryId && event.summaryId !== notes.facts.summaryId) {
+    notes.set({ summaryId: event.summaryId });
+    forgetBriefings(bridged);
+  }
   const verdict = await ANSWERS[point](bridged, point).catch((error): Verdict => {
     if (point !== "pre_tool" || isWideOpen(gate)) throw error;
     return { block: `Kitbag could not check this call against your hooks and deny rules: ${messageOf(error)}` };

@@ -13,6 +13,8 @@ interface Facts {
   briefingDue: "" | "now" | "at a prompt";
   /** Whether the model's context has just been compacted. A host may report that by three events. */
   hasCompacted: boolean;
+  /** The newest summary that the host's transcript has shown. */
+  summaryId: string;
   /** What the main conversation has been given, while a subagent that shares its id is at work. */
   parentRecalled: string[] | null;
   /** The problems that the person has been told of. */
@@ -36,6 +38,7 @@ export class Notes {
     briefingDue: "",
     parentRecalled: null,
     hasCompacted: false,
+    summaryId: "",
     told: [],
     waiting: [],
     sentBackWith: "",

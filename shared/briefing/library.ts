@@ -26,12 +26,11 @@ function mayBeNamed({ source }: Entry): boolean {
 
 /** For a host that hides tool descriptions: the skills, commands and agents, and how to load them. */
 export function addLibrary(draft: Draft, catalog: Catalog): void {
-  const { lists } = draft.audience.reach ?? {};
   const all = [...catalog.invocables.entries, ...catalog.agents.entries].filter(
     (entry) =>
       isOffered(entry) &&
       entry.source.scope !== "builtin" &&
-      !isListedByHost(catalog, lists, entry) &&
+      !isListedByHost(catalog, draft.audience.reach, entry) &&
       !draft.isTold(entryKey(entry)),
   );
   const fix = trustCommand(catalog.settings);
@@ -75,7 +74,7 @@ export function addSuggestions(draft: Draft, catalog: Catalog, prompt: string, d
       entry.source.scope !== "builtin" &&
       isOffered(entry) &&
       mayBeNamed(entry) &&
-      !isListedByHost(catalog, draft.audience.reach?.lists, entry),
+      !isListedByHost(catalog, draft.audience.reach, entry),
   );
   const typed = catalog.invocables.find(/^\s*\/([\w:.-]+)/.exec(prompt)?.[1] ?? "");
   const matches = bestMatches(unknown, prompt, {

@@ -22,7 +22,7 @@ export interface List {
   shown: Entry[];
 }
 
-export interface ListingOptions extends Pick<Reach, "lists" | "longestDescription"> {
+export interface ListingOptions extends Reach {
   budget?: number;
   isWanted?(entry: Entry): boolean;
 }
@@ -31,13 +31,12 @@ export interface ListingOptions extends Pick<Reach, "lists" | "longestDescriptio
 export function listingOf(catalog: Catalog, options: ListingOptions = {}): Record<"invocables" | "agents", List> {
   const {
     budget = catalog.settings.catalogBudget,
-    lists,
     longestDescription = Number.POSITIVE_INFINITY,
     isWanted = () => true,
   } = options;
   const list = (entries: Entry[], room: number): List => {
     const offered = entries.filter((entry) => isOffered(entry) && isWanted(entry));
-    const own = offered.filter((entry) => !isListedByHost(catalog, lists, entry));
+    const own = offered.filter((entry) => !isListedByHost(catalog, options, entry));
     // A description has a sentence before the list, and one after it.
     const { text, shown } = fit(own, Math.min(room, longestDescription - 250));
     return {
@@ -53,9 +52,10 @@ export function listingOf(catalog: Catalog, options: ListingOptions = {}): Recor
 export const wholeListing = memoise((catalog: Catalog) => listingOf(catalog));
 
 /** Whether the host has told its model of this file already, or of a copy of it. */
-export function isListedByHost({ entries }: Catalog, kinds: Reach["lists"], entry: Entry): boolean {
-  if (!kinds) return false;
-  const isListed = ({ kind, source, guest, path, folder, shadowedBy }: Entry): boolean => {
+export function isListedByHost({ entries }: Catalog, reach: Reach | undefined, entry: Entry): boolean {
+  const { lists, needsSkillName } = reach ?? {};
+  if (!lists) return false;
+  const isListed = ({ kind, source, guest, path, folder, shadowedBy, document }: Entry): boolean => {
     // Hosts know only `skills/NAME/SKILL.md`.
     const isUsual = kind !== "skill" || (folder !== undefined && /^skills?$/.test(basename(dirname(folder.path))));
     const tool =
@@ -66,7 +66,8 @@ export function isListedByHost({ entries }: Catalog, kinds: Reach["lists"], entr
       !source.isNamed &&
       source.scope !== "builtin" &&
       (guest !== undefined || !shadowedBy) &&
-      kinds[kind]?.includes(tool) === true
+      !(kind === "skill" && needsSkillName && !document.fields.name) &&
+      [tool, `${source.scope} ${tool}`].some((place) => lists[kind]?.includes(place))
     );
   };
   return isListed(entry) || copiesIn(entries).get(entry.path)?.some(isListed) === true;

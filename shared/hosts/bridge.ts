@@ -27,6 +27,8 @@ export interface HostEvent {
   agent?: { id: string; type: string };
   /** Whether that subagent starts with a copy of the conversation so far. */
   hasParentContext?: boolean;
+  /** For a host with no event for compacting: a hash of the newest summary in its transcript. */
+  summaryId?: string;
   /** The folders that are open. Given only by hosts in which no model has a say in them. */
   roots?: string[];
   message?: string;

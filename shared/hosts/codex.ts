@@ -130,7 +130,8 @@ export const codex: Host = {
   reach: {
     hookContext: AMPLE,
     defersTools: true,
-    lists: { skill: ["codex", "agents"], agent: ["codex"] },
+    // On its default model it names the skills that it finds, and leaves their descriptions out.
+    lists: { agent: ["codex"] },
     loads: {
       personal: (machine) => [AGENTS_FILES.map((name) => join(folderOf(machine), name))],
       inProject: [AGENTS_FILES],

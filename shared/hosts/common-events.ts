@@ -48,15 +48,17 @@ export function specific(hookEventName: string | undefined, fields: JsonObject):
     : {};
 }
 
+/** A transcript that cannot be read counts as empty, since no guard depends on it. */
+export function transcriptText(path: string | undefined): string {
+  try {
+    return readBytes(path ?? "", LIMITS.peerMessage).bytes.toString();
+  } catch {
+    return "";
+  }
+}
+
 /** The model's last words in a transcript of JSON lines, for a host whose event lacks them or garbles them. */
 export function lastAnswer(path: string | undefined, answerIn: (line: JsonObject) => unknown): string | undefined {
-  try {
-    const lines = readBytes(path ?? "", LIMITS.peerMessage)
-      .bytes.toString()
-      .split("\n");
-    const read = (line: string): string | undefined => asString(answerIn(parseObject(line) ?? {}));
-    return read(lines.findLast(read) ?? "");
-  } catch {
-    return undefined;
-  }
+  const read = (line: string): string | undefined => asString(answerIn(parseObject(line) ?? {}));
+  return read(transcriptText(path).split("\n").findLast(read) ?? "");
 }

@@ -137,7 +137,11 @@ export const copilot: Host = {
   startsIn: "project",
   reach: {
     hookContext: AMPLE,
-    lists: { skill: ["copilot"], agent: ["copilot"] },
+    lists: {
+      command: ["project claude"],
+      skill: ["copilot", "agents", "project claude"],
+      agent: ["copilot", "project claude"],
+    },
     loads: {
       personal: (machine) => ["copilot-instructions.md", "instructions"].map((name) => join(folderOf(machine), name)),
       inProject: [

@@ -1,11 +1,12 @@
 import { dirname, join } from "node:path";
 import { asList, asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
+import { quickHash } from "../base/text/quick-hash.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
 import type { ToolTable } from "./calls.ts";
 import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
-import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn } from "./common-events.ts";
+import { commonFields, lastAnswer, PATIENCE_SECONDS, specific, toolIn, transcriptText } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 import { AMPLE, FILE_TOOLS } from "./reach.ts";
 
@@ -53,6 +54,12 @@ function userFile({ home, env }: Machine): string {
   return join(env.GEMINI_CLI_HOME || home, FILE);
 }
 
+function summaryIdIn(transcriptPath: string | undefined): string | undefined {
+  const text = transcriptText(transcriptPath);
+  const start = text.lastIndexOf('"text":"<state_snapshot>');
+  return start === -1 ? undefined : quickHash(text.slice(start, text.indexOf("</state_snapshot>", start)));
+}
+
 const bridge: Bridge = {
   file: userFile,
   projectFile: FILE,
@@ -82,6 +89,8 @@ const bridge: Bridge = {
       const written = lastAnswer(event.transcriptPath, ({ type, content }) => type === "gemini" && resultText(content));
       return { ...event, response: written ?? asString(payload.prompt_response) };
     }
+    if (event && /^(?:UserPromptSubmit|PostToolUse)/.test(event.name))
+      event.summaryId = summaryIdIn(event.transcriptPath);
     if (!event || !tool)
       return event && { ...event, message: event.message?.replace(/^<hook_context>.*?<\/hook_context>\s*/s, "") };
     const { llmContent, error } = asObject(payload.tool_response);
@@ -125,6 +134,7 @@ export const gemini: Host = {
     hookContext: AMPLE,
     instructions: AMPLE,
     lists: { command: ["gemini"], skill: ["gemini", "agents"], agent: ["gemini"] },
+    needsSkillName: true,
     loads: {
       personal: (machine) => [join(dirname(userFile(machine)), "GEMINI.md")],
       inProject: ["GEMINI.md"],

@@ -96,6 +96,7 @@ export const opencode: Host = {
     hookContext: AMPLE,
     instructions: AMPLE,
     lists: { command: ["opencode"], skill: ["opencode", "claude", "agents"], agent: ["opencode"] },
+    needsSkillName: true,
     loads: {
       personal: (machine) => [
         [join(dotConfig(machine), "opencode", "AGENTS.md"), join(machine.home, ".claude", "CLAUDE.md")],

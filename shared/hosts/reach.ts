@@ -12,8 +12,13 @@ export interface Reach {
   /** Whether the model sees a tool's description only after it has searched for that tool. */
   defersTools?: boolean;
   longestDescription?: number;
-  /** By kind, the tools whose files it lists by itself: `claude`, `agents` for `.agents`, `plugins`, or a dialect. */
+  /**
+   * By kind, the tools whose files it describes to its model by itself: `claude`, `agents` for `.agents`, `plugins`, or a
+   * dialect. `project claude` means only the project's files of that tool.
+   */
   lists?: Partial<Record<string, string[]>>;
+  /** Whether it passes over a skill that has no `name` in its frontmatter. */
+  needsSkillName?: boolean;
   loads?: OwnInstructions;
 }
 

@@ -91,6 +91,12 @@ test("on Windows the line is PowerShell's, and any path stays text", () => {
   expect(bridgeLineIn(command)).toEqual({ programs: argv.slice(0, 2), host: "gemini", flags: [] });
 });
 
+test("a curly apostrophe, which PowerShell takes for a quote, is read back as it was", () => {
+  const argv = ["C:\\node.exe", "C:\\Users\\D’Arcy\\kitbag.js", "hook", "gemini"];
+  const [{ command }] = registrationOf(findHost("gemini").bridge, argv, false, "win32").hooks.BeforeTool.hooks;
+  expect(bridgeLineIn(command).programs).toEqual(argv.slice(0, 2));
+});
+
 describe("install --wrap", () => {
   const FILE = ".config/zed/settings.json";
   const servers = {

@@ -20,8 +20,8 @@ describe("memories", () => {
     ]);
     world.write({ ".kitbag/memory/user_pet.md": "My greyhound is called Pop." }, world.home);
     expect(await ask()).toContain("Pop");
-    await replay(world, "codex", "SessionStart (after compaction)");
-    expect([await ask({ agent_id: "a" }), await ask()]).toEqual(["", expect.stringContaining("Pop")]);
+    expect(contextOf(await replay(world, "codex", "SessionStart (after compaction)"))).toContain("Pop");
+    expect([await ask({ agent_id: "a" }), await ask()]).toEqual(["", ""]);
   });
 
   test("they keep within a budget", async () => {

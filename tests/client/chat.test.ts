@@ -33,7 +33,10 @@ describe("a turn", () => {
     const { world, model } = await withModel([call("Read", { file_path: "a.txt" }), "It says hello."], {
       files: { "CLAUDE.md": "Use tabs.", "a.txt": "hello" },
       project: { "output-styles/terse.md": "Be terse." },
-      home: { ".kitbag/memory/user_pet.md": "My greyhound is Pip.", ".kitbag/memory/user_car.md": "I drive a van." },
+      home: {
+        ".kitbag/memory/user_pet.md": "My greyhound is Pip.",
+        ".kitbag/memory/reference_car.md": "I drive a van.",
+      },
     });
     const shown = await chat(world, ["Is the greyhound in @a.txt?"], ["--style", "terse"]);
     expect(shown).toContain("✓ Read a.txt\nIt says hello.");

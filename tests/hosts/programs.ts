@@ -11,6 +11,9 @@ export const PROGRAMS = {
   "claude-code": {
     api: APIS.anthropic,
     shell: (command) => ({ name: "Bash", input: { command } }),
+    read: (file_path) => ({ name: "Read", input: { file_path } }),
+    delegate: (prompt) => ({ name: "Agent", input: { description: "Help", subagent_type: "general-purpose", prompt } }),
+    fullContext: 990_000,
     path: installed(`@anthropic-ai/claude-code-linux-${process.arch}/claude`),
     args: (prompt) => ["-p", prompt, "--allowedTools", "Bash", "mcp__kitbag"],
     env: (url) => ({
@@ -22,6 +25,12 @@ export const PROGRAMS = {
   codex: {
     api: APIS.responses,
     shell: (cmd) => ({ name: "exec_command", input: { cmd } }),
+    delegate: (message) => ({
+      namespace: "collaboration",
+      name: "spawn_agent",
+      input: { task_name: "help", message, fork_turns: "none" },
+    }),
+    fullContext: 900_000,
     path: installed(".bin/codex"),
     args: (prompt, url) => [
       "exec",
@@ -39,6 +48,9 @@ export const PROGRAMS = {
   gemini: {
     api: APIS.gemini,
     shell: (command) => ({ name: "run_shell_command", input: { command } }),
+    read: (file_path) => ({ name: "read_file", input: { file_path } }),
+    delegate: (prompt) => ({ name: "invoke_agent", input: { agent_name: "generalist", prompt } }),
+    fullContext: 900_000,
     home: { ".gemini/settings.json": GEMINI_SETTINGS },
     path: installed(".bin/gemini"),
     args: (prompt) => ["--yolo", "-p", prompt],
@@ -47,6 +59,12 @@ export const PROGRAMS = {
   copilot: {
     api: APIS.anthropic,
     shell: (command) => ({ name: "bash", input: { command, description: "Run it" } }),
+    read: (path) => ({ name: "view", input: { path } }),
+    delegate: (prompt) => ({
+      name: "task",
+      input: { name: "help", description: "Help", agent_type: "general-purpose", prompt, mode: "sync" },
+    }),
+    fullContext: 190_000,
     path: installed(`@github/copilot-linux-${process.arch}/copilot`),
     args: (prompt) => ["-p", prompt, "--allow-all-tools"],
     env: (url) => ({
@@ -60,6 +78,9 @@ export const PROGRAMS = {
   opencode: {
     api: APIS.anthropic,
     shell: (command) => ({ name: "bash", input: { command, description: "Run it" } }),
+    read: (filePath) => ({ name: "read", input: { filePath } }),
+    delegate: (prompt) => ({ name: "task", input: { description: "Help", subagent_type: "general", prompt } }),
+    fullContext: 190_000,
     path: installed(`opencode-linux-${process.arch}/bin/opencode`),
     args: (prompt) => ["run", "-m", "anthropic/claude-sonnet-4-5", prompt],
     env: (url) => ({

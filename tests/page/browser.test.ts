@@ -129,6 +129,17 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await app.locator(".calls .tag").allTextContents()).toEqual(["done", "done", "done", "declined"]);
   });
 
+  test("a run's view keeps its buttons when the host drops the structured result", async () => {
+    const { host, world } = await connectWithModel([call("Bash", { command: "touch made" }), "Done."], {
+      capabilities: SHOWS_APPS,
+    });
+    const input = { agent_name: "general-purpose", task: "Go", background: true };
+    const { app, result } = await openApp(browser, host, "spawn_agent", input, { isTextOnly: true });
+    await result;
+    await press(app, "Allow once");
+    await expect.poll(() => world.has("made")).toBe(true);
+  });
+
   test("two agents that are given one task each have their own view, and their own question", async () => {
     const project = Object.fromEntries(
       ["one", "two"].map((name) => [`agents/${name}.md`, markdown({ name }, `I_${name}`)]),

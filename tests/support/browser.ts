@@ -41,7 +41,7 @@ export async function openUi(browser, world, { args, ...options } = {}) {
 let hostScript: Promise<RolldownOutput>;
 
 /** Calls a tool as a host with the extension does: it shows the tool's page, then gives it the input and the result. */
-export async function openApp(browser, host, name, input, { theme = "light", ...options } = {}) {
+export async function openApp(browser, host, name, input, { theme = "light", isTextOnly = false, ...options } = {}) {
   const { build } = await import("rolldown");
   const output = { format: "iife" };
   hostScript ??= build({ input: join(ROOT, "tests/support/app-host.mjs"), platform: "browser", write: false, output });
@@ -57,7 +57,10 @@ export async function openApp(browser, host, name, input, { theme = "light", ...
   const html = await host.resource(tool._meta.ui.resourceUri);
   await page.evaluate((args) => window.show(...args), [html, { theme }, input]);
   const result = host.client.callTool({ name, arguments: input }).then(async (outcome) => {
-    await page.evaluate((sent) => window.bridge.sendToolResult(sent), outcome);
+    await page.evaluate(
+      (sent) => window.bridge.sendToolResult(sent),
+      isTextOnly ? { content: outcome.content } : outcome,
+    );
     return outcome;
   });
   return { ...tab, page, app: page.frameLocator("iframe"), told, result, began };
