@@ -87,7 +87,8 @@ test("an approval shows the exact command, in the form alone", async () => {
   await expect
     .poll(async () => (await editor.form.innerText()).replace(/\s+/g, " "))
     .toContain("chmod u+r api/*.js tests/__init__.py");
-  expect(await (await editor.appShowing("chmod")).getByRole("button", { name: "Allow once" }).count()).toBe(0);
+  const inFrames = editor.page.frames().slice(1).map((frame) => frame.getByRole("button", { name: "Allow once" }).count());
+  expect((await Promise.all(inFrames)).filter(Boolean)).toEqual([]);
 });
 
 test.each([
@@ -107,7 +108,7 @@ test("the hook lines that VS Code found brief the model and hold a deny rule", a
     const input = JSON.stringify(hookEvent(event, { cwd: world.project, ...fields }));
     return JSON.parse((await world.run("sh", ["-c", hooks[event][0].command], { input })).stdout);
   };
-  expect(marksIn(await fire("SessionStart", { source: "new" }))).toEqual([
+  expect(marksIn((await fire("SessionStart", { source: "new" })).hookSpecificOutput)).toEqual([
     "CURSOR_RULE",
     "STANDING_WISH",
     "TERSE_STYLE",

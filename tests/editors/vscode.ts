@@ -101,7 +101,7 @@ export class VsCode {
   /** Calls a tool in a new chat until it has ended or shows a form. Returns a function that waits for what the model gets. */
   async call(tool, input) {
     // An open form of an older chat would keep a new one from being shown.
-    if (await this.form.count()) await this.form.locator(".codicon-close").first().click();
+    for (const close of await this.form.locator(".codicon-close").all()) await close.click();
     await this.ask("run", "workbench.action.chat.cancel");
     await this.ask("run", "workbench.action.chat.newChat");
     await until(async () => (await this.page.locator(".interactive-item-container").count()) === 0);
