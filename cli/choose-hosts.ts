@@ -1,4 +1,5 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { table } from "../shared/base/text/table.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost, HOST_NAMES, installedHosts } from "../shared/hosts/hosts.ts";
@@ -18,7 +19,7 @@ export async function chooseHosts(
   if (named) return [named];
   const found = installedHosts(settings);
   if (found.length === 0) {
-    const text = `No host was found on this machine. Name one: kitbag install HOST, with one of ${HOST_NAMES.join(", ")}.`;
+    const text = `No host was found on this machine. Name one: ${kitbag("install HOST")}, with one of ${HOST_NAMES.join(", ")}.`;
     if (flags.all) throw new KitbagError(text);
     return print(text) ?? [];
   }
@@ -32,6 +33,7 @@ export async function chooseHosts(
   const questions = found.map(({ title }) => `Set up ${title}?`);
   const answers = hasTerminal() ? await confirm(questions, true) : undefined;
   const chosen = found.filter((_, at) => answers?.[at]);
-  if (chosen.length === 0) print("Nothing changed. Run `kitbag install --all`, or `kitbag install HOST` for one.");
+  if (chosen.length === 0)
+    print(`Nothing changed. Run \`${kitbag("install --all")}\`, or \`${kitbag("install HOST")}\` for one.`);
   return chosen;
 }

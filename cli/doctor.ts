@@ -1,5 +1,6 @@
 import { messageOf } from "../shared/base/errors.ts";
 import { asStringMap, asStrings, type JsonObject } from "../shared/base/json.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import type { Environment } from "../shared/base/process/environment.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import type { Host } from "../shared/hosts/host.ts";
@@ -43,10 +44,10 @@ export async function run(invocation: Invocation): Promise<number> {
       server,
       start,
       keyAdvice: "export ANTHROPIC_API_KEY",
-      runnerAdvice: runnerAdvice(settings, "kitbag install HOST"),
-      reinstall: "kitbag doctor",
+      runnerAdvice: runnerAdvice(settings, kitbag("install HOST")),
+      reinstall: kitbag("doctor"),
     });
-    const text = "No host has Kitbag yet. Fix: kitbag install";
+    const text = `No host has Kitbag yet. Fix: ${kitbag("install")}`;
     sections.push(["This shell", [...findings, { level: "warning", text }]]);
   }
   if (wrong.length > 0) sections.push(["Flags and variables", wrong]);
@@ -67,7 +68,7 @@ async function examine(host: Host, settings: Settings, shell: Environment): Prom
       if (!entry) return [];
       if (!userFiles.has(path)) return examineLocal(host, entry, settings, shell);
       if (path !== userFile) return [unread(host, userFile)];
-      const trusting = trustFindings("The entry", asStrings(entry.args), `Fix: kitbag install ${host.name}`);
+      const trusting = trustFindings("The entry", asStrings(entry.args), `Fix: ${kitbag("install")} ${host.name}`);
       return [...trusting, ...(await diagnose(patientOf(host, entry, false, settings, shell)))];
     };
     const findings = await look().catch((error): Finding[] => [{ level: "error", text: messageOf(error) }]);
@@ -82,7 +83,7 @@ function unread(host: Host, userFile: string): Finding {
   const text = `${title} does not read this file, but ${userFile}.`;
   return new ConfigFile(userFile, host).entry
     ? { level: "warning", text: `${text} Fix: none is needed, as that one has Kitbag too.` }
-    : { level: "error", text: `${text} Fix: kitbag install ${name}` };
+    : { level: "error", text: `${text} Fix: ${kitbag("install")} ${name}` };
 }
 
 async function examineLocal(host: Host, entry: JsonObject, settings: Settings, shell: Environment): Promise<Finding[]> {
@@ -107,7 +108,7 @@ function patientOf(host: Host, entry: JsonObject, isLocal: boolean, settings: Se
     server: parseServerConfig(entry, { ...shell, workspaceFolder: settings.project ?? "", userHome: settings.home }),
     start: startOf(host, entry, isLocal, settings, shell),
     keyAdvice: host.keyAdvice,
-    runnerAdvice: runnerAdvice(settings, `kitbag install ${host.name}`),
-    reinstall: `kitbag install ${host.name}${isLocal ? ` --project ${typedWord(settings.project ?? "")}` : ""}`,
+    runnerAdvice: runnerAdvice(settings, `${kitbag("install")} ${host.name}`),
+    reinstall: `${kitbag("install")} ${host.name}${isLocal ? ` --project ${typedWord(settings.project ?? "")}` : ""}`,
   };
 }

@@ -4,6 +4,7 @@ import { rootOfCall } from "../client/bridge/roots.ts";
 import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { asStringMap, type JsonObject, parseObject } from "../shared/base/json.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { withoutCredentials } from "../shared/base/process/environment.ts";
 import { releaseBackgroundJobs } from "../shared/base/process/groups.ts";
 import { printable } from "../shared/base/text/printable.ts";
@@ -62,7 +63,7 @@ async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): 
   const problems: string[] = [];
   const given = readSettings(invocation, host, (problem) => {
     const stored = /^--([\w-]+)/.exec(problem)?.[1];
-    const fix = stored ? ` To drop it: kitbag install ${host.name} --clear ${stored}` : "";
+    const fix = stored ? ` To drop it: ${kitbag("install")} ${host.name} --clear ${stored}` : "";
     problems.push(`${problem} Kitbag goes on without it.${fix}`);
   });
   // With an entry in the person's own file, that one answers.
@@ -74,7 +75,7 @@ async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): 
   const settings = { ...placed, env: { ...placed.env, [IN_BRIDGE]: String(event.sessionId) } };
   const runLater = flags.later ? undefined : () => startAgain(text, env);
   return answerEvent({ host: { ...host, bridge }, event, settings, problems, runLater }).catch((error) => {
-    const notice = `Kitbag failed, so your hooks and deny rules did not run: ${messageOf(error)} Run: kitbag doctor`;
+    const notice = `Kitbag failed, so your hooks and deny rules did not run: ${messageOf(error)} Run: ${kitbag("doctor")}`;
     return bridge.reply({ notice: printable(notice) }, event);
   });
 }

@@ -1,6 +1,7 @@
 import { KitbagError } from "../shared/base/errors.ts";
+import { isSamePath } from "../shared/base/files/spelling.ts";
 import type { JsonObject } from "../shared/base/json.ts";
-import { asList, asObject, asStrings } from "../shared/base/json.ts";
+import { asList, asObject, asString, asStrings } from "../shared/base/json.ts";
 import { variableIn } from "../shared/base/process/environment.ts";
 import { lastingNode } from "../shared/base/process/programs.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
@@ -12,6 +13,7 @@ import { projectRoot } from "../shared/settings/settings.ts";
 import type { Share } from "../shared/setup/install/config-file.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
+import { launcherIn } from "../shared/setup/install/lasting-copy.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
 import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
@@ -27,6 +29,7 @@ import {
   settingsInWords,
   withoutGrants,
 } from "./kept-settings.ts";
+import { isInNpxCache } from "./typed-form.ts";
 
 export interface InstallPlan {
   /** What goes into each of the host's files: a share of a config, or the whole text of a module. */
@@ -34,6 +37,8 @@ export interface InstallPlan {
   /** The settings of Kitbag's entry. `before` is absent when there was no entry. */
   before?: KeptSettings;
   after: KeptSettings;
+  /** The file that the entries start. */
+  launcher: string;
 }
 
 export function planFor(
@@ -46,7 +51,7 @@ export function planFor(
   const local = isLocal ? projectFileOf(host, settings) : undefined;
   const [userFile = "", formerFile] = userFilesOf(host, settings);
   const file = new ConfigFile(local ?? userFile, host);
-  const program = [lastingNode(process.execPath, settings.home), settings.script];
+
   const isForeign = local !== undefined && !openLibrary(settings, []).current.trusted;
   const mentioned = mentionedSettings(invocation, settings);
   const updated = (earlier: KeptSettings): KeptSettings => {
@@ -59,6 +64,8 @@ export function planFor(
   const after = updated(before);
   if (!isLocal && host.startsIn !== "anywhere") after.values.project = undefined;
   else if (!entry && !("project" in mentioned)) after.values.project = settings.project;
+  const launcher = launcherIn(asString(after.values.kitbagHome) ?? settings.kitbagHome);
+  const program = [lastingNode(process.execPath, settings.home), launcher];
   const servers: Share["servers"] = { [ENTRY_NAME]: ownEntry(host, program, after, settings, entry) };
   // Those that an earlier install wrapped must follow a Kitbag that has moved.
   const wrapped = Object.keys(file.share.servers).filter((name) => name !== ENTRY_NAME);
@@ -69,10 +76,15 @@ export function planFor(
       ...file.servers[name],
       ...rest,
       command: program[0],
-      args: [settings.script, ...own, "--", command, ...asStrings(args)],
+      args: [launcher, ...own, "--", command, ...asStrings(args)],
     };
   }
-  const plan = { files: new Map<string, Share | string>([[file.path, { servers }]]), before: entry && before, after };
+  const plan = {
+    files: new Map<string, Share | string>([[file.path, { servers }]]),
+    before: entry && before,
+    after,
+    launcher,
+  };
 
   const hookFile = bridgeFileOf(host, settings, isLocal);
   if (!host.bridge || !hookFile) return plan;
@@ -93,8 +105,15 @@ export function planFor(
   if (line ? flags.hooks === false && String(line.flags) === String(words) : flags.hooks === false || changesSetting)
     return plan;
 
+  // Version 0.1 registered the program itself. While that line works, a new one would only cost a new approval.
+  const isApproved =
+    host.bridge.needsApproval &&
+    String(line?.flags) === String(words) &&
+    isSamePath(line?.programs[1], settings.script) &&
+    isSamePath(line?.programs[0], program[0]) &&
+    !isInNpxCache(settings.script);
   // Where two hosts share the file, it stays with the one that had it first.
-  const argv = [...program, "hook", line?.host ?? host.name, ...words];
+  const argv = [...(line && isApproved ? line.programs : program), "hook", line?.host ?? host.name, ...words];
   const hadCut = (host.bridge.cut?.event ?? "") in (hookFile === file.path ? file.share.hooks : {});
   const autoContinues = flags.autoContinue === true || (hadCut && !flags.clear?.includes("auto-continue"));
   const hooks = registrationOf(host.bridge, argv, autoContinues);

@@ -2,6 +2,7 @@ import { isAbsolute } from "node:path";
 import { UsageError } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { asString, asStrings } from "../shared/base/json.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { count, oneLine } from "../shared/base/text/lines.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
@@ -32,7 +33,7 @@ export async function run(invocation: Invocation<typeof INSTALL_FLAGS>): Promise
   const isLocal = isForProject(invocation, settings);
   const hosts = await chooseHosts(invocation, settings);
   const { wrap, autoContinue, hooks } = invocation.flags;
-  if (wrap && !invocation.args[0]) throw new UsageError("--wrap needs a host: kitbag install HOST --wrap NAME");
+  if (wrap && !invocation.args[0]) throw new UsageError(`--wrap needs a host: ${kitbag("install HOST --wrap NAME")}`);
   if (autoContinue && (hooks === false || !hosts.some(({ bridge }) => bridge?.cut)))
     throw new UsageError(
       "--auto-continue is for gemini, and needs its hooks. Other hosts continue by themselves, or cannot.",
@@ -71,13 +72,14 @@ async function install(
   if (plan.before && steps.some(({ isDue }) => isDue))
     for (const line of describeChanges(plan.before, plan.after)) print(line);
   for (const source of asStrings(plan.after.values.source).filter((folder) => isAbsolute(folder) && !statOf(folder)))
-    print(`The source ${source} is gone. To drop it: kitbag install ${host.name} --clear source`);
+    print(`The source ${source} is gone. To drop it: ${kitbag("install")} ${host.name} --clear source`);
   await recordTrust(plan, settings, invocation, local !== undefined);
   for (const name of invocation.flags.dryRun ? [] : (invocation.flags.wrap ?? []))
     print(`Your hooks and deny rules now stand before the server ${name}.`);
   const userFile = host.userFile(settings);
   const fixed = local && fixedProject(ConfigFile.peek(userFile, host)?.entry);
-  if (fixed) print(`In other folders, ${userFile} still serves ${fixed}. To change that: kitbag install ${host.name}`);
+  if (fixed)
+    print(`In other folders, ${userFile} still serves ${fixed}. To change that: ${kitbag("install")} ${host.name}`);
   return plan;
 }
 
@@ -93,13 +95,13 @@ async function recordTrust(
   const project = flags.trust ? (asString(after.values.project) ?? settings.project) : earlier;
   if (!project) {
     if (flags.trust || before?.values.trust)
-      print("Kitbag's entry trusts no project by itself. To trust one, run there: kitbag trust");
+      print(`Kitbag's entry trusts no project by itself. To trust one, run there: ${kitbag("trust")}`);
     return;
   }
   const kitbagHome = asString(after.values.kitbagHome) ?? settings.kitbagHome;
   if (!flags.dryRun) await setTrust(withProject({ ...settings, kitbagHome }, project), true);
   print(
-    `${project} ${flags.dryRun ? "would be" : "is now"} trusted, and no other project. To undo that: kitbag trust --revoke`,
+    `${project} ${flags.dryRun ? "would be" : "is now"} trusted, and no other project. To undo that: ${kitbag("trust --revoke")}`,
   );
 }
 
@@ -138,7 +140,7 @@ function whatIsAdded(host: Host, plan: InstallPlan | undefined, catalog: Catalog
   const what = briefsRules
     ? "your preferences, and the rules and style that it lacks"
     : "your preferences, and no rules";
-  const more = `\`kitbag context --host ${host.name}\` shows the text${briefsRules ? ", and --no-rules leaves rules and styles out" : ""}.`;
+  const more = `\`${kitbag("context --host")} ${host.name}\` shows the text${briefsRules ? ", and --no-rules leaves rules and styles out" : ""}.`;
   return [`Kitbag will add to each conversation in ${host.title} ${what}.${here}`, `  ${more}`];
 }
 
@@ -157,15 +159,15 @@ function summary(plans: Map<Host, InstallPlan>, { settings, library, memory }: K
       ? (asString(plans.get(host)?.after.values.project) ?? "none. To give it one, add --project DIR")
       : "the one that is open";
   return [
-    `${settings.project ? `In ${settings.project}, ` : ""}Kitbag will serve ${served}. \`kitbag list\` names them.`,
+    `${settings.project ? `In ${settings.project}, ` : ""}Kitbag will serve ${served}. \`${kitbag("list")}\` names them.`,
     ...hosts.map((host) => `Project in ${host.title}: ${projectOf(host)}`),
     ...hosts.flatMap((host) => whatIsAdded(host, plans.get(host), library.current, bridged.includes(host))),
     ...(bridged.length > 0
-      ? ["`kitbag hooks` shows which hooks run where. To install without the bridge, add --no-hooks."]
+      ? [`\`${kitbag("hooks")}\` shows which hooks run where. To install without the bridge, add --no-hooks.`]
       : []),
     "",
     "Next:",
-    `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`kitbag doctor\` checks the setup.`,
+    `- Restart ${hosts.map(({ title }) => title).join(", ")}. \`${kitbag("doctor")}\` checks the setup.`,
     ...hosts.flatMap(({ forAllProjects }) => (forAllProjects && !isLocal ? `- ${forAllProjects.advice}` : [])),
     ...bridged.flatMap(({ bridge }) => (bridge?.consent ? `- ${bridge.consent}` : [])),
     ...(trusted ? [] : [`- This project's shell lines and hooks are off until you run: ${trustCommand(settings)}`]),
@@ -174,7 +176,7 @@ function summary(plans: Map<Host, InstallPlan>, { settings, library, memory }: K
       : [
           "- Agents need an API key, which this command never writes. To give one:",
           ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),
-          `  ${runnerAdvice(settings, `kitbag install ${hosts.length === 1 ? hosts[0]?.name : "HOST"}`)}`,
+          `  ${runnerAdvice(settings, `${kitbag("install")} ${hosts.length === 1 ? hosts[0]?.name : "HOST"}`)}`,
         ]),
   ].join("\n");
 }

@@ -1,5 +1,6 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { displayPath, statOf } from "../shared/base/files/paths.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { didYouMean } from "../shared/base/text/near-names.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
@@ -41,7 +42,7 @@ export async function run(typed: LibraryInvocation): Promise<number> {
   }
   if (flags.path || flags.plugin || flags.name)
     throw new UsageError("--path, --plugin and --name need a source, such as owner/repo.");
-  if (command === "remove" && subject === undefined) throw new UsageError("Name the library: kitbag remove NAME");
+  if (command === "remove" && subject === undefined) throw new UsageError(`Name the library: ${kitbag("remove NAME")}`);
   const libraries = librariesOn(
     flags.user ? [userShelf(settings)] : shelvesOf(settings, flags.project !== undefined),
     subject,
@@ -49,7 +50,7 @@ export async function run(typed: LibraryInvocation): Promise<number> {
   );
   // An untrusted project wrote its own lock, so the person must say that they mean it.
   const mayTrustProject = flags.project !== undefined || isProjectTrusted(settings);
-  if (libraries.length === 0) print("No library is locked. Add one: kitbag add owner/repo");
+  if (libraries.length === 0) print(`No library is locked. Add one: ${kitbag("add owner/repo")}`);
 
   let failures = 0;
   for (const { shelf, name, locked } of libraries) {

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { count } from "../shared/base/text/lines.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { importGraph } from "../shared/memory/import.ts";
@@ -27,7 +28,8 @@ const ACTIONS: Record<string, Action> = {
   list(store, _, { json, scope, type }) {
     const memories = inScope(store.search("", Number.POSITIVE_INFINITY, type), scope);
     if (json) printJson(memories.map(plain));
-    else if (memories.length === 0) print("No memories yet. Save one: kitbag memory save user my_role 'I write Go.'");
+    else if (memories.length === 0)
+      print(`No memories yet. Save one: ${kitbag("memory")} save user my_role 'I write Go.'`);
     else
       printTable(
         memories.map((memory) => [
@@ -58,7 +60,7 @@ const ACTIONS: Record<string, Action> = {
   async delete(store, [file = ""], { json, scope }) {
     const memory = await deleteMemory(store, file, scope);
     if (json) printJson(plain(memory));
-    else print(`${memory.path}: deleted. To bring it back: kitbag memory restore ${typedWord(memory.file)}`);
+    else print(`${memory.path}: deleted. To bring it back: ${kitbag("memory restore")} ${typedWord(memory.file)}`);
   },
   async restore(store, [file], { json, scope }) {
     const memory = await restoreMemory(store, file, scope);

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { KitbagError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { type ScaffoldKind, scaffold } from "../shared/library/scaffold.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
@@ -16,5 +17,5 @@ export function run(invocation: Invocation<typeof NEW_FLAGS>): undefined {
   if (!folder) throw new KitbagError("This folder is not a project. Add --user, or name one with --project.");
   const isGuarded = !invocation.flags.user && !openLibrary(settings, []).current.trusted;
   const path = scaffold(folder, kind, name, (planned) => isGuarded && refuseLinkOut(planned, settings));
-  print(`Created ${path}. Edit it, then run \`kitbag check\`.`);
+  print(`Created ${path}. Edit it, then run \`${kitbag("check")}\`.`);
 }

@@ -1,4 +1,5 @@
 import { KitbagError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { downloadFolder, type Locked, type Shelf, versionOf } from "../shared/library/locks.ts";
 import { describeAddress } from "../shared/setup/downloads/address.ts";
 import { type Download, download, type Order } from "../shared/setup/downloads/download.ts";
@@ -43,7 +44,7 @@ export function takeLibrary(shelf: Shelf, name: string, order: Order, taking: Ta
     await shelve(shelf, name, locked, folder, isTrusted ? now.digest : undefined);
     const consent = isTrusted
       ? " It may run code."
-      : ` It is served as text. To let it run code: kitbag add ${name} --trust${shelf.isOfProject ? " --project" : ""}`;
+      : ` It is served as text. To let it run code: ${kitbag("add")} ${name} --trust${shelf.isOfProject ? " --project" : ""}`;
     const outcome = !isNew ? `is up to date, at ${commits}` : old ? "is updated" : `is added, in ${shelf.lockFile}`;
     print(`${name} ${outcome}.${now.runnables.length > 0 ? consent : ""}`);
   });
@@ -73,7 +74,7 @@ function refuseAnother(name: string, known: Locked, locked: Locked): void {
   };
   if (identity(known) !== identity(locked))
     throw new KitbagError(
-      `The name ${name} is taken by ${describeAddress(known)}. Give another with --name, or run: kitbag remove ${name}`,
+      `The name ${name} is taken by ${describeAddress(known)}. Give another with --name, or run: ${kitbag("remove")} ${name}`,
     );
 }
 

@@ -1,4 +1,5 @@
 import { KitbagError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { setTrust } from "../shared/settings/set-trust.ts";
 import type { TRUST_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
@@ -9,7 +10,7 @@ export async function run(invocation: Invocation<typeof TRUST_FLAGS>): Promise<u
   const { args, flags } = invocation;
   const settings = readSettings({ ...invocation, flags: { ...flags, project: args[0] ?? flags.project } });
   const { project } = settings;
-  if (!project) throw new KitbagError("This folder is not a project. Name one: kitbag trust DIR");
+  if (!project) throw new KitbagError(`This folder is not a project. Name one: ${kitbag("trust DIR")}`);
   await setTrust(settings, !flags.revoke);
   print(
     flags.revoke

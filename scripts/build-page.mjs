@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { build } from "rolldown";
+import { notePackages } from "./licences.mjs";
 
 /** The page as one HTML text, with its script and its styles in it. */
 export async function buildPage() {
@@ -7,6 +8,7 @@ export async function buildPage() {
     input: "client/page/main.tsx",
     platform: "browser",
     tsconfig: "client/page/tsconfig.json",
+    plugins: [notePackages],
     write: false,
     output: { format: "iife", minify: true, codeSplitting: false },
   });

@@ -3,6 +3,7 @@ import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
 import { buildPage } from "./build-page.mjs";
+import { licencesText, notePackages } from "./licences.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -37,10 +38,10 @@ const START_CHUNKS = [
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
 await build({
-  input: { main: "cli/main.ts", ...LATE },
+  input: { main: "cli/main.ts", lasting: "shared/setup/install/lasting-copy.ts", ...LATE },
   platform: "node",
   transform: { target: "node20.19" },
-  plugins: [loadLate],
+  plugins: [loadLate, notePackages],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
   checks: { eval: false, mixedExports: false },
   external: ["@vscode/ripgrep"],
@@ -55,10 +56,11 @@ await build({
     minify: !process.env.KITBAG_UNMINIFIED,
   },
 });
-writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });
+
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 writeFileSync("dist/page.html", await buildPage());
 cpSync("builtin", "dist/builtin", { recursive: true });
+cpSync("fixtures/example", "dist/example", { recursive: true });
 const sandboxLibrary = new URL("..", import.meta.resolve("@anthropic-ai/sandbox-runtime"));
 for (const path of [
   "LICENSE",
@@ -68,8 +70,11 @@ for (const path of [
 ])
   cpSync(new URL(path, sandboxLibrary), `dist/vendor/${path.replace("vendor/", "")}`, { recursive: true });
 
-await build({ input: "index.ts", platform: "node", output: { dir: "dist/library" } });
+await build({ input: "index.ts", platform: "node", plugins: [notePackages], output: { dir: "dist/library" } });
 writeFileSync("dist/library/package.json", '{ "type": "module" }\n');
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {
   stdio: ["ignore", 2, 2],
 });
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesText());
+// It comes last, since its presence is the sign of a whole build.
+writeFileSync("dist/kitbag.js", LAUNCHER, { mode: 0o755 });

@@ -6,7 +6,17 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const INPUTS = ["package.json", "index.ts", "builtin", "cli", "client", "scripts", "server", "shared"];
+const INPUTS = [
+  "package.json",
+  "index.ts",
+  "builtin",
+  "cli",
+  "client",
+  "fixtures/example",
+  "scripts",
+  "server",
+  "shared",
+];
 
 /** @type {(path: string) => number} */
 function newest(path) {
@@ -25,8 +35,14 @@ const installed = newest("node_modules/rolldown/package.json") > 0 ? newest("nod
 // npm writes the two lock files moments apart, in either order.
 if (installed + 5000 < newest("package-lock.json")) {
   console.error("Installing dependencies…");
-  run("npm ci --include=dev --ignore-scripts --loglevel=error");
+  // Under `npm install -g`, `npm link` or `npm pack --dry-run`, this npm would inherit the outer one's flags.
+  run(
+    "npm ci --global=false --location=project --prefix=. --dry-run=false --include=dev --ignore-scripts --loglevel=error",
+  );
 }
-if (newest("dist/kitbag.js") < Math.max(newest("package-lock.json"), ...INPUTS.map(newest))) {
-  run("npm run --silent build");
+if (
+  process.argv.includes("--build") ||
+  newest("dist/kitbag.js") < Math.max(newest("package-lock.json"), ...INPUTS.map(newest))
+) {
+  run("node scripts/build.mjs");
 }

@@ -1,5 +1,6 @@
 import { KitbagError } from "../../shared/base/errors.ts";
 import { asList, type JsonObject } from "../../shared/base/json.ts";
+import { kitbag } from "../../shared/base/own-command.ts";
 import { table } from "../../shared/base/text/table.ts";
 import type { CallToolResult } from "../../shared/mcp/connection.ts";
 import { callTool, toOutput } from "../../shared/mcp/remote-tools.ts";
@@ -22,7 +23,8 @@ export async function memoryCommand(chat: Chat, args: string): Promise<string> {
       (await call("search_memory", { query: "", limit: LISTED })).structuredContent?.memories,
     ) as Found[];
     const rows = found.map(({ scope, file, description }) => [scope, file, description]);
-    const more = found.length === LISTED ? `\nThese are the newest ${LISTED}. \`kitbag memory list\` shows all.` : "";
+    const more =
+      found.length === LISTED ? `\nThese are the newest ${LISTED}. \`${kitbag("memory list")}\` shows all.` : "";
     return (
       table(rows, chat.options.screen.width) + more || "No memories yet. Try: /memory save user my_role | I write Go."
     );

@@ -1,5 +1,6 @@
 import { KitbagError } from "../../shared/base/errors.ts";
 import { asList, asObject } from "../../shared/base/json.ts";
+import { kitbag } from "../../shared/base/own-command.ts";
 import { count } from "../../shared/base/text/lines.ts";
 import { table } from "../../shared/base/text/table.ts";
 import { VERSION } from "../../shared/base/version.ts";
@@ -30,7 +31,7 @@ export async function entriesReport(chat: Chat, kinds: string[], words: string):
   for (const { name, description = "" } of kinds.includes("command") ? chat.options.servers.kitbag.prompts : []) {
     if (`${name} ${description}`.toLowerCase().includes(words.toLowerCase())) found.set(name, description);
   }
-  return table([...found], chat.options.screen.width) || "There are none. `kitbag new` makes one.";
+  return table([...found], chat.options.screen.width) || `There are none. \`${kitbag("new")}\` makes one.`;
 }
 
 export async function hooksReport(chat: Chat, args: string): Promise<string> {

@@ -1,4 +1,5 @@
 import { isInside, realPath } from "../../shared/base/files/paths.ts";
+import { kitbag } from "../../shared/base/own-command.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
 import { environmentNote, standingRules } from "../../shared/conversation/own-briefing.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
@@ -14,7 +15,7 @@ const ROLE =
 
 /** A style named by the flag must exist. One named in settings may be another tool's built-in. */
 export function findStyle({ styles, config }: Catalog, named: string | undefined): Guidance | undefined {
-  return named ? styles.get(named, "Run `kitbag list` to see the styles.") : styles.find(config.style ?? "");
+  return named ? styles.get(named, `Run \`${kitbag("list")}\` to see the styles.`) : styles.find(config.style ?? "");
 }
 
 /** Its parts, by what `/context` calls them. */

@@ -1,6 +1,7 @@
 import { KitbagError } from "../../shared/base/errors.ts";
 import { expandHome, realPath, statOf } from "../../shared/base/files/paths.ts";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
+import { kitbag } from "../../shared/base/own-command.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
@@ -19,7 +20,7 @@ export interface Wishes {
 }
 
 export function chosenAgent({ agents }: Catalog, { agent }: Wishes): Agent | undefined {
-  return agent === undefined ? undefined : agents.get(agent, "Run `kitbag list` to see the agents.");
+  return agent === undefined ? undefined : agents.get(agent, `Run \`${kitbag("list")}\` to see the agents.`);
 }
 
 /** The real path of a folder to work in. */

@@ -5,6 +5,12 @@ export class KitbagError extends Error {}
 export class UsageError extends KitbagError {}
 
 export function messageOf(error: unknown): string {
+  // Parts of the built program load on first use, and their names change with each build.
+  if (
+    codeOf(error) === "MODULE_NOT_FOUND" &&
+    /^Cannot find module '\.\/.*\nRequire stack:\n.*[\\/]chunks[\\/]/.test((error as Error).message)
+  )
+    return "Kitbag was updated or moved while it was running. Restart this host.";
   return error instanceof Error ? error.message : String(error);
 }
 

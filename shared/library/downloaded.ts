@@ -1,5 +1,6 @@
 import { realPath } from "../base/files/paths.ts";
 import { asObject } from "../base/json.ts";
+import { kitbag } from "../base/own-command.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Layout } from "./layout.ts";
 import {
@@ -37,7 +38,7 @@ export function downloadedLayouts(
         return report(
           "library-missing",
           `The library ${name} is locked, and missing from this machine.`,
-          "Run `kitbag add` to fetch it.",
+          `Run \`${kitbag("add")}\` to fetch it.`,
         );
       const parent = ofUser.as({ ...ofUser.source, isInProjectLock: shelf.isOfProject });
       return layoutsOfDownload(parent, name, folder, locked, asObject(consent[name]).folder === version, chosen);

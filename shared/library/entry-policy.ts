@@ -1,5 +1,6 @@
 import { basename, delimiter, dirname, join } from "node:path";
 import { realPath } from "../base/files/paths.ts";
+import { kitbag } from "../base/own-command.ts";
 import { type Environment, pathFolders, withoutCredentials, withVariables } from "../base/process/environment.ts";
 import { sessionId } from "../base/process/session-id.ts";
 import { canonicalTool, SERVED_TOOLS, TOOL_NAMES } from "../permissions/known-tools.ts";
@@ -130,5 +131,7 @@ export function withEntry(policy: Policy, catalog: Catalog, entry: Invocable | A
 
 /** The command that lets a source run code. */
 export function trustFix(settings: Settings, { download, isInProjectLock }: Source): string {
-  return download ? `kitbag add ${download} --trust${isInProjectLock ? " --project" : ""}` : trustCommand(settings);
+  return download
+    ? `${kitbag("add")} ${download} --trust${isInProjectLock ? " --project" : ""}`
+    : trustCommand(settings);
 }

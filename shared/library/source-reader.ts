@@ -7,6 +7,7 @@ import { toFileError } from "../base/files/read.ts";
 import { asObject, isObject, type JsonObject, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { memoise } from "../base/memoise.ts";
+import { kitbag } from "../base/own-command.ts";
 import { lineCounter } from "../base/text/lines.ts";
 import type { DiskView } from "../base/watch/disk-view.ts";
 import type { Place } from "../base/watch/places.ts";
@@ -137,7 +138,7 @@ export class SourceReader {
       place,
       "untrusted-link",
       "The link leads out of an untrusted project.",
-      "Run `kitbag trust` to follow it.",
+      `Run \`${kitbag("trust")}\` to follow it.`,
     );
     return false;
   }

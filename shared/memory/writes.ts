@@ -3,6 +3,7 @@ import { KitbagError } from "../base/errors.ts";
 import { remove, withLock, writeAtomically } from "../base/files/write.ts";
 import type { JsonObject } from "../base/json.ts";
 import { formatSize, LIMITS } from "../base/limits.ts";
+import { kitbag } from "../base/own-command.ts";
 import { clip } from "../base/text/lines.ts";
 import { kindAt } from "../base/watch/places.ts";
 import { editIndex, readIndex } from "./index-edit.ts";
@@ -74,7 +75,7 @@ export function editMemory(
   return withLock(folder, async () => {
     const earlier = store.reread(folder, [file]).find((memory) => memory.scope === scope && memory.file === file);
     if (!earlier)
-      throw new KitbagError(`${file} was deleted meanwhile. Run \`kitbag memory restore\`, then save again.`);
+      throw new KitbagError(`${file} was deleted meanwhile. Run \`${kitbag("memory restore")}\`, then save again.`);
     if (!isKnown(earlier)) return { memory: earlier, isSaved: false };
     const isDerived = description.trim() === "" || description === describe(earlier.content);
     const note = {
@@ -124,7 +125,7 @@ export async function restoreMemory(store: MemoryStore, name?: string, inScope?:
   );
   if (!item)
     throw new KitbagError(
-      `The trash holds ${name ? `no "${name}"` : "nothing"} for these folders. See \`kitbag memory trash\`.`,
+      `The trash holds ${name ? `no "${name}"` : "nothing"} for these folders. See \`${kitbag("memory trash")}\`.`,
     );
   const { folder, file, scope } = item;
   const find = (): Memory | undefined =>

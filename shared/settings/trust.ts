@@ -2,6 +2,7 @@ import { join, relative } from "node:path";
 import { realPath } from "../base/files/paths.ts";
 import { mainCheckout } from "../base/git/repository.ts";
 import { asStrings, parseObject } from "../base/json.ts";
+import { kitbag } from "../base/own-command.ts";
 import { typedWord } from "../base/text/shell-quote.ts";
 import type { Settings } from "./settings.ts";
 
@@ -24,5 +25,5 @@ export function foldersSharingTrust(settings: Settings): string[] {
 }
 
 export function trustCommand({ project }: Settings): string {
-  return `kitbag trust ${typedWord(project ?? ".")}`;
+  return `${kitbag("trust")} ${typedWord(project ?? ".")}`;
 }

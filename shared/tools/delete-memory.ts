@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { kitbag } from "../base/own-command.ts";
 import { typedWord } from "../base/text/shell-quote.ts";
 import { MEMORY_SCOPES, memoryUri } from "../memory/kinds.ts";
 import { deleteMemory } from "../memory/writes.ts";
@@ -14,7 +15,7 @@ export const deleteMemoryTool = defineTool({
   hints: { openWorldHint: false },
   async run(request, { kit }: KitContext) {
     const { file, scope } = await deleteMemory(kit.memory, request.file, request.scope);
-    const text = `Deleted ${memoryUri({ file, scope })}. \`kitbag memory restore ${typedWord(file)}\` brings it back.`;
+    const text = `Deleted ${memoryUri({ file, scope })}. \`${kitbag("memory restore")} ${typedWord(file)}\` brings it back.`;
     return { text, data: { file, scope } };
   },
 });

@@ -87,7 +87,10 @@ test("an approval shows the exact command, in the form alone", async () => {
   await expect
     .poll(async () => (await editor.form.innerText()).replace(/\s+/g, " "))
     .toContain("chmod u+r api/*.js tests/__init__.py");
-  const inFrames = editor.page.frames().slice(1).map((frame) => frame.getByRole("button", { name: "Allow once" }).count());
+  const inFrames = editor.page
+    .frames()
+    .slice(1)
+    .map((frame) => frame.getByRole("button", { name: "Allow once" }).count());
   expect((await Promise.all(inFrames)).filter(Boolean)).toEqual([]);
 });
 

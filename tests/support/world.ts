@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 
 export const ROOT = process.cwd();
 export const KITBAG = join(ROOT, "dist", "kitbag.js");
@@ -20,7 +20,9 @@ export class World {
   root = realpathSync(mkdtempSync(join(tmpdir(), "kitbag-")));
   home = join(this.root, "home");
   project = join(this.root, "my project");
-  env = { HOME: this.home, PATH: process.env.PATH };
+  env = { HOME: this.home, PATH: [join(ROOT, "tests/support/bin"), process.env.PATH].join(delimiter) };
+  /** What `install` registers. */
+  launcher = join(this.home, ".kitbag", "program", "kitbag.js");
   script = KITBAG;
   cleanups = [];
 

@@ -17,8 +17,10 @@ export function findProgram(name: string, env: Environment, platform = process.p
     .find(isFile);
 }
 
-/** The ripgrep that comes with Kitbag. The Desktop bundle has none. */
-export function findRipgrep(): Promise<string | undefined> {
+/** The ripgrep that comes with Kitbag, which the copy that hosts start has beside it. The Desktop bundle has none. */
+export async function findRipgrep(): Promise<string | undefined> {
+  const beside = ["rg", "rg.exe"].map((name) => join(import.meta.dirname, "..", "vendor", name)).find(isFile);
+  if (beside) return beside;
   return import("@vscode/ripgrep").then(
     ({ rgPath }) => [rgPath].find(isFile),
     () => undefined,

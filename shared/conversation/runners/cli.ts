@@ -6,6 +6,7 @@ import type { Readable } from "node:stream";
 import { KitbagError, messageOf } from "../../base/errors.ts";
 import { type JsonObject, parseObject } from "../../base/json.ts";
 import { LIMITS } from "../../base/limits.ts";
+import { kitbag } from "../../base/own-command.ts";
 import { type Environment, pathFolders, withVariables } from "../../base/process/environment.ts";
 import { killGroup, spawnGroup } from "../../base/process/groups.ts";
 import { runProgram } from "../../base/process/run.ts";
@@ -48,7 +49,7 @@ export class Cli {
     if (!program) {
       const where = choice.path ? `at ${choice.path}` : "on the PATH that the host gives";
       throw new KitbagError(
-        `${this.runner.title} is not ${where}: install it, then run kitbag install HOST --runner ${choice.name}.`,
+        `${this.runner.title} is not ${where}: install it, then run ${kitbag("install HOST --runner")} ${choice.name}.`,
       );
     }
     this.#program = program;

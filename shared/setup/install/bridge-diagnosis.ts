@@ -4,6 +4,7 @@ import { statOf } from "../../base/files/paths.ts";
 import { isRemotePath } from "../../base/files/spelling.ts";
 import { asString, parseObject } from "../../base/json.ts";
 import { LIMITS } from "../../base/limits.ts";
+import { kitbag } from "../../base/own-command.ts";
 import type { Environment } from "../../base/process/environment.ts";
 import { runProgram } from "../../base/process/run.ts";
 import { oneLine } from "../../base/text/lines.ts";
@@ -24,7 +25,7 @@ export async function diagnoseBridge(host: Host, settings: Settings, shell: Envi
   const path = bridgeFiles(bridge, settings).find(registeredIn);
   const line = path && registeredIn(path);
   const isLocal = path !== undefined && path !== bridge.file(settings);
-  const fix = `Fix: kitbag install ${name}${isLocal ? " --project" : ""}`;
+  const fix = `Fix: ${kitbag("install")} ${name}${isLocal ? " --project" : ""}`;
   if (!line) return [{ level: "warning", text: `Your hooks and memories do not reach ${title}'s own turns. ${fix}` }];
   const error = (text: string): Finding[] => [{ level: "error", text }];
   if ("item" in bridge.registration && !ConfigFile.peek(path, host))

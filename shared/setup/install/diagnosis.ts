@@ -2,6 +2,7 @@ import { isAbsolute } from "node:path";
 import { messageOf } from "../../base/errors.ts";
 import { statOf } from "../../base/files/paths.ts";
 import { isRemotePath } from "../../base/files/spelling.ts";
+import { kitbag } from "../../base/own-command.ts";
 import { BASH_FIX, findProgram } from "../../base/process/programs.ts";
 import { count } from "../../base/text/lines.ts";
 import { typedWord } from "../../base/text/shell-quote.ts";
@@ -70,7 +71,7 @@ function* describe(
   else
     yield {
       level: "warning",
-      text: `The project ${project} is untrusted, so its shell lines and hooks are off. Fix: kitbag trust ${typedWord(project)}`,
+      text: `The project ${project} is untrusted, so its shell lines and hooks are off. Fix: ${kitbag("trust")} ${typedWord(project)}`,
     };
 
   for (const from of new Set(entries.map((entry) => entry.from))) {
@@ -90,7 +91,7 @@ function* describe(
   }
   for (const text of errors.slice(0, MOST_LISTED)) yield { level: "warning", text };
   if (Math.max(shadowed.length, errors.length) > MOST_LISTED)
-    yield { level: "warning", text: "There is more. Run `kitbag check`." };
+    yield { level: "warning", text: `There is more. Run \`${kitbag("check")}\`.` };
   if (hasBash === false) {
     const effect = "inline shell and the Bash tool fail, and a hook that guards a call blocks it";
     yield { level: "warning", text: `Bash was not found, so ${effect}. Fix: ${BASH_FIX}` };

@@ -3,6 +3,7 @@ import { realPath } from "../../base/files/paths.ts";
 import { isSamePath } from "../../base/files/spelling.ts";
 import type { ProgramConfig, ServerConfig } from "../../mcp/server-config.ts";
 import type { Settings } from "../../settings/settings.ts";
+import { launcherIn } from "./lasting-copy.ts";
 
 /** Flags with one value that give a project's files no rights, and move nothing of the user's. */
 const HARMLESS_FLAGS = /^--(?:host|project|model|max-tokens|budget|max-depth|page-size)$/;
@@ -20,7 +21,8 @@ export function harmlessPart(
   const { script } = settings;
   const [first, subcommand, ...flags] = server.args;
   const isThisNode = isAbsolute(server.command) && isSamePath(realPath(server.command), realPath(process.execPath));
-  if (!isThisNode || !isSamePath(first, script) || subcommand !== "serve") return undefined;
+  const isThisKitbag = [script, launcherIn(settings.kitbagHome)].some((own) => isSamePath(first, own));
+  if (!isThisNode || !isThisKitbag || subcommand !== "serve") return undefined;
 
   const [args, leftOut]: [string[], string[]] = [[script, "serve"], []];
   for (const [at, flag] of flags.entries()) {
