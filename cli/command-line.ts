@@ -1,33 +1,17 @@
+import { join } from "node:path";
 import { Argument, Command, CommanderError, Option } from "commander";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
+import { asStringMap } from "../shared/base/json.ts";
+import { kitbag, setOwnCommand } from "../shared/base/own-command.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { VERSION } from "../shared/base/version.ts";
-import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import type { FlagTable } from "./flag.ts";
 import { readFlags } from "./flag.ts";
-import {
-  CHAT_FLAGS,
-  CHECK_FLAGS,
-  COMMON_FLAGS,
-  CONTEXT_FLAGS,
-  HOOK_FLAGS,
-  INSTALL_FLAGS,
-  JSON_FLAGS,
-  LIBRARY_FLAGS,
-  MEMORY_FLAGS,
-  NEW_FLAGS,
-  SERVE_FLAGS,
-  TRUST_FLAGS,
-  UI_FLAGS,
-  UNINSTALL_FLAGS,
-  WRAP_FLAGS,
-} from "./flags.ts";
+import { COMMON_FLAGS } from "./flags.ts";
 import type { Invocation, ProcessStart } from "./invocation.ts";
-
-type ExitCode = number | undefined;
-
-/** A subcommand's code, which loads only when it is the one that runs. */
-type Loader<Own extends FlagTable> = () => Promise<{ run(invocation: Invocation<Own>): Promise<ExitCode> | ExitCode }>;
+import type { ExitCode, Subcommand } from "./subcommands.ts";
+import { GROUPS, SUBCOMMANDS } from "./subcommands.ts";
+import { typedForm } from "./typed-form.ts";
 
 export interface ParsedCommand {
   invocation: Invocation;
@@ -37,23 +21,39 @@ export interface ParsedCommand {
 /** Reads the words after `kitbag`. It throws for wrong usage, and after it has printed the help or the version. */
 export function parseCommandLine(words: string[], start: ProcessStart): ParsedCommand | undefined {
   let parsed: ParsedCommand | undefined;
+  setOwnCommand(() =>
+    typedForm(
+      { ...start, env: asStringMap(start.env), kitbagHome: start.env.KITBAG_HOME || join(start.home, ".kitbag") },
+      parsed?.invocation.name,
+    ),
+  );
   const program = new Command("kitbag")
     .description("Serve your commands, skills, agents, hooks and memories to any MCP host.")
     .version(VERSION)
     .exitOverride()
-    .showHelpAfterError("Run kitbag --help for the usage.")
-    .configureHelp({ showGlobalOptions: true });
-  addFlags(program, COMMON_FLAGS);
-  addSubcommands(program, (parent, usage, description, flags, load) => {
-    const command = parent.command(usage).description(description);
-    addFlags(command, flags);
-    return command.action(() => {
-      const given = command.optsWithGlobals();
-      const values = { ...readFlags(COMMON_FLAGS, given, start), ...readFlags(flags, given, start) };
-      const invocation = { ...start, name: command.name(), args: command.args, flags: values };
-      parsed = { invocation, run: async () => (await load()).run(invocation) };
-    });
-  });
+    .addHelpText(
+      "after",
+      () => `\nNew here? Run: ${kitbag("tour")}\nEach command has its own --help, with an example.`,
+    );
+  // The program itself parses the common flags, also those that stand after a subcommand.
+  const usages = Object.values(SUBCOMMANDS)
+    .flat()
+    .map(({ usage }) => usage.split(" ")[0]);
+  explainErrors(program, usages.includes(words[0]) ? (words[0] ?? "") : "");
+  program.commandsGroup("Help:").helpCommand(true);
+  for (const option of optionsOf(COMMON_FLAGS)) program.addOption(option.hideHelp());
+
+  for (const [heading, subcommands] of Object.entries(SUBCOMMANDS)) {
+    for (const subcommand of subcommands) {
+      const command = addSubcommand(program.commandsGroup(heading), subcommand);
+      command.action(() => {
+        const given = command.optsWithGlobals();
+        const flags = { ...readFlags(COMMON_FLAGS, given, start), ...readFlags(subcommand.flags, given, start) };
+        const invocation = { ...start, name: command.name(), args: command.args, flags };
+        parsed = { invocation, run: async () => (await subcommand.load()).run(invocation) };
+      });
+    }
+  }
   program.parse(words, { from: "user" });
   return parsed;
 }
@@ -66,120 +66,68 @@ export function reportFailure(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-function addFlags(command: Command, flags: FlagTable): void {
-  for (const { usage, help, choices, isRepeatable } of Object.values(flags)) {
-    const option = new Option(usage, help).hideHelp(help === undefined);
-    if (choices) option.choices(choices);
-    if (isRepeatable) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
-    command.addOption(option);
-  }
+function addSubcommand(
+  program: Command,
+  { usage, help, example, flags, common, choices, takesAnyWord }: Subcommand,
+): Command {
+  const names = usage.split(" ").filter((word) => /^\w/.test(word));
+  const [group = ""] = names.slice(0, -1);
+  const parent = !group
+    ? program
+    : (program.commands.find((known) => known.name() === group) ??
+      explainErrors(program.command(group).description(GROUPS[group] ?? ""), group));
+  const command = parent
+    .command(names.at(-1) ?? "")
+    .description(help)
+    .allowUnknownOption(takesAnyWord === true);
+  for (const [at, word] of usage.split(" ").slice(names.length).entries())
+    command.addArgument(
+      at === 0 && choices ? new Argument(word, `the ${word.slice(1, -1)}`).choices(choices) : new Argument(word),
+    );
+  for (const option of optionsOf(flags)) command.addOption(option);
+  const visibleOptions = (): Option[] =>
+    [...command.options, ...optionsOf(Object.fromEntries(common.map((key) => [key, COMMON_FLAGS[key]])))].filter(
+      ({ hidden }) => !hidden,
+    );
+  command.configureHelp({ visibleOptions }).addHelpText("after", () => `\nExample:\n  ${kitbag(example)}`);
+  return explainErrors(command, names.join(" "));
 }
 
-type AddSubcommand = <Own extends FlagTable>(
-  parent: Command,
-  usage: string,
-  description: string,
-  /** Subcommands that share their code may each take only some of its flags. */
-  flags: NoInfer<Partial<Own>> & FlagTable,
-  load: Loader<Own>,
-) => Command;
+function optionsOf(flags: FlagTable): Option[] {
+  return Object.values(flags).map(({ usage, help, choices, isRepeatable }) => {
+    const option = new Option(usage, help).hideHelp(help === undefined);
+    if (choices) option.choices(choices);
+    return isRepeatable ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option;
+  });
+}
 
-function addSubcommands(program: Command, add: AddSubcommand): void {
-  const anyHost = (): Argument => new Argument("[host]").choices(HOST_NAMES);
-  const bridgedHosts = HOSTS.flatMap(({ name, bridge }) => (bridge ? name : []));
+/** Words that people type for a command that has another name. The nearest in spelling can be its opposite. */
+const MEANT: Record<string, string> = {
+  untrust: "trust --revoke",
+  distrust: "trust --revoke",
+  unistall: "uninstall",
+  setup: "install",
+  init: "install",
+  start: "tour",
+  status: "doctor",
+  upgrade: "update",
+  search: "list",
+  memories: "memory list",
+  remember: "memory save",
+  "serve --port": "serve --http PORT",
+  version: "--version",
+  "-v": "--version",
+};
 
-  add(program, "serve", "run the MCP server, on stdio by default", SERVE_FLAGS, () => import("./serve.ts"));
-  add(
-    program,
-    "chat [message]",
-    "chat with a model that has your library, hooks and memory",
-    CHAT_FLAGS,
-    () => import("./chat.ts"),
-  );
-  add(
-    program,
-    "wrap <command...>",
-    "put your hooks between a host and a stdio server: wrap -- COMMAND…",
-    WRAP_FLAGS,
-    () => import("./wrap.ts"),
-  );
-  add(
-    program,
-    "hook",
-    "answer one event of a host's own hooks; install registers this",
-    HOOK_FLAGS,
-    () => import("./hook.ts"),
-  ).addArgument(new Argument("<host>").choices(bridgedHosts));
-  add(
-    program,
-    "hooks",
-    "list your hooks, where each runs, and the latest blocks and failures",
-    JSON_FLAGS,
-    () => import("./hooks.ts"),
-  );
-  add(
-    program,
-    "context [prompt...]",
-    "show what a host's model is told without asking",
-    CONTEXT_FLAGS,
-    () => import("./context.ts"),
-  );
-  add(program, "ui", "see your library, memories, agents and hooks in a browser", UI_FLAGS, () => import("./ui.ts"));
-  add(program, "list", "list what is loaded, shadowed entries included", JSON_FLAGS, () => import("./list.ts"));
-  add(
-    program,
-    "render <name> [args...]",
-    "print what a command expands to",
-    {},
-    () => import("./render.ts"),
-  ).allowUnknownOption();
-  add(program, "check", "report problems in your files", CHECK_FLAGS, () => import("./check.ts"));
-  add(program, "new", "create a command, skill or agent", NEW_FLAGS, () => import("./new.ts"))
-    .addArgument(new Argument("<kind>").choices(["command", "skill", "agent"]))
-    .argument("<name>");
-
-  const memory = program.command("memory").description("list, save, search, delete and restore memories");
-  const { scope, json, type, limit, description, replace } = MEMORY_FLAGS;
-  const addToMemory = (usage: string, help: string, own: FlagTable = {}): Command =>
-    add(memory, usage, help, { scope, json, ...own }, () => import("./memory.ts"));
-  addToMemory("list", "list memories, newest first", { type });
-  addToMemory("search <words...>", "search memories", { type, limit });
-  addToMemory(
-    "save <type> <name> [content...]",
-    "save a user, feedback, project or reference memory; content may be piped",
-    { description, replace },
-  );
-  addToMemory("delete <file>", "move a memory to the trash");
-  addToMemory("restore [file]", "bring back a deleted or replaced memory (default: the latest)");
-  addToMemory("import <file>", "take in the JSONL of @modelcontextprotocol/server-memory");
-  addToMemory("trash", "list what can be restored");
-
-  const libraries: Loader<typeof LIBRARY_FLAGS> = () => import("./libraries.ts");
-  const { yes, user } = LIBRARY_FLAGS;
-  add(
-    program,
-    "add [source]",
-    "add a library from git: owner/repo or a URL, with #REF; with none, fetch the locked ones",
-    LIBRARY_FLAGS,
-    libraries,
-  );
-  add(program, "update [name]", "show what changed in a library, or in all, and move to it", { yes, user }, libraries);
-  add(program, "remove [name]", "take a library out", { yes, user }, libraries);
-
-  add(program, "trust [dir]", "let a project's files run code", TRUST_FLAGS, () => import("./trust.ts"));
-  add(
-    program,
-    "install",
-    "add Kitbag to the hosts on this machine, or to one; with --project, for the project",
-    INSTALL_FLAGS,
-    () => import("./install.ts"),
-  ).addArgument(anyHost());
-  add(
-    program,
-    "uninstall",
-    "take Kitbag out of a host's config",
-    UNINSTALL_FLAGS,
-    () => import("./uninstall.ts"),
-  ).addArgument(anyHost());
-  add(program, "doctor", "start the server as each configured host would, and report", {}, () => import("./doctor.ts"));
+function explainErrors(command: Command, path: string): Command {
+  const outputError = (text: string): void => {
+    const [, typed = ""] = /unknown (?:command|option) '(.*)'/.exec(text) ?? [];
+    const [problem = "", suggestion = ""] = text.trimEnd().split(/\n(?=\(Did you mean)/);
+    const isOpposite = typed.startsWith("--") && typed.startsWith("--no-") !== suggestion.includes("--no-");
+    const key = `${path} ${typed}`.trim();
+    const meant = Object.hasOwn(MEANT, key) ? `Did you mean: ${kitbag(MEANT[key] ?? "")}` : !isOpposite && suggestion;
+    const usage = `For the usage and an example, run: ${kitbag(`${path} --help`.trim())}`;
+    console.error(printable([problem, meant, usage].filter(Boolean).join("\n")));
+  };
+  return command.configureOutput({ outputError });
 }

@@ -52,7 +52,10 @@ export async function run(invocation: Invocation): Promise<number> {
   }
   if (wrong.length > 0) sections.push(["Flags and variables", wrong]);
   const format = ({ level, text }: Finding): string => `  ${MARKS[level]} ${text.replaceAll("\n", "\n    ")}`;
-  print(sections.map(([title, findings]) => [title, ...findings.map(format)].join("\n")).join("\n\n"));
+  // Hosts that serve the same files have the same warnings about them.
+  const warned = new Set<string>();
+  const isNews = ({ level, text }: Finding): boolean => level !== "warning" || warned.size < warned.add(text).size;
+  print(sections.map(([title, findings]) => [title, ...findings.filter(isNews).map(format)].join("\n")).join("\n\n"));
   return sections.some(([, findings]) => findings.some(({ level }) => level === "error")) ? 1 : 0;
 }
 

@@ -32,7 +32,7 @@ export const runnerName = oneOf(RUNNER_NAMES, (typed) => typed.trim().toLowerCas
 export const COMMON_FLAGS = {
   project: {
     usage: "--project [dir]",
-    help: "the project (default: CLAUDE_PROJECT_DIR, else the working directory)",
+    help: "the project (default: this folder); with install, uninstall or add, change only that project",
     read: text,
   },
   source: {
@@ -122,6 +122,10 @@ function httpSwitch(name: string, help: string): Flag<boolean> {
 }
 
 export const JSON_FLAGS = { json };
+
+export const TOUR_FLAGS = {
+  scripted: { usage: "--scripted", help: "use scripted replies even if a model is set up", read: toggle },
+} satisfies FlagTable;
 
 export const SERVE_FLAGS = {
   host: hostFlag("shape prompt arguments for this host"),
@@ -256,7 +260,7 @@ export const NEW_FLAGS = {
 export const MEMORY_FLAGS = {
   scope: { usage: "--scope <scope>", help: "user, project or wyn360", read: oneOf(MEMORY_SCOPES) },
   json,
-  type: { usage: "--type <type>", help: "only this type", read: oneOf(MEMORY_TYPES) },
+  type: { usage: "--type <type>", help: "user, feedback, project or reference", read: oneOf(MEMORY_TYPES) },
   limit: { usage: "--limit <n>", help: "at most this many (default: 5)", read: wholeNumber(1) },
   description: { usage: "--description <text>", help: "its line in the index", read: text },
   replace: { usage: "--replace", help: "overwrite a memory of this name", read: toggle },

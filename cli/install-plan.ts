@@ -46,6 +46,7 @@ export function planFor(
   settings: Settings,
   invocation: Invocation<typeof INSTALL_FLAGS>,
   isLocal: boolean,
+  chosenProject?: string | null,
 ): InstallPlan {
   const { flags } = invocation;
   const local = isLocal ? projectFileOf(host, settings) : undefined;
@@ -63,6 +64,7 @@ export function planFor(
   const before = settingsInEntry(entry);
   const after = updated(before);
   if (!isLocal && host.startsIn !== "anywhere") after.values.project = undefined;
+  else if (chosenProject !== undefined) after.values.project = chosenProject ?? undefined;
   else if (!entry && !("project" in mentioned)) after.values.project = settings.project;
   const launcher = launcherIn(asString(after.values.kitbagHome) ?? settings.kitbagHome);
   const program = [lastingNode(process.execPath, settings.home), launcher];

@@ -1,15 +1,27 @@
+import { UsageError } from "../shared/base/errors.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { formatDiagnostic } from "../shared/library/diagnostic.ts";
 import { KINDS, shadowOf } from "../shared/library/entry.ts";
 import type { JSON_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-import { printJson, printTable } from "./print.ts";
+import { print, printJson, printTable } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
 export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
   const { entries, diagnostics, settings } = openLibrary(readSettings(invocation)).current;
-  const sorted = entries.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  const { args } = invocation;
+  if (/^(?:hooks?|memor(?:y|ies))$/.test(args[0] ?? ""))
+    throw new UsageError(
+      `These have a list of their own. Run: ${kitbag(args[0]?.startsWith("h") ? "hooks" : "memory list")}`,
+    );
+  const kind = KINDS.find((known) => known === args[0]?.replace(/s$/, ""));
+  const words = args.slice(kind ? 1 : 0).map((word) => word.toLowerCase());
+  const sorted = entries
+    .filter((entry) => entry.kind === (kind ?? entry.kind))
+    .filter(({ name, description }) => words.every((word) => `${name} ${description}`.toLowerCase().includes(word)))
+    .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   if (invocation.flags.json) {
     printJson(
       sorted.map(({ kind, name, description, source, path }) => ({
@@ -19,6 +31,10 @@ export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
         scope: source.scope,
         path,
       })),
+    );
+  } else if (sorted.length === 0) {
+    print(
+      `No ${kind ?? "entry"} ${words.length > 0 ? `matches "${words.join(" ")}"` : "is loaded"}. To see everything, run: ${kitbag("list")}`,
     );
   } else {
     printTable(

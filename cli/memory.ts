@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { kitbag } from "../shared/base/own-command.ts";
-import { count } from "../shared/base/text/lines.ts";
+import { count, oneLine } from "../shared/base/text/lines.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { importGraph } from "../shared/memory/import.ts";
 import { MEMORY_TYPES } from "../shared/memory/kinds.ts";
@@ -28,8 +28,7 @@ const ACTIONS: Record<string, Action> = {
   list(store, _, { json, scope, type }) {
     const memories = inScope(store.search("", Number.POSITIVE_INFINITY, type), scope);
     if (json) printJson(memories.map(plain));
-    else if (memories.length === 0)
-      print(`No memories yet. Save one: ${kitbag("memory")} save user my_role 'I write Go.'`);
+    else if (memories.length === 0) print(`No memories yet. Save one: ${kitbag('memory save "I prefer tabs"')}`);
     else
       printTable(
         memories.map((memory) => [
@@ -48,9 +47,23 @@ const ACTIONS: Record<string, Action> = {
     if (json) printJson(found.map(plain));
     else print(formatFound(capped(found, words.join(" "))));
   },
-  async save(store, [written, name = "", ...words], { json, scope, description, replace }) {
+  show(store, [file = ""], { json, scope }) {
+    const memory = store.get(store.current.memories.find(({ name }) => name === file)?.file ?? file, scope);
+    if (json) printJson(plain(memory));
+    else print(`${memory.path}\n\n${memory.text.trimEnd()}`);
+  },
+
+  async save(store, args, { json, scope, description, replace, type: chosen = "user" }) {
+    const [first = ""] = args;
+    const isSentence = args.length === 1 && !MEMORY_TYPES.some((known) => known === first);
+    const [written, name, ...words] = isSentence ? [chosen, oneLine(first, 60), first] : args;
     const type = MEMORY_TYPES.find((known) => known === written);
-    if (!type) throw new UsageError(`"${written}" is not a type of memory. Use one of ${MEMORY_TYPES.join(", ")}.`);
+    if (!type || name === undefined) {
+      const cause = type
+        ? `"${type}" needs a name after it.`
+        : `"${written}" is not a type of memory. Use one of ${MEMORY_TYPES.join(", ")}.`;
+      throw new UsageError(`${cause} Or give one sentence in quotes: ${kitbag('memory save "I prefer tabs"')}`);
+    }
     const content = words.length > 0 ? words.join(" ") : await readPiped(false);
     const { memory, outcome } = await saveMemory(store, { name, type, content, description, scope, replace });
     const similar = store.similar(memory).map(({ file }) => file);

@@ -3,7 +3,6 @@ import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
 import { absolutePath } from "../shared/base/files/spelling.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/base/log.ts";
-import { setOwnCommand } from "../shared/base/own-command.ts";
 import { withoutCredentials, withUsualPath } from "../shared/base/process/environment.ts";
 import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-continue.ts";
 import type { Host } from "../shared/hosts/host.ts";
@@ -13,7 +12,6 @@ import { isSet, oneOf, path, readValue, text, type ValueReader, wholeNumber } fr
 import { runnerName } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { readVariable } from "./invocation.ts";
-import { typedForm } from "./typed-form.ts";
 
 type VariableReader = <Value>(name: string, read: ValueReader<Value>) => Value | undefined;
 
@@ -89,9 +87,7 @@ export function readSettings(invocation: Invocation, host?: Host, tolerate?: (pr
     catalogBudget: variable("SLASH_COMMAND_TOOL_CHAR_BUDGET", wholeNumber(0)) ?? 15_000,
     retentionDays: variable("KITBAG_RETENTION_DAYS", wholeNumber(0)) ?? 30,
   };
-  const placed = withProject(settings, project);
-  setOwnCommand(() => typedForm(placed, invocation.name));
-  return placed;
+  return withProject(settings, project);
 }
 
 function existing(name: string, folder: string): string {

@@ -37,7 +37,7 @@ export function takeLibrary(shelf: Shelf, name: string, order: Order, taking: Ta
     let isTrusted =
       (taking.trust && now.runnables.length === 0) || runsTheSame || hasConsent(shelf, name, locked, now.digest);
     if (!isTrusted && now.runnables.length > 0) {
-      print(`${describeRunnables(now, before)}\n`);
+      print(`${describeRunnables(now.runnables, before?.runnables)}\n`);
       isTrusted = taking.trust || (hasTerminal() && (await ask(`Let ${name} run code as you?`, false)));
     }
     taking.signal.throwIfAborted();
@@ -79,7 +79,7 @@ function refuseAnother(name: string, known: Locked, locked: Locked): void {
 }
 
 async function ask(question: string, usual: boolean): Promise<boolean> {
-  const [answer] = (await confirm([question], usual)) ?? [];
+  const answer = await confirm(question, usual);
   if (answer === undefined) throw new Stopped();
   return answer;
 }

@@ -11,7 +11,10 @@ export function isInNpxCache(path: string): boolean {
 }
 
 /** How a person starts this Kitbag from their own shell, in any folder. */
-export function typedForm({ script, env, kitbagHome }: Settings, subcommand: string): string {
+export function typedForm(
+  { script, env, kitbagHome }: Pick<Settings, "script" | "env" | "kitbagHome">,
+  subcommand = "",
+): string {
   // npm and npx put folders on the PATH that the person's shell does not have.
   const isOnPath = pathFolders(env).some(
     (folder) => !/node_modules[\\/]\.bin$/.test(folder) && findProgram("kitbag", { PATH: folder }),

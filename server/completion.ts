@@ -1,12 +1,8 @@
-import { readdirSync } from "node:fs";
-import { resolve } from "node:path";
 import type { CompleteRequestParams, CompleteResult } from "@modelcontextprotocol/server";
-import type { Catalog } from "../shared/library/catalog.ts";
-import { basePolicy } from "../shared/library/entry-policy.ts";
+import { projectPaths } from "../shared/library/project-paths.ts";
 import { supportingFiles } from "../shared/library/skill-files.ts";
 import { addressName, findSkill, skillSlugs } from "../shared/library/skill-uris.ts";
 import { hintParts } from "../shared/library/template/hints.ts";
-import { decideRead } from "../shared/permissions/file-check.ts";
 import { formFields } from "./prompts.ts";
 import type { Service } from "./service.ts";
 
@@ -52,25 +48,6 @@ function choices(hint: string, position: number): string[] {
     return isChoice ? part.replace(/^[[<](?:\w+: ?)?|[\]>]$/g, "").split("|") : [];
   });
   return [...words.filter((word) => /^[\w.:=-]+$/.test(word)), ...(hint.match(/(?<![\w-])--[\w-]+/g) ?? [])];
-}
-
-function projectPaths(catalog: Catalog, word: string): string[] {
-  const { project, features } = catalog.settings;
-  if (!project || !features.argumentFiles) return [];
-  const mark = word.startsWith("@") ? "@" : "";
-  const folder = word.slice(mark.length, Math.max(mark.length, word.lastIndexOf("/") + 1));
-  const start = word.slice(mark.length + folder.length).toLowerCase();
-  const policy = basePolicy(catalog);
-  try {
-    return readdirSync(resolve(project, folder), { withFileTypes: true })
-      .filter(({ name }) => name.toLowerCase().startsWith(start) && (start !== "" || !/^\.|^node_modules$/.test(name)))
-      .slice(0, MOST_VALUES * 2)
-      .filter(({ name }) => decideRead(policy, folder + name).verdict === "allow")
-      .map((item) => `${mark}${folder}${item.name}${item.isDirectory() ? "/" : ""}`);
-  } catch {
-    // Half-typed text often names no folder.
-    return [];
-  }
 }
 
 function forTemplate(

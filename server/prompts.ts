@@ -1,4 +1,5 @@
 import type { Prompt, PromptArgument } from "@modelcontextprotocol/server";
+import { isListedByHost } from "../shared/briefing/listing.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
@@ -13,7 +14,9 @@ export function formFields({ argumentNames }: Invocable): string[] {
   return argumentNames.includes("args") ? [] : argumentNames;
 }
 
-export function listPrompts({ invocables }: Catalog, host?: Host, among = invocables.entries): Prompt[] {
+export function listPrompts(catalog: Catalog, host?: Host, among = catalog.invocables.entries): Prompt[] {
+  const isWanted = (entry: Invocable): boolean =>
+    isListed(entry) && !(host?.hasOwnMenu && isListedByHost(catalog, host.reach, entry));
   const toPrompt = (name: string, entry: Invocable): Prompt => {
     const { description, hint } = entry;
     const argument = (field: string, about: string | undefined): PromptArgument => ({
@@ -34,7 +37,9 @@ export function listPrompts({ invocables }: Catalog, host?: Host, among = invoca
     };
   };
   return [
-    ...among.filter(isListed).map((entry) => toPrompt(entry.name, entry)),
-    ...[...invocables.aliases].filter(([, entry]) => isListed(entry)).map(([alias, entry]) => toPrompt(alias, entry)),
+    ...among.filter(isWanted).map((entry) => toPrompt(entry.name, entry)),
+    ...[...catalog.invocables.aliases]
+      .filter(([, entry]) => isListed(entry))
+      .map(([alias, entry]) => toPrompt(alias, entry)),
   ];
 }

@@ -9,6 +9,7 @@ type Line = [text: string, style: Style];
 
 const MOST_DIFF_LINES = 60;
 const MOST_NEW_LINES = 10;
+const MOST_OUTPUT_LINES = 5;
 const TODO_MARKS: Record<Todo["status"], Line> = {
   pending: ["☐", "plain"],
   in_progress: ["▸", "bold"],
@@ -25,6 +26,21 @@ export function callLines({ name, summary, result, text, todos = [] }: ToolEnd, 
     ({ content, status }): Line => [`  ${TODO_MARKS[status][0]} ${oneLine(content, width - 5)}`, TODO_MARKS[status][1]],
   );
   return [[`✓ ${call}`, "dim"], ...steps];
+}
+
+/** The start of what a command printed. Of a failure, the call's own line has the first. */
+export function outputLines({ result, text }: ToolEnd, width: number): Line[] {
+  if (result === "denied" || result === "declined") return [];
+  const lines = text
+    .trim()
+    .split("\n")
+    .slice(result === "failed" ? 1 : 0)
+    .filter(Boolean);
+  const more = lines.splice(MOST_OUTPUT_LINES).length;
+  return [...lines, ...(more > 0 ? [`… and ${count(more, "more line")}`] : [])].map((line) => [
+    clip(`  ${line}`, width - 1),
+    "dim",
+  ]);
 }
 
 export function diffLines({ before, after, patch }: FileChange, width: number): Line[] {

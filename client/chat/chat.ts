@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { KitbagError } from "../../shared/base/errors.ts";
 import { oneLine, paragraphs } from "../../shared/base/text/lines.ts";
 import type { History } from "../../shared/conversation/history.ts";
 import { runHooks, type Turn, type TurnEvent, type TurnResult } from "../../shared/conversation/turn.ts";
@@ -12,7 +13,7 @@ import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type Hook, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
 import type { HookManager } from "../../shared/pipeline/manager.ts";
-import { parseEffort, requireKey, resolveModel } from "../../shared/settings/models.ts";
+import { hasKey, parseEffort, resolveModel } from "../../shared/settings/models.ts";
 import { availableTools, type Tool } from "../../shared/tools/tool.ts";
 import { BackgroundRuns } from "./background-runs.ts";
 import { ChatHooks, hookFiles } from "./chat-hooks.ts";
@@ -156,7 +157,7 @@ export class Chat {
 
   async send(message: Message, signal: AbortSignal): Promise<TurnResult> {
     const { screen, showsAnswers } = this.options;
-    requireKey(this.catalog.settings.model, "Without one, a /command still shows what it expands to.");
+    this.#requireModel();
     const { history, backups } = this.conversation;
     const promptId = this.#begin(message.typed.trim());
     const hooks = await this.hooks(message.settings);
@@ -181,10 +182,19 @@ export class Chat {
 
   async compact(focus: string, signal: AbortSignal): Promise<string> {
     if (this.history.messages.length === 0) return "There is nothing to compact yet.";
-    requireKey(this.catalog.settings.model);
+    this.#requireModel();
     const { compact } = await import("../../shared/conversation/compact.ts");
     const turn = this.#turn(undefined, await this.hooks(), signal, (event) => this.options.screen.show(event));
     return compact(turn, { trigger: "manual", focus });
+  }
+
+  #requireModel(): void {
+    const { model, runner } = this.catalog.settings;
+    if (hasKey(model)) return;
+    const fix =
+      "Set ANTHROPIC_API_KEY in this shell, or ANTHROPIC_BASE_URL for a local model, and start the chat again.";
+    const aboutRunner = runner ? ` Your ${runner.name} can run agents, but not the chat itself.` : "";
+    throw new KitbagError(`There is no API key. ${fix}${aboutRunner} Until then, a /command shows what it expands to.`);
   }
 
   /** Marks the start of a message, and returns its id. A resumed chat keeps its system prompt, unless a flag sets one. */

@@ -83,7 +83,7 @@ export function commandTable(chat: Chat, commands: Pick<BuiltIn, "name" | "hint"
 }
 
 function help(chat: Chat): string {
-  const keys = "Tab completes. @file and @server:uri attach. End a line with \\ to go on. Ctrl-C stops a turn.";
+  const keys = "Tab completes. @file and @server:uri attach. End a line with \\ to go on. Esc or Ctrl-C stops a turn.";
   return `${commandTable(chat, BUILT_INS)}\n\n${commandTable(chat, userCommands(chat))}\n\n${keys}`;
 }
 

@@ -1,13 +1,14 @@
 import type { CompleterResult } from "node:readline";
 import { asObject, asStrings } from "../../shared/base/json.ts";
 import { printable } from "../../shared/base/text/printable.ts";
+import { projectPaths } from "../../shared/library/project-paths.ts";
 import type { Chat } from "./chat.ts";
 import { BUILT_INS, commandTable, userCommands } from "./commands.ts";
 import { findCommand } from "./prompts.ts";
 
 const MOST_SHOWN = 30;
 
-/** Tab: the name of a command, its arguments, or a resource. What cannot be completed further is shown. */
+/** Tab: the name of a command, its arguments, a file or a resource. What cannot be completed further is shown. */
 export async function completeLine(chat: Chat, line: string): Promise<CompleterResult> {
   const { screen } = chat.options;
   const [, name, args] = /^\/(\S*)(?: (.*))?$/.exec(line) ?? [];
@@ -56,9 +57,9 @@ async function argumentWords(chat: Chat, name: string, args: string): Promise<st
   return asStrings(asObject(completion).values).map((value) => value.slice(args.lastIndexOf(" ") + 1));
 }
 
-async function resources({ connections }: Chat, word: string): Promise<string[]> {
+async function resources({ connections, catalog }: Chat, word: string): Promise<string[]> {
   if (!word.startsWith("@")) return [];
   const server = connections.find(({ name }) => word.startsWith(`@${name}:`));
-  if (!server) return connections.map(({ name }) => `@${name}:`);
+  if (!server) return [...projectPaths(catalog, word), ...connections.map(({ name }) => `@${name}:`)];
   return (await server.list("resources")).map(({ uri }) => `@${server.name}:${uri}`);
 }

@@ -13,6 +13,8 @@ import { asStrings } from "../../shared/base/json.ts";
 import type { Screen } from "./screen.ts";
 
 const REMEMBERED = 500;
+/** readline edits one line, so a message that comes back from the history has this where its lines ended. */
+const LINE_BREAK = "␤";
 const BRACKETED_PASTE = { on: "\x1b[?2004h", off: "\x1b[?2004l" };
 
 export interface InputOptions {
@@ -41,6 +43,9 @@ export class Input {
   /** A question can arrive while the prompt is up. The last reader is the one that is shown. */
   #readers: Reader[] = [];
   #unfinished: string[] = [];
+  /** Whole messages, newest first. readline's own list would have single lines, and answers to questions. */
+  readonly #sent: string[];
+  #recallable: string[] = [];
   #isPasting = false;
   #isClosed = false;
   #wasWarned = false;
@@ -57,19 +62,19 @@ export class Input {
       },
     });
     Object.defineProperty(output, "columns", { get: () => this.#stdout.columns });
+    const saved = this.isTerminal ? options.history.read().flatMap(({ line }) => asStrings(line)) : [];
+    this.#sent = saved
+      .slice(-REMEMBERED)
+      .reverse()
+      .map((message) => message.replaceAll("\n", LINE_BREAK));
     this.#lines = createInterface({
+      escapeCodeTimeout: 100,
       input: this.#stdin,
       output: this.isTerminal ? output : undefined,
       terminal: this.isTerminal,
       crlfDelay: Number.POSITIVE_INFINITY,
       historySize: REMEMBERED,
-      history: this.isTerminal
-        ? options.history
-            .read()
-            .flatMap(({ line }) => asStrings(line))
-            .slice(-REMEMBERED)
-            .reverse()
-        : [],
+      history: [...this.#sent],
       completer: (line: string, done: (error: null, result: CompleterResult) => void) => {
         void options.complete(line).then(
           (result) => done(null, result),
@@ -79,11 +84,16 @@ export class Input {
     });
     this.#lines
       .on("line", (line) => this.#take(line))
+      .on("history", (history) => {
+        this.#recallable = history;
+      })
       .on("close", () => this.#end())
       .on("SIGINT", () => this.#interrupt());
     if (!this.isTerminal) return;
     this.#stdin.prependListener("keypress", (_, key: Key | undefined) => {
       if (key?.name?.startsWith("paste-")) this.#isPasting = key.name === "paste-start";
+      const isWaitingForMessage = this.#readers.length > 0 && !this.#readers.at(-1)?.isAnswer;
+      if (key?.name === "escape" && !this.#isPasting && !isWaitingForMessage) this.#interrupt();
     });
     this.#stdout.write(BRACKETED_PASTE.on);
     process.once("exit", () => this.#stdout.write(BRACKETED_PASTE.off));
@@ -101,13 +111,19 @@ export class Input {
     return this.read(prompt);
   }
 
-  /** The choice whose pattern the answer matches, or undefined when no answer comes. */
-  async choose<T>(prompt: string, choices: [RegExp, T][]): Promise<T | undefined> {
+  /** The choice whose pattern the answer matches, or undefined when no answer comes. `orElse` may take any other typed line. */
+  async choose<T>(
+    prompt: string,
+    choices: [RegExp, T][],
+    orElse?: (line: string) => T | undefined,
+  ): Promise<T | undefined> {
     for (;;) {
       const line = await this.answer(prompt);
       const choice = choices.find(([pattern]) => pattern.test(line?.trim() ?? "\0"));
       if (line !== undefined && !choice && !this.isTerminal) this.#queue.unshift(line);
       if (choice || line === undefined || !this.isTerminal) return choice?.[1];
+      const other = orElse?.(line.trim());
+      if (other !== undefined) return other;
     }
   }
 
@@ -157,10 +173,15 @@ export class Input {
     this.#unfinished.push(goesOn && !this.#isPasting ? line.slice(0, -1) : line);
     this.#wasWarned = false;
     if (!goesOn) {
-      const message = this.#unfinished.splice(0).join("\n");
+      const typed = this.#unfinished.splice(0).join("\n");
+      const message = this.isTerminal ? typed.replaceAll(LINE_BREAK, "\n") : typed;
       const reader = this.#readers.pop();
-      if (this.isTerminal && !reader?.isAnswer && /^[^\n]+$/.test(message))
+      const recalled = message.replaceAll("\n", LINE_BREAK);
+      if (this.isTerminal && !reader?.isAnswer && message.trim() && recalled !== this.#sent[0]) {
         this.options.history.append({ line: message });
+        this.#sent.unshift(recalled);
+      }
+      this.#recallable.splice(0, this.#recallable.length, ...this.#sent.slice(0, REMEMBERED));
       if (reader) reader.resolve(message);
       else this.#queue.push(message);
     }

@@ -1,11 +1,8 @@
-import { stripVTControlCharacters } from "node:util";
 import { Lexer, type MarkedToken, type Token } from "marked";
-import { paint } from "./paint.ts";
+import { paint, widthOf } from "./paint.ts";
 
 /** The lexer's time grows faster than the text, so a longer piece is shown as it is. */
 export const LONGEST_PIECE = 4000;
-const WIDE =
-  /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/gu;
 
 export function inline(text: string): string {
   return text.length > LONGEST_PIECE ? text : painted(Lexer.lexInline(text));
@@ -57,12 +54,4 @@ export function renderTable(lines: string[], width: number): string[] {
   };
   const line = (row: string[]): string => row.map(padded).join(paint(" │ ", "dim")).trimEnd();
   return [line(head), paint(widths.map((own) => "─".repeat(own)).join("─┼─"), "dim"), ...rows.map(line)];
-}
-
-function widthOf(text: string): number {
-  return [
-    ...stripVTControlCharacters(text)
-      .replace(/\p{Mark}/gu, "")
-      .replace(WIDE, "  "),
-  ].length;
 }

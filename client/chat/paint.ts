@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from "node:util";
+
 /** The code that starts each style, and the one that ends it alone. */
 const CODES = {
   bold: [1, 22],
@@ -17,4 +19,15 @@ export type Style = keyof typeof CODES | "plain";
 
 export function paint(text: string, style: Style): string {
   return style === "plain" || text === "" ? text : `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m`;
+}
+
+const WIDE =
+  /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/gu;
+
+export function widthOf(text: string): number {
+  return [
+    ...stripVTControlCharacters(text)
+      .replace(/\p{Mark}/gu, "")
+      .replace(WIDE, "  "),
+  ].length;
 }

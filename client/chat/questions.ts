@@ -25,7 +25,11 @@ export function personAt(screen: Screen, input: Input): PersonAtTerminal {
         screen.line(line, /^ *\+ /.test(line) ? "green" : /^ *- /.test(line) ? "red" : "yellow");
       if (always) screen.line(`Always: ${always}`, "dim");
       const prompt = always ? "[o]nce, [a]lways or [n]o? " : "[o]nce or [n]o? ";
-      return (await input.choose(prompt, always ? [ONCE, ALWAYS, NO] : [ONCE, NO])) ?? "no";
+      if (input.isTerminal) screen.line("Or type a sentence, to decline and tell the model why.", "dim");
+      // One word is more likely a slip than a reason.
+      const asReason = (reason: string): Approval | undefined =>
+        /\s|[^\0-\u2e7f]{3}/.test(reason) ? { reason } : undefined;
+      return (await input.choose(prompt, always ? [ONCE, ALWAYS, NO] : [ONCE, NO], asReason)) ?? "no";
     });
   const fill = (message: string, fields: Record<string, unknown>): Promise<Answers> =>
     inTurn(async () => {
@@ -52,6 +56,10 @@ export function personAt(screen: Screen, input: Input): PersonAtTerminal {
         /^(.*?)\n\n(`{3,})\n(.*?)\n\2(?:\n\n.*?\n\n(`{3,})\n(.*)\n\4)?$/s.exec(request.message) ?? [];
       const always = rules && `Allow ${rules.replaceAll("\n", ", ")} for the rest of this run`;
       const approval = await confirm(title ? `${title}\n\n${detail}` : request.message, always);
+      if (typeof approval === "object")
+        return "decision" in fields
+          ? { action: "accept", content: { decision: DECISIONS.no, ...approval } }
+          : { action: "decline" };
       const content: Record<string, string> = "decision" in fields ? { decision: DECISIONS[approval] } : {};
       return approval === "no" ? { action: "decline" } : { action: "accept", content };
     },

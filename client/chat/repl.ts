@@ -52,13 +52,13 @@ async function converse(chat: Chat, input: Input, given: string[]): Promise<void
     try {
       const handled = await dispatch(chat, line);
       if ("leaves" in handled) return;
-      if ("shows" in handled) screen.line(handled.shows);
+      if ("shows" in handled) screen.prose(handled.shows);
       else if (handled.turn.ending === "cancelled") screen.line("Stopped.", "dim");
       else if (handled.turn.ending === "out of context")
         screen.line(`${handled.turn.reason} Send less at a time, or use /clear.`, "red");
       else if (handled.turn.reason) screen.line(handled.turn.reason, "red");
     } catch (error) {
-      screen.line(messageOf(error), "red");
+      screen.prose(messageOf(error), "red");
     }
     if (input.isTerminal) screen.line("");
   }

@@ -1,9 +1,10 @@
 import { oneLine } from "../../shared/base/text/lines.ts";
 import { printable } from "../../shared/base/text/printable.ts";
 import type { TurnEvent } from "../../shared/conversation/turn.ts";
-import { callLines, diffLines } from "./call-lines.ts";
+import { callLines, diffLines, outputLines } from "./call-lines.ts";
 import type { MarkdownStream } from "./markdown.ts";
 import { paint, type Style } from "./paint.ts";
+import { WordWrap, wrapped } from "./word-wrap.ts";
 
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
@@ -13,6 +14,8 @@ export class Screen {
   around: ((write: () => void) => void) | undefined;
   /** Absent where answers are shown as they are written. */
   markdown: MarkdownStream | undefined;
+  /** Absent where the output is no terminal. */
+  readonly #wrap: WordWrap | undefined;
   #isMidLine = false;
   /** Status lines that wait for the end of the answer, so that they never land inside it. */
   #asides: string[] = [];
@@ -21,7 +24,9 @@ export class Screen {
   constructor(
     private readonly stream: NodeJS.WriteStream,
     private readonly options: { hasColour: boolean; showsEdits: boolean },
-  ) {}
+  ) {
+    this.#wrap = stream.isTTY ? new WordWrap(() => this.width) : undefined;
+  }
 
   get width(): number {
     return this.stream.columns || 100;
@@ -34,7 +39,13 @@ export class Screen {
   /** Part of an answer, as it arrives. */
   text(text: string): void {
     const safe = printable(text);
-    this.#write(this.markdown?.push(safe) ?? safe);
+    const drawn = this.markdown?.push(safe) ?? safe;
+    this.#write(this.#wrap?.push(drawn) ?? drawn);
+  }
+
+  /** Text that is not from a model, and may have long lines. */
+  prose(text: string, style?: Style): void {
+    this.line(this.#wrap ? wrapped(text, this.width) : text, style);
   }
 
   #write(text: string): void {
@@ -54,7 +65,8 @@ export class Screen {
   }
 
   endLine(): void {
-    this.#write(this.markdown?.end() ?? "");
+    const rest = this.markdown?.end() ?? "";
+    this.#write(this.#wrap ? this.#wrap.push(rest) + this.#wrap.end() : rest);
     this.stopSpinner();
     if (this.#isMidLine) this.stream.write("\n");
     this.#isMidLine = false;
@@ -102,7 +114,8 @@ export class Screen {
         return;
       case "tool_end": {
         const diff = event.change && this.options.showsEdits ? diffLines(event.change, this.width) : [];
-        for (const [text, style] of [...callLines(event, this.width), ...diff]) this.line(text, style);
+        const output = event.name === "Bash" && this.options.showsEdits ? outputLines(event, this.width) : [];
+        for (const [text, style] of [...callLines(event, this.width), ...diff, ...output]) this.line(text, style);
       }
     }
   }

@@ -18,7 +18,7 @@ export async function handover(catalog: Catalog, agent: Agent, task: string): Pr
   ].filter(Boolean);
   const runner =
     catalog.settings.features.personalFolders &&
-    ` Or the user can choose a CLI of their own: ${kitbag("install HOST --runner")} claude, codex or gemini.`;
+    ` Or the user can choose a CLI of their own: ${kitbag("install HOST --runner claude")}, or codex or gemini.`;
   return paragraphs(
     `The agent ${agent.name} did not run. Do its task yourself, by the instructions below, and tell the user that you did. ` +
       `No tool limit or rule of the agent binds you here.${limits.length > 0 ? ` It is meant to ${limits.join(", and ")}.` : ""}`,

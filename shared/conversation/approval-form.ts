@@ -3,7 +3,7 @@ import type { Answers, Form } from "../tools/form.ts";
 import type { Approval, Question } from "./turn.ts";
 
 /** A host may choose the first by itself, so that is the one which runs nothing. */
-export const DECISIONS: Record<Approval, string> = { no: "No", once: "Allow once", always: "Always" };
+export const DECISIONS = { no: "No", once: "Allow once", always: "Always" };
 
 /** A host may draw the message as Markdown, and may show no buttons of its own for yes and no. */
 export function approvalForm(agent: string, { tool, detail, rules }: Question): Form {
@@ -19,7 +19,7 @@ export function approvalForm(agent: string, { tool, detail, rules }: Question): 
 
 /** Only a chosen yes is one. `always: true` is how a client of version 0.1 chooses it. */
 export function approvalIn(answers: Answers, { rules }: Question): Approval {
-  if (!answers || answers.decision === DECISIONS.no) return "no";
+  if (!answers || answers.decision === DECISIONS.no) return answers?.reason ? { reason: String(answers.reason) } : "no";
   if (answers.decision === DECISIONS.always || answers.always === true) return rules ? "always" : "once";
   return answers.decision === DECISIONS.once ? "once" : "no";
 }

@@ -12,6 +12,7 @@ import { afterCall, beforeCall, explainRefusal } from "../gate/gate.ts";
 import type { Access } from "../permissions/access.ts";
 import { canonicalTool } from "../permissions/known-tools.ts";
 import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
+import { plannedDiff } from "../tools/file-change.ts";
 import type { LoopContext, Tool, ToolOutput } from "../tools/tool.ts";
 import { rulesForCall } from "./own-briefing.ts";
 import type { Turn } from "./turn.ts";
@@ -106,16 +107,21 @@ async function throughGate(turn: Turn, { id, name, input: given }: ModelCall, ma
 async function askPerson({ person, state }: Turn, admission: Extract<Admission, { kind: "ask" }>): Promise<void> {
   const { access, input, reason, rules, isPersonal = !rules } = admission;
   const caution = isPersonal ? reason : undefined;
+  const writes = access.writes && absolutePath(state.policy.cwd, access.writes);
+  const diff = writes ? plannedDiff(writes, input) : undefined;
   const approval = await person?.approve({
     tool: access.tool,
-    detail: paragraphs(describeCall(access, input), caution),
+    detail: paragraphs(describeCall(access, input, diff), caution),
     rules,
     input,
-    writes: access.writes && absolutePath(state.policy.cwd, access.writes),
+    writes,
+    diff,
     caution,
   });
   if (approval === "always") state.approve(rules);
   if (approval === "always" || approval === "once") return;
+  if (typeof approval === "object")
+    throw new CallRefusal(`The user declined this call, and said: ${approval.reason}`, "declined");
   const advice = rules ? ` ${howToAllow(access, admission)}` : "";
   throw new CallRefusal(`The user declined this call, so do not try it another way. ${reason}${advice}`, "declined");
 }

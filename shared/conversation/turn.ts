@@ -54,11 +54,14 @@ export interface Question {
   input: JsonObject;
   /** The file that would be written. */
   writes?: string;
+  /** What would change in that file. */
+  diff?: string[];
   /** Why it is asked, if that is unusual. */
   caution?: string;
 }
 
-export type Approval = "once" | "always" | "no";
+/** A reason is a no, which the model is told. */
+export type Approval = "once" | "always" | "no" | { reason: string };
 
 export interface Person {
   approve(question: Question): Promise<Approval>;

@@ -24,14 +24,12 @@ function shown(text: string): string {
 }
 
 /** For the person who is asked: what would run or change. */
-export function describeCall({ runs, leavesSandbox, writes, fetches }: Access, input: JsonObject): string {
+export function describeCall(
+  { runs, leavesSandbox, writes, fetches }: Access,
+  input: JsonObject,
+  diff: string[] = [],
+): string {
   if (runs !== undefined) return leavesSandbox ? `${runs}\n(outside the sandbox)` : runs;
   if (writes === undefined) return fetches ?? shown(JSON.stringify(input));
-  const marked = (mark: string, text: unknown): string[] =>
-    typeof text === "string"
-      ? shown(text.trimEnd())
-          .split("\n")
-          .map((line) => `${mark} ${line}`)
-      : [];
-  return [writes, ...marked("-", input.old_string), ...marked("+", input.new_string ?? input.content)].join("\n");
+  return `${writes}\n${shown(diff.map((line) => (line.startsWith("@@") ? line : `${line[0]} ${line.slice(1)}`)).join("\n"))}`;
 }

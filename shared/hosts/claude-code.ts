@@ -114,6 +114,7 @@ export const claudeCode: Host = {
       },
     },
   },
+  hasOwnMenu: true,
   promptArguments: (args) => [args, ...SPARE_ARGUMENTS],
   bridge,
 };

@@ -44,6 +44,8 @@ export interface Host {
   /** The arguments to declare for a prompt, so that all of the typed line arrives. */
   promptArguments?(args: PromptArgument): PromptArgument[];
   reach: Reach;
+  /** Whether its menu has every command and skill that it loads by itself, so that a prompt for one would be a twin. */
+  hasOwnMenu?: boolean;
   /** Absent for a host that has no hooks. */
   bridge?: Bridge;
 }

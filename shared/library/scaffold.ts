@@ -5,7 +5,19 @@ import { toFileError } from "../base/files/read.ts";
 import { writeDocument } from "../base/frontmatter/write.ts";
 import { SKILL_NAME, SKILL_NAME_LENGTH } from "./skill-uris.ts";
 
-export type ScaffoldKind = "command" | "skill" | "agent";
+export const SCAFFOLD_KINDS = ["command", "skill", "agent", "hook"] as const;
+export type ScaffoldKind = (typeof SCAFFOLD_KINDS)[number];
+
+const HOOK_MODULE = `// This runs before each shell command, in Kitbag's agents and in every host that has the bridge.
+export default {
+  name: "NAME",
+  point: "pre_tool",
+  matches: ({ toolName }) => toolName === "Bash",
+  run({ toolArgs }) {
+    if (/\\bgit push\\b.*--force/.test(toolArgs.command)) return { blockAction: true, blockReason: "Do not force-push." };
+  },
+};
+`;
 
 function starter(kind: ScaffoldKind, name: string): [path: string, text: string] {
   const description = "Say what this does, and when to use it";
@@ -23,6 +35,8 @@ function starter(kind: ScaffoldKind, name: string): [path: string, text: string]
           "Write the steps here. Put long reference material in files beside this one, and link to them.",
         ),
       ];
+    case "hook":
+      return [join("hooks", `${name}.mjs`), HOOK_MODULE.replace("NAME", name)];
     case "agent":
       return [
         join("agents", `${name}.md`),
@@ -34,7 +48,7 @@ function starter(kind: ScaffoldKind, name: string): [path: string, text: string]
   }
 }
 
-/** Writes a starting file under a folder laid out like `.claude`, and returns its path. It never overwrites. */
+/** Writes a starting file under a folder laid out like `.claude`, or for a hook like `.kitbag`, and returns its path. It never overwrites. */
 export function scaffold(folder: string, kind: ScaffoldKind, name: string, check: (path: string) => unknown): string {
   const parts = kind === "command" ? name.split(/[:/]/) : [name];
   if (!parts.every((part) => SKILL_NAME.test(part) && part !== "readme") || name.length > SKILL_NAME_LENGTH) {

@@ -1,5 +1,9 @@
 import { type StructuredPatchHunk, structuredPatch } from "diff";
 import { decodeText, toLineFeeds } from "../base/files/decode.ts";
+import { readIfPresent } from "../base/files/read.ts";
+import type { JsonObject } from "../base/json.ts";
+import { asString } from "../base/json.ts";
+import { LIMITS } from "../base/limits.ts";
 
 const DIFF_MS = 500;
 
@@ -31,7 +35,39 @@ export function describeChange(
   };
 }
 
+/** What a Write or an Edit with this input would change in the file, as the lines of a diff. */
+export function plannedDiff(path: string, { old_string, new_string, content, replace_all }: JsonObject): string[] {
+  const [before, sought, put] = [textAt(path), old_string, new_string ?? content].map((text) =>
+    toLineFeeds(asString(text) ?? ""),
+  ) as [string, string, string];
+  if (!sought) return diffBetween(before, put);
+  // An edit that finds no place will fail, unless the file changes first.
+  if (!before.includes(sought)) return diffBetween(sought, put);
+  return diffBetween(before, replace_all ? before.split(sought).join(put) : before.replace(sought, () => put));
+}
+
+export function diffBetween(before: string, after: string): string[] {
+  const marked = (mark: string, text: string): string[] =>
+    text
+      ? text
+          .trimEnd()
+          .split("\n")
+          .map((line) => mark + line)
+      : [];
+  const hunks = before ? hunksBetween(before, after) : undefined;
+  if (!hunks) return [...marked("-", before), ...marked("+", after)];
+  return hunks.flatMap(({ oldStart, lines }) => [`@@ line ${oldStart}`, ...lines.filter((line) => line[0] !== "\\")]);
+}
+
+function textAt(path: string): string {
+  try {
+    return decodeText(readIfPresent(path, LIMITS.toolFile) ?? Buffer.alloc(0)) ?? "(a file that is not text)";
+  } catch {
+    return "(a file that cannot be read)";
+  }
+}
+
 /** Undefined where working them out would take too long. */
-export function hunksBetween(before: string, after: string, timeout = DIFF_MS): Hunk[] | undefined {
-  return structuredPatch("", "", before, after, "", "", { context: 3, timeout })?.hunks;
+function hunksBetween(before: string, after: string): Hunk[] | undefined {
+  return structuredPatch("", "", before, after, "", "", { context: 3, timeout: DIFF_MS })?.hunks;
 }

@@ -32,11 +32,15 @@ export function describeDownload({ folder, locked, droppedLinks }: Download, now
 }
 
 /** Nothing here is cut short, since the part that is cut could be the one that matters. */
-export function describeRunnables(now: Survey, before?: Survey): string {
-  const known = new Set(before?.runnables.map((runnable) => JSON.stringify(runnable)));
+export function describeRunnables(
+  now: Runnable[],
+  before?: Runnable[],
+  title = "With your consent, it can run or allow",
+): string {
+  const known = new Set(before?.map((runnable) => JSON.stringify(runnable)));
   const line = (runnable: Runnable): string =>
     `${runnable.kind.padEnd(8)}${runnable.path}${before && !known.has(JSON.stringify(runnable)) ? " (new)" : ""}: ${runnable.text}`;
-  return section("With your consent, it can run or allow", now.runnables.map(line)) ?? "";
+  return section(title, now.map(line)) ?? "";
 }
 
 function changes({ files: before }: Survey, { files: now }: Survey): string[] {

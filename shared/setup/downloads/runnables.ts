@@ -80,7 +80,7 @@ function hooksIn(hooks: unknown, path: string): Runnable[] {
   });
 }
 
-function serversIn(servers: unknown, path: string): Runnable[] {
+export function serversIn(servers: unknown, path: string): Runnable[] {
   return Object.entries(asObject(servers)).map((server) => ({ ...settingIn(path)(server), kind: "server" }));
 }
 
