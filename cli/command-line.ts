@@ -36,23 +36,19 @@ export function parseCommandLine(words: string[], start: ProcessStart): ParsedCo
       () => `\nNew here? Run: ${kitbag("tour")}\nEach command has its own --help, with an example.`,
     );
   // The program itself parses the common flags, also those that stand after a subcommand.
-  const usages = Object.values(SUBCOMMANDS)
-    .flat()
-    .map(({ usage }) => usage.split(" ")[0]);
+  const usages = SUBCOMMANDS.map(({ usage }) => usage.split(" ")[0]);
   explainErrors(program, usages.includes(words[0]) ? (words[0] ?? "") : "");
-  program.commandsGroup("Help:").helpCommand(true);
-  for (const option of optionsOf(COMMON_FLAGS)) program.addOption(option.hideHelp());
 
-  for (const [heading, subcommands] of Object.entries(SUBCOMMANDS)) {
-    for (const subcommand of subcommands) {
-      const command = addSubcommand(program.commandsGroup(heading), subcommand);
-      command.action(() => {
-        const given = command.optsWithGlobals();
-        const flags = { ...readFlags(COMMON_FLAGS, given, start), ...readFlags(subcommand.flags, given, start) };
-        const invocation = { ...start, name: command.name(), args: command.args, flags };
-        parsed = { invocation, run: async () => (await subcommand.load()).run(invocation) };
-      });
-    }
+  for (const option of optionsOf(COMMON_FLAGS)) program.addOption(option);
+
+  for (const subcommand of SUBCOMMANDS) {
+    const command = addSubcommand(program, subcommand);
+    command.action(() => {
+      const given = command.optsWithGlobals();
+      const flags = { ...readFlags(COMMON_FLAGS, given, start), ...readFlags(subcommand.flags, given, start) };
+      const invocation = { ...start, name: command.name(), args: command.args, flags };
+      parsed = { invocation, run: async () => (await subcommand.load()).run(invocation) };
+    });
   }
   program.parse(words, { from: "user" });
   return parsed;
@@ -86,9 +82,11 @@ function addSubcommand(
     );
   for (const option of optionsOf(flags)) command.addOption(option);
   const visibleOptions = (): Option[] =>
-    [...command.options, ...optionsOf(Object.fromEntries(common.map((key) => [key, COMMON_FLAGS[key]])))].filter(
-      ({ hidden }) => !hidden,
-    );
+    [
+      ...command.options,
+      ...optionsOf(Object.fromEntries(common.map((key) => [key, COMMON_FLAGS[key]]))),
+      new Option("-h, --help", "show this help"),
+    ].filter(({ hidden }) => !hidden);
   command.configureHelp({ visibleOptions }).addHelpText("after", () => `\nExample:\n  ${kitbag(example)}`);
   return explainErrors(command, names.join(" "));
 }

@@ -78,7 +78,7 @@ async function interview(
     );
   for (const host of found) {
     const hookFile = addsHooks(host) && bridgeFileOf(host, settings, flags.project !== undefined);
-    const question = `Set up ${host.title}${hookFile ? `, and add hooks to ${displayPath(hookFile, settings.project).replace(settings.home, "~")}` : ""}?`;
+    const question = `Set up ${host.title}?${hookFile ? ` This adds hooks to ${displayPath(hookFile, settings.project).replace(settings.home, "~")}.` : ""}`;
     const isWanted = args[0] ? true : await askYesOrNo(ask, question, true);
     if (isWanted === undefined) return undefined;
     if (isWanted) choices.hosts.push(host);

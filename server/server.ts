@@ -56,6 +56,7 @@ export function createConnection(service: Service, onRequest: () => void = () =>
       await roots.settled;
       return await work();
     } catch (error) {
+      if (codeOf(error) === "MODULE_NOT_FOUND") throw new Error(messageOf(error));
       throw error instanceof KitbagError ? new ProtocolError(ProtocolErrorCode.InvalidParams, error.message) : error;
     } finally {
       service.busy--;

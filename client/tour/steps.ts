@@ -79,7 +79,7 @@ async function showSkillAndMemory({ server, runKitbag, say, quote }: Tour): Prom
   const given = String(asObject(reply?.hookSpecificOutput).additionalContext);
   expectIn(given, content);
   say(`Kitbag's hook for Codex is then sent the prompt "${prompt}", and adds:`);
-  quote(given.slice(given.search(/[^\n]*spring_discount/)));
+  quote(given.slice(given.indexOf("<memories")));
 }
 
 async function showAgent({ server, model, say, quote }: Tour): Promise<void> {

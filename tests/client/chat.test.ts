@@ -12,7 +12,7 @@ describe("with no key", () => {
       ["/plan add a login page", "/pln", "hello"],
       ["--project", `${ROOT}/fixtures/example`],
     );
-    expect(shown).toMatch(/\/build \/fix \/plan \/review/);
+    expect(shown).toMatch(/\/build \/explain \/fix \/plan \/review/);
     expect(shown).toContain("add a login page");
     expect(shown).toContain("Did you mean plan?");
     expect(shown).toContain("There is no API key. Set ANTHROPIC_API_KEY");

@@ -158,7 +158,7 @@ test("doctor sends the registered line an event, shows what has lapsed, and runs
 
   world.write({ "kitbag.js": "process.exit(3)" });
   const file = world.path(world.home, ".gemini/settings.json");
-  world.write({ [file]: world.read(file).replaceAll(`${world.script} hook`, `'${world.path("kitbag.js")}' hook`) });
+  world.write({ [file]: world.read(file).replaceAll(`${world.launcher} hook`, `'${world.path("kitbag.js")}' hook`) });
   expect((await world.kitbag(["doctor"])).stdout).toContain("✗ The bridge did not answer");
 });
 

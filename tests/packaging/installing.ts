@@ -12,8 +12,14 @@ export const FILES = {
 };
 
 /** npm needs this machine's registry settings and cache. Kitbag itself is never run with them. */
-export const npm = (cwd, ...args) =>
-  execFileSync("npm", [...args, "--loglevel=error"], { cwd, encoding: "utf8", stdio: "pipe" });
+export function npm(cwd, ...args) {
+  // Those that `npm run` has set would tie the inner npm to this checkout.
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^npm_(?:config_(?:local_|global_)?prefix|package|lifecycle)/.test(name),
+  );
+  const env = { ...Object.fromEntries(inherited), ...(typeof args.at(-1) === "object" && args.pop()) };
+  return execFileSync("npm", ["--loglevel=error", ...args], { cwd, env, encoding: "utf8", stdio: "pipe" });
+}
 
 /** Building in a copy leaves the dist/ of other tests alone. */
 export function copyOfCheckout(world) {
@@ -25,8 +31,8 @@ export function copyOfCheckout(world) {
   return copy;
 }
 
-export async function expectToServe(world) {
-  const host = await connectClient(world, { command: [world.path("node_modules/.bin/kitbag"), "serve"], cwd: "/" });
+export async function expectToServe(world, program = world.path("node_modules/.bin/kitbag")) {
+  const host = await connectClient(world, { command: [program, "serve"], cwd: "/" });
   expect(await host.prompt("fix", "it")).toBe("Fix it");
   expect(await host.resource("agent://Explore")).toContain("name: Explore");
 }

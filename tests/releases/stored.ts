@@ -98,9 +98,10 @@ export function withMarks(world, text) {
 
 /** The text of each file in the world, by its path. */
 export function packFiles(world) {
-  const marked = (text) => withMarks(world, text);
+  // The copy of the program is no stored data, so entries are recorded as starting the build itself.
+  const marked = (text) => withMarks(world, text.replaceAll(world.launcher, world.script));
   const paths = readdirSync(world.root, { recursive: true }).filter((path) =>
-    statSync(join(world.root, path)).isFile(),
+    statSync(join(world.root, path)).isFile() && !path.includes(".kitbag/program/"),
   );
   return Object.fromEntries(
     paths.sort().map((path) => [marked(path), marked(readFileSync(join(world.root, path), "utf8"))]),

@@ -81,7 +81,8 @@ async function addServer(surface, world) {
 async function addBridgeLines(surface, world) {
   for (const [host, file] of Object.entries(await installedBridges(world))) {
     // Whether a path is quoted depends on where the build is.
-    const { hooks } = JSON.parse(withMarks(world, world.read(world.home, file)).replace(/'(\{\{\w+\}\})'/g, "$1"));
+    const registered = world.read(world.home, file).replaceAll(world.launcher, world.script);
+    const { hooks } = JSON.parse(withMarks(world, registered).replace(/'(\{\{\w+\}\})'/g, "$1"));
     for (const [event, [entry]] of Object.entries(hooks))
       add(surface, `bridge ${host} ${event} ${JSON.stringify(entry)}`);
   }

@@ -17,13 +17,13 @@ test.each([
 
 test("the form has No first, and its fence is longer than any in the command", async () => {
   const forms = [];
-  const command = "touch a # ```` *b*";
+  const command = "touch 'a ```` *b*'";
   await make([bash(command)], {
     user: { "settings.json": { permissions: { ask: ["Bash(touch:*)"] } } },
     onElicit: (form) => forms.push(form) && { action: "decline" },
   });
   expect(forms[0].requestedSchema.properties.decision.enum).toEqual(["No", "Allow once"]);
-  expect(forms[0].message).toContain(`\`\`\`\`\`\n${command}\n\`\`\`\`\``);
+  expect(forms[0].message).toContain(`\n\`\`\`\`\`\n${command}\n`);
 });
 
 test("a name with a colon has an address with none, and its older address still opens", async () => {

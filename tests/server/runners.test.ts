@@ -131,7 +131,7 @@ test("only the person chooses a runner, and install records where it is", async 
     (await (await connectHost(world, { args: ["--trust"] })).call("spawn_agent", { ...GO, runner: "codex" })).text,
   ).toContain("did not run");
   expect(await world.kitbag(["serve", "--http", "0", "--runner", "codex"])).toMatchObject({ code: 2 });
-  expect((await world.kitbag(["install", "zed"])).stdout).toMatch(/kitbag install zed --runner \S*codex/);
+  expect((await world.kitbag(["install", "zed"])).stdout).toMatch(/kitbag\.js install zed --runner \S*codex/);
   await world.kitbag(["install", "zed", "--runner", "codex"]);
   expect((await world.kitbag(["doctor"])).stdout).toContain(`Agents run on your codex, at ${path}.`);
 
