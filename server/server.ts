@@ -1,6 +1,6 @@
 import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { KitbagError } from "../shared/base/errors.ts";
+import { codeOf, KitbagError, messageOf } from "../shared/base/errors.ts";
 import { VERSION } from "../shared/base/version.ts";
 import { skillSlugs } from "../shared/library/skill-uris.ts";
 import { STATUS_METHOD, statusOf } from "../shared/mcp/status.ts";

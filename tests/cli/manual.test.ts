@@ -11,11 +11,22 @@ test.runIf(process.platform === "linux")("the walk-through's commands run, and p
 });
 
 test("every link in the manual leads to a file, and to a heading that is in it", () => {
-  const pages = [...readdirSync("."), ...readdirSync("docs").map((name) => join("docs", name))].filter((path) => path.endsWith(".md"));
+  const pages = [...readdirSync("."), ...readdirSync("docs").map((name) => join("docs", name))].filter((path) =>
+    path.endsWith(".md"),
+  );
   const anchorsOf = (path) =>
-    [...readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+    [...readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
   const broken = pages.flatMap((page) =>
-    [...readFileSync(page, "utf8").replace(/^```.*?^```|`[^`\n]*`/gms, "").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+    [
+      ...readFileSync(page, "utf8")
+        .replace(/^```.*?^```|`[^`\n]*`/gms, "")
+        .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g),
+    ].flatMap(([link, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
       return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
     }),

@@ -10,7 +10,6 @@ test(
   async () => {
     const world = createWorld(FILES);
     const copy = copyOfCheckout(world);
-    world.write({ node_modules: { link: join(ROOT, "node_modules") } }, copy);
     const tarball = npm(copy, "pack").trim().split("\n").at(-1);
     npm(world.project, "install", "--prefer-offline", join(copy, tarball));
     await expectToServe(world);

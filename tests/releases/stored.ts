@@ -100,8 +100,8 @@ export function withMarks(world, text) {
 export function packFiles(world) {
   // The copy of the program is no stored data, so entries are recorded as starting the build itself.
   const marked = (text) => withMarks(world, text.replaceAll(world.launcher, world.script));
-  const paths = readdirSync(world.root, { recursive: true }).filter((path) =>
-    statSync(join(world.root, path)).isFile() && !path.includes(".kitbag/program/"),
+  const paths = readdirSync(world.root, { recursive: true }).filter(
+    (path) => statSync(join(world.root, path)).isFile() && !path.includes(".kitbag/program/"),
   );
   return Object.fromEntries(
     paths.sort().map((path) => [marked(path), marked(readFileSync(join(world.root, path), "utf8"))]),

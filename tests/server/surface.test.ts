@@ -196,7 +196,10 @@ test("--page-size turns paging on", async () => {
 
 test("--host gives each host a shape in which the whole line arrives", async () => {
   const shapeFor = async (name) => {
-    const host = await connect({ args: ["--host", name, "--source", "."], files: { "commands/fix.md": "Fix $ARGUMENTS" } });
+    const host = await connect({
+      args: ["--host", name, "--source", "."],
+      files: { "commands/fix.md": "Fix $ARGUMENTS" },
+    });
     return { host, shape: (await host.prompts())[0].arguments };
   };
   expect((await shapeFor("gemini")).shape).toEqual([{ name: "args", required: true }]);
