@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { mendGlobalGitInstall } from "./global-git-install.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const INPUTS = [
@@ -46,3 +47,4 @@ if (
 ) {
   run("node scripts/build.mjs");
 }
+mendGlobalGitInstall(root);

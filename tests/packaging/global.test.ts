@@ -39,6 +39,7 @@ test(
     const { world, prefix, url, program } = prepare();
     npm(world.root, "install", "-g", "--prefix", prefix, "--prefer-offline", url);
     await expectToServe(world, program);
+    expect(world.has(prefix, "lib/node_modules/kitbag-mcp/node_modules/@vscode/ripgrep")).toBe(true);
   },
   INSTALL_MS,
 );
