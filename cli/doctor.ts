@@ -10,6 +10,7 @@ import { parseServerConfig } from "../shared/mcp/server-config.ts";
 import { runnerAdvice } from "../shared/settings/runner-programs.ts";
 import { type Settings, workingFolder } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
+import { lapsedLibraries } from "../shared/setup/downloads/listing.ts";
 import { diagnoseBridge, trustFindings } from "../shared/setup/install/bridge-diagnosis.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { diagnose, type Finding, missingPart, type Patient } from "../shared/setup/install/diagnosis.ts";
@@ -50,6 +51,8 @@ export async function run(invocation: Invocation): Promise<number> {
     const text = `No host has Kitbag yet. Fix: ${kitbag("install")}`;
     sections.push(["This shell", [...findings, { level: "warning", text }]]);
   }
+  const lapsed = lapsedLibraries(settings).map((text): Finding => ({ level: "warning", text }));
+  if (lapsed.length > 0) sections.push(["Libraries", lapsed]);
   if (wrong.length > 0) sections.push(["Flags and variables", wrong]);
   const format = ({ level, text }: Finding): string => `  ${MARKS[level]} ${text.replaceAll("\n", "\n    ")}`;
   // Hosts that serve the same files have the same warnings about them.

@@ -5,6 +5,7 @@ import type { JsonObject } from "../shared/base/json.ts";
 import { asObject, asStrings, parseObject } from "../shared/base/json.ts";
 import { LIMITS } from "../shared/base/limits.ts";
 import { HOST_NAMES } from "../shared/hosts/hosts.ts";
+import { KINDS } from "../shared/library/entry.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
 import { parseRule } from "../shared/permissions/rule.ts";
@@ -32,7 +33,7 @@ export const runnerName = oneOf(RUNNER_NAMES, (typed) => typed.trim().toLowerCas
 export const COMMON_FLAGS = {
   project: {
     usage: "--project [dir]",
-    help: "the project (default: this folder); with install, uninstall or add, change only that project",
+    help: "the project (default: this folder); a command that changes something then changes only that project",
     read: text,
   },
   source: {
@@ -250,7 +251,7 @@ export const UI_FLAGS = {
 export const CHECK_FLAGS = {
   json,
   strict: { usage: "--strict", help: "fail on warnings too", read: toggle },
-  all: { usage: "--all", help: "show every place, not the first few of each kind", read: toggle },
+  all: { usage: "--all", help: "show every place, each download's warnings, and advice on style", read: toggle },
 } satisfies FlagTable;
 
 export const NEW_FLAGS = {
@@ -273,9 +274,26 @@ export const LIBRARY_FLAGS = {
     help: "say yes to every question but the one about running code, which --trust answers",
     read: toggle,
   },
+  json: { usage: "--json", read: toggle },
+  list: { usage: "--list", help: "show what it holds, and add nothing", read: toggle },
+  skill: { usage: "--skill <name>", help: "only this skill; may be repeated", read: texts, isRepeatable: true },
+  workingFiles: {
+    usage: "--working-files",
+    help: "also take the publisher's own CLAUDE.md, settings and hooks",
+    read: toggle,
+  },
   path: { usage: "--path <dir>", help: "only this folder of the repository", read: text },
   plugin: { usage: "--plugin <name>", help: "only this plugin of a marketplace", read: text },
   name: { usage: "--name <name>", help: "what to call it (default: after the repository)", read: text },
+} satisfies FlagTable;
+
+export const SWITCH_FLAGS = {
+  kind: {
+    usage: "--kind <kind>",
+    help: "for a name that several things have",
+    choices: [...KINDS, "hook", "library"],
+    read: text,
+  },
 } satisfies FlagTable;
 
 export const TRUST_FLAGS = {

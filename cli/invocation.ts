@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import { statOf } from "../shared/base/files/paths.ts";
 import { variableIn } from "../shared/base/process/environment.ts";
 import type { FlagTable, FlagValues, PathBases, ValueReader } from "./flag.ts";
 import { isSet, readValue } from "./flag.ts";
@@ -23,4 +25,12 @@ export interface Invocation<Own extends FlagTable = Record<never, never>> extend
 export function readVariable<Value>(start: ProcessStart, name: string, read: ValueReader<Value>): Value | undefined {
   const given = variableIn(start.env, name);
   return isSet(given) ? readValue(name, given, read, start) : undefined;
+}
+
+/** In `kitbag add --project owner/repo`, the flag has taken the command's argument for its folder. */
+export function withProjectArgument<Own extends Invocation>(invocation: Own): Own {
+  const { args, flags } = invocation;
+  if (args.length > 0 || !flags.project || statOf(resolve(invocation.cwd, flags.project))?.isDirectory())
+    return invocation;
+  return { ...invocation, args: [flags.project], flags: { ...flags, project: "" } };
 }

@@ -1,77 +1,101 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { displayPath, statOf } from "../shared/base/files/paths.ts";
+import { displayPath } from "../shared/base/files/paths.ts";
 import { kitbag } from "../shared/base/own-command.ts";
+import { paragraphs } from "../shared/base/text/lines.ts";
 import { didYouMean } from "../shared/base/text/near-names.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
-import { LIBRARY_NAME, type Locked, projectShelf, type Shelf, userShelf } from "../shared/library/locks.ts";
+import type { Shelf } from "../shared/library/locks.ts";
+import { LIBRARY_NAME, projectShelf, userShelf } from "../shared/library/locks.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { describeAddress, nameAfter, parseSource } from "../shared/setup/downloads/address.ts";
-import { newestOf, type Order } from "../shared/setup/downloads/download.ts";
+import { describeAddress, parseSource } from "../shared/setup/downloads/address.ts";
+import { newestOf } from "../shared/setup/downloads/download.ts";
+import { libraryRows } from "../shared/setup/downloads/listing.ts";
+import type { LockedLibrary } from "../shared/setup/downloads/shelving.ts";
 import { lockedOn, unshelve } from "../shared/setup/downloads/shelving.ts";
-import { hasTerminal } from "./confirm.ts";
+import type { Taking } from "../shared/setup/downloads/take.ts";
+import { FETCH_LIMITS, sameRepository, takeLibrary } from "../shared/setup/downloads/take.ts";
+import { confirm, hasTerminal, withQuestions } from "./confirm.ts";
 import { wholeNumber } from "./flag.ts";
 import type { LIBRARY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-import { readVariable } from "./invocation.ts";
-import { print } from "./print.ts";
+import { readVariable, withProjectArgument } from "./invocation.ts";
+import { print, printJson } from "./print.ts";
 import { readSettings } from "./settings.ts";
-import { Stopped, type Taking, takeLibrary } from "./take-library.ts";
 
 type LibraryInvocation = Invocation<typeof LIBRARY_FLAGS>;
 
-interface Library {
-  shelf: Shelf;
-  name: string;
-  locked: Locked;
+class Stopped extends KitbagError {
+  override message = "Stopped. The version that you had, if any, is still in place.";
 }
 
-/** `add`, `update` and `remove`. */
-export async function run(typed: LibraryInvocation): Promise<number> {
-  const invocation = withArgument(typed);
+/** `add`, `update`, `remove` and `libraries`. */
+export async function run(typed: LibraryInvocation): Promise<number | undefined> {
+  const invocation = withProjectArgument(typed);
   const { name: command, flags } = invocation;
   const [subject] = invocation.args;
   const settings = readSettings(invocation);
+  if (command === "libraries") return list(settings, flags.json === true);
   const taking = takingOf(invocation, settings);
+  const parts = {
+    ...(flags.skill && { skills: flags.skill }),
+    ...(flags.workingFiles && { workingFiles: true as const }),
+  };
 
   if (command === "add" && subject !== undefined && !LIBRARY_NAME.test(subject)) {
-    const shelf = flags.project !== undefined ? shelvesOf(settings, true)[0] : userShelf(settings);
-    if (shelf) await add(shelf, subject, invocation, settings, taking);
-    return 0;
+    const [shelf = userShelf(settings)] = flags.project !== undefined ? shelvesOf(settings, true) : [];
+    if (flags.name !== undefined && !LIBRARY_NAME.test(flags.name))
+      throw new UsageError(
+        `--name is ${JSON.stringify(flags.name)}. It must be up to 64 letters, digits, dots, _ and -.`,
+      );
+    const wanted = parseSource(subject, settings.home);
+    const path = [wanted.path || [], flags.path ?? []].flat().join("/");
+    return void (await takeLibrary(shelf, flags.name, { ...wanted, path, plugin: flags.plugin, ...parts }, taking));
   }
   if (flags.path || flags.plugin || flags.name)
     throw new UsageError("--path, --plugin and --name need a source, such as owner/repo.");
-  if (command === "remove" && subject === undefined) throw new UsageError(`Name the library: ${kitbag("remove NAME")}`);
+  if (subject === undefined && (command === "remove" || Object.keys(parts).length > 0))
+    throw new UsageError(`Name the library. To see them, run: ${kitbag("libraries")}`);
+
   const libraries = librariesOn(
     flags.user ? [userShelf(settings)] : shelvesOf(settings, flags.project !== undefined),
-    subject,
+    invocation,
     settings,
   );
   // An untrusted project wrote its own lock, so the person must say that they mean it.
   const mayTrustProject = flags.project !== undefined || isProjectTrusted(settings);
   if (libraries.length === 0) print(`No library is locked. Add one: ${kitbag("add owner/repo")}`);
-
   let failures = 0;
   for (const { shelf, name, locked } of libraries) {
-    const order = command === "add" ? locked : newestOf(locked);
+    const skills = locked.skills && flags.skill && { skills: [...new Set([...locked.skills, ...flags.skill])] };
+    const order = command === "add" ? { ...locked, ...parts, ...skills } : newestOf(locked);
     const trust = taking.trust && (mayTrustProject || !shelf.isOfProject);
-    await (command === "remove" ? remove(shelf, name) : takeLibrary(shelf, name, order, { ...taking, trust })).catch(
-      (error) => {
-        if (!(error instanceof KitbagError) || error instanceof Stopped) throw error;
-        console.error(printable(`${name}: ${error.message}`));
-        failures++;
-      },
-    );
+    const work =
+      command === "remove"
+        ? unshelve(shelf, name).then(() => print(`${name} is removed from ${shelf.lockFile}.`))
+        : takeLibrary(shelf, name, order, { ...taking, trust });
+    await work.catch((error) => {
+      if (!(error instanceof KitbagError) || error instanceof Stopped) throw error;
+      console.error(printable(`${name}: ${error.message}`));
+      failures++;
+    });
   }
   return failures > 0 ? 1 : 0;
 }
 
-/** In `kitbag add --project owner/repo`, the flag has taken the source for its folder. */
-function withArgument(invocation: LibraryInvocation): LibraryInvocation {
-  const { args, flags } = invocation;
-  if (args.length > 0 || !flags.project || statOf(flags.project)?.isDirectory()) return invocation;
-  return { ...invocation, args: [flags.project], flags: { ...flags, project: "" } };
+function list(settings: Settings, asJson: boolean): undefined {
+  const rows = libraryRows(openLibrary(settings).current);
+  if (asJson) return printJson(rows);
+  if (rows.length === 0) return print(`No library is locked. Add one: ${kitbag("add owner/repo")}`);
+  return print(
+    paragraphs(
+      ...rows.map(
+        ({ name, scope, state, address, commit, holds }) =>
+          `${name} (${scope}, ${state})\n  ${address}, at ${commit.slice(0, 7)}${holds && `\n  ${holds}`}`,
+      ),
+    ),
+  );
 }
 
 /** Nearest first. */
@@ -92,38 +116,46 @@ function takingOf(invocation: LibraryInvocation, settings: Settings): Taking {
   const { flags } = invocation;
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => stop.abort(new Stopped()));
-
+  const unlessStopped = <T>(answer: T | undefined): T | Promise<never> => answer ?? Promise.reject(new Stopped());
+  const asking: Partial<Taking> = {
+    ask: (question, usual) => confirm(question, usual).then(unlessStopped),
+    async choose(question, choices) {
+      print(choices.map((choice, at) => `  ${at + 1}. ${choice}`).join("\n"));
+      const answer = await withQuestions((ask) => ask(`${question} Type its number:`)).then(unlessStopped);
+      return choices[Number(answer) - 1] ?? choices.find((choice) => choice === answer);
+    },
+  };
   return {
     env: settings.env,
     signal: stop.signal,
     isAttended: hasTerminal(),
-    seconds: readVariable(invocation, "KITBAG_FETCH_SECONDS", wholeNumber(1, 86_400)) ?? 300,
-    bytes: (readVariable(invocation, "KITBAG_FETCH_MB", wholeNumber(1)) ?? 500) * 2 ** 20,
+    seconds: readVariable(invocation, "KITBAG_FETCH_SECONDS", wholeNumber(1, 86_400)) ?? FETCH_LIMITS.seconds,
+    bytes: (readVariable(invocation, "KITBAG_FETCH_MB", wholeNumber(1)) ?? FETCH_LIMITS.megabytes) * 2 ** 20,
     yes: flags.yes === true,
     trust: flags.trust === true,
+    onlyLists: flags.list,
+    say: print,
+    ...(hasTerminal() && asking),
   };
 }
 
-function add(
-  shelf: Shelf,
-  source: string,
-  { flags }: LibraryInvocation,
-  { home }: Settings,
-  taking: Taking,
-): Promise<void> {
-  const wanted = parseSource(source, home);
-  const name = flags.name ?? nameAfter(wanted.url);
-  if (!LIBRARY_NAME.test(name))
-    throw new UsageError(`--name is ${JSON.stringify(name)}. It must be up to 64 letters, digits, dots, _ and -.`);
-  const path = [wanted.path ?? [], flags.path ?? []].flat().join("/");
-  const order: Order = { ...wanted, path, plugin: flags.plugin };
-  return takeLibrary(shelf, name, order, taking);
-}
-
-function librariesOn(shelves: Shelf[], wanted: string | undefined, { project }: Settings): Library[] {
+/** All the libraries of these locks, or those that the argument means: a name, or the address that was added. */
+function librariesOn(
+  shelves: Shelf[],
+  { name: command, args: [wanted] }: LibraryInvocation,
+  { project, home }: Settings,
+): LockedLibrary[] {
   const all = shelves.flatMap((shelf) => [...lockedOn(shelf)].map(([name, locked]) => ({ shelf, name, locked })));
   if (wanted === undefined) return all;
-  const found = all.filter(({ name }) => name === wanted);
+  const address = LIBRARY_NAME.test(wanted) ? undefined : parseSource(wanted, home);
+  const part = address?.path || address?.refAndPath;
+  const isMeant = ({ name, locked }: LockedLibrary): boolean => {
+    const { url, path } = locked.marketplace ?? locked;
+    return address
+      ? sameRepository(url) === sameRepository(address.url) && (!part || `/${part}`.endsWith(`/${path}`))
+      : name === wanted;
+  };
+  const found = all.filter(isMeant);
   if (new Set(found.map(({ shelf }) => shelf.isOfProject)).size > 1) {
     const places = found.map(
       ({ shelf, locked }) => `${describeAddress(locked)} in ${displayPath(shelf.lockFile, project)}`,
@@ -132,13 +164,18 @@ function librariesOn(shelves: Shelf[], wanted: string | undefined, { project }: 
       `The name ${wanted} is ambiguous: it is ${places.join(", and ")}. Add --user for yours, or --project for the project's.`,
     );
   }
-  if (found.length > 0) return found.slice(0, 1);
-  const names = all.map(({ name }) => name);
-  const fix = didYouMean(wanted, names, "To add one, give owner/repo, a URL or ./FOLDER.");
-  throw new KitbagError(`There is no library named ${wanted}. ${fix}`);
-}
-
-async function remove(shelf: Shelf, name: string): Promise<void> {
-  await unshelve(shelf, name);
-  print(`${name} is removed from ${shelf.lockFile}.`);
+  if (address && command === "remove" && found.length > 1)
+    throw new KitbagError(
+      `Several libraries come from ${wanted}. Name one: ${found.map(({ name }) => name).join(", ")}.`,
+    );
+  if (found.length > 0) return address ? found : found.slice(0, 1);
+  const otherwise =
+    command === "add" ? "To add one, give owner/repo, a URL or ./FOLDER." : `To see them, run: ${kitbag("libraries")}`;
+  throw new KitbagError(
+    `There is no library named ${wanted}. ${didYouMean(
+      wanted,
+      all.map(({ name }) => name),
+      otherwise,
+    )}`,
+  );
 }

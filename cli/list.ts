@@ -3,14 +3,14 @@ import { kitbag } from "../shared/base/own-command.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { formatDiagnostic } from "../shared/library/diagnostic.ts";
-import { KINDS, shadowOf } from "../shared/library/entry.ts";
+import { KINDS, shadowOf, sourceName } from "../shared/library/entry.ts";
 import type { JSON_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print, printJson, printTable } from "./print.ts";
 import { readSettings } from "./settings.ts";
 
 export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
-  const { entries, diagnostics, settings } = openLibrary(readSettings(invocation)).current;
+  const { entries, disabled, diagnostics, settings } = openLibrary(readSettings(invocation)).current;
   const { args } = invocation;
   if (/^(?:hooks?|memor(?:y|ies))$/.test(args[0] ?? ""))
     throw new UsageError(
@@ -18,7 +18,7 @@ export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
     );
   const kind = KINDS.find((known) => known === args[0]?.replace(/s$/, ""));
   const words = args.slice(kind ? 1 : 0).map((word) => word.toLowerCase());
-  const sorted = entries
+  const sorted = [...entries, ...(invocation.flags.json ? [] : disabled)]
     .filter((entry) => entry.kind === (kind ?? entry.kind))
     .filter(({ name, description }) => words.every((word) => `${name} ${description}`.toLowerCase().includes(word)))
     .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
@@ -29,6 +29,7 @@ export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
         name,
         description,
         scope: source.scope,
+        library: source.download,
         path,
       })),
     );
@@ -41,8 +42,8 @@ export function run(invocation: Invocation<typeof JSON_FLAGS>): undefined {
       sorted.map((entry) => [
         entry.kind,
         entry.name,
-        entry.source.scope,
-        (shadowOf(entry) ? "(shadowed) " : "") + entry.description,
+        entry.source.download ? sourceName(entry.source) : entry.source.scope,
+        (disabled.includes(entry) ? "(off) " : shadowOf(entry) ? "(shadowed) " : "") + entry.description,
       ]),
     );
   }

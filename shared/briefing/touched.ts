@@ -12,6 +12,7 @@ import { readEntries } from "../library/entries.ts";
 import type { Guidance } from "../library/entry.ts";
 import { projectLayout } from "../library/layout.ts";
 import { SourceReader } from "../library/source-reader.ts";
+import { isSwitchedOff } from "../library/switches.ts";
 import type { Access } from "../permissions/access.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Settings } from "../settings/settings.ts";
@@ -96,11 +97,13 @@ function foldersOf(settings: Settings, file: string): string[] {
 }
 
 /** These are read when a file there is touched, since no watcher could cover every folder of a project. */
-function folderRules({ settings, trusted, config }: Catalog, folder: string): Guidance[] {
+function folderRules({ settings, trusted, config, off }: Catalog, folder: string): Guidance[] {
   const source = { scope: "project", root: realPath(projectRoot(settings) ?? folder), trusted } as const;
   const report = (found: Diagnostic): void => log.warn(formatDiagnostic(found, settings.project));
   const entries = readEntries([projectLayout(new SourceReader(new DiskView(), source, report), folder)], ["rule"]);
-  return admitted(entries, config, settings, report).filter((entry): entry is Guidance => entry.kind === "rule");
+  return admitted(entries, config, settings, report).filter(
+    (entry): entry is Guidance => entry.kind === "rule" && !isSwitchedOff(entry, off),
+  );
 }
 
 /** When a call has touched files. */

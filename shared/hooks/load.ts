@@ -5,11 +5,14 @@ import { asObject } from "../base/json.ts";
 import { memoise } from "../base/memoise.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Config } from "../library/config.ts";
+import { sourceName } from "../library/entry.ts";
+import type { Switch } from "../library/switches.ts";
+import { isSameSwitch } from "../library/switches.ts";
 import type { Hook } from "../pipeline/hook.ts";
 import { hookProblem } from "../pipeline/manager.ts";
 import { BUILTIN_HOOKS } from "./builtin.ts";
 import { declaredHooks, inPlaceOfGuard, type LoadedHooks } from "./declared.ts";
-import { withOrigin } from "./origins.ts";
+import { originOf, withOrigin } from "./origins.ts";
 
 const IMPORT_MS = 10_000;
 
@@ -24,8 +27,23 @@ export const loadHooks = memoise(async (catalog: Catalog): Promise<LoadedHooks> 
     ...(await Promise.all(hookModules.map(loadModule))),
     ...hooks.map((block) => declaredHooks(catalog, { ...block, pluginRoot: block.source.plugin?.root })),
   ];
-  return { hooks: loaded.flatMap((part) => part.hooks), problems: loaded.flatMap((part) => part.problems) };
+  const isOff = (hook: Hook): boolean =>
+    catalog.off.some((one) => isSameSwitch(one, switchForHook(hook) ?? { kind: "hook", name: "" }));
+  const switched = (hook: Hook): Hook => (isOff(hook) ? withOrigin({ ...hook, enabled: false }, originOf(hook)) : hook);
+  return {
+    hooks: loaded.flatMap((part) => part.hooks.map(switched)),
+    problems: loaded.flatMap((part) => part.problems),
+  };
 });
+
+/** Undefined for a hook that is not the person's to switch: a built-in one, or one that their organisation has set. */
+export function switchForHook(hook: Hook): Switch | undefined {
+  const { path, source, event, runs, matcher } = originOf(hook);
+  if (!path || source?.scope === "managed") return undefined;
+  // The path of a plugin or a download changes with each version, and a project's with each worktree.
+  const from = (source && source.scope !== "source") || source?.download ? sourceName(source) : path;
+  return { kind: "hook", name: runs ? [event, matcher?.source, runs].filter(Boolean).join(" ") : hook.name, from };
+}
 
 /** A module that does not load whole keeps its last good hooks. With none, there is no telling what it would guard. */
 async function loadModule({ path, modified }: Config["hookModules"][number]): Promise<LoadedHooks> {

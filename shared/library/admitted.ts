@@ -13,12 +13,14 @@ export function admitted(entries: Entry[], config: Config, settings: Settings, r
   const hiding = config.deny.filter((rule) => rule.specifier && namesTool(rule, "Read"));
   const places = { cwd: workingFolder(settings), home: settings.home, projectRoot: projectRoot(settings) };
   return entries.flatMap((entry) => {
-    const { path, real, isBorrowed } = entry;
+    const { path, real, isBorrowed, borrows } = entry;
     const hides = (rule: Rule): boolean =>
       catchesPath(rule, real, places) && (isBorrowed || !catchesPath(rule, path, places));
-    const rule = real !== path || isBorrowed ? hiding.find(hides) : undefined;
+    const rule =
+      (real !== path || isBorrowed ? hiding.find(hides) : undefined) ??
+      (borrows && hiding.find((one) => borrows.some((other) => catchesPath(one, other, places))));
     if (!rule) return restricted(entry, config.restrictions);
-    const cause = `It would serve ${real}, which the rule ${rule.text} hides.`;
+    const cause = `It would serve ${borrows?.join(" or ") ?? real}, which the rule ${rule.text} hides.`;
     report({
       severity: "error",
       code: "denied-file",

@@ -11,6 +11,8 @@ import { type Agent, type Entry, type Guidance, type Invocable, isInvocable, KIN
 import { placesToGuard } from "./guarded-places.ts";
 import { Namespace } from "./namespace.ts";
 import { findSources } from "./sources.ts";
+import type { Switch } from "./switches.ts";
+import { isSwitchedOff, offInOtherTools } from "./switches.ts";
 
 /** An immutable snapshot of everything that the user's files say. */
 export interface Catalog {
@@ -20,6 +22,9 @@ export interface Catalog {
   config: Config;
   /** Highest first. */
   entries: Entry[];
+  /** The entries that the person has switched off, and all the switches that hold here. */
+  disabled: Entry[];
+  off: Switch[];
   invocables: Namespace<Invocable>;
   agents: Namespace<Agent>;
   rules: Namespace<Guidance>;
@@ -41,13 +46,17 @@ export function openLibrary(settings: Settings, kinds: readonly Kind[] = KINDS):
 function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catalog {
   const diagnostics = new Map<string, Diagnostic>();
   const report = (found: Diagnostic): void => void diagnostics.set(`${found.path} ${found.cause}`, found);
-  const { layouts, trusted } = findSources(disk, settings, report, kinds.includes("skill"));
+  const { layouts, trusted, off, toolConfigs } = findSources(disk, settings, report, kinds.includes("skill"));
   const config = readConfig(layouts, settings.home);
   const lapses = [...diagnostics.values()].filter(
     ({ severity, code }) => severity === "error" || code === "empty-settings",
   );
-  const entries = admitted(readEntries(layouts, kinds), config, settings, report);
-  config.guarded = placesToGuard(settings, layouts, config, entries);
+  const isOffElsewhere =
+    kinds.includes("skill") || kinds.includes("agent") ? offInOtherTools(toolConfigs, settings.home) : () => false;
+  const all = admitted(readEntries(layouts, kinds), config, settings, report).filter((entry) => !isOffElsewhere(entry));
+  const disabled = all.filter((entry) => isSwitchedOff(entry, off));
+  const entries = disabled.length > 0 ? all.filter((entry) => !isSwitchedOff(entry, off)) : all;
+  config.guarded = placesToGuard(settings, layouts, config, all);
   const found = [...diagnostics.values()];
   const guidance = (kind: "rule" | "style"): Namespace<Guidance> =>
     new Namespace(
@@ -66,6 +75,8 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
     trusted,
     config,
     entries,
+    disabled,
+    off,
     invocables: new Namespace(invocables, "command or skill", found),
     agents,
     rules: guidance("rule"),

@@ -1,3 +1,5 @@
+import { parse } from "node:path";
+import { sep } from "node:path";
 import type { Refusal } from "../base/frontmatter/document.ts";
 import { LIMITS } from "../base/limits.ts";
 import { withoutHidden } from "../base/text/hidden.ts";
@@ -24,16 +26,36 @@ export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] 
   for (const layout of layouts) {
     for (const [kind, key] of Object.entries(FOLDERS) as [Kind, (typeof FOLDERS)[Kind]][]) {
       if (!kinds.includes(kind)) continue;
+      const first = entries.length;
       for (const found of filesOf(layout, kind, layout[key] ?? [])) {
         const entry = readEntry(layout, found);
         const known = names.get(found.file.real) ?? [];
         if (!entry || known.includes(entry.ownName) || (layout.guest && known.length > 0 && !found.isInline)) continue;
+        if (
+          layout.onlySkills &&
+          ![entry.ownName, ...entry.shortNames].some((name) => layout.onlySkills?.includes(name))
+        )
+          continue;
         names.set(found.file.real, [...known, entry.ownName]);
         entries.push(entry);
       }
+      putOriginalsFirst(entries, first);
     }
   }
   return entries;
+}
+
+/** Of two files that declare one name, the one that is also called so wins, or else the one that lies less deep. */
+function putOriginalsFirst(entries: Entry[], from: number): void {
+  const rank = ({ folder, path, declaredName }: Entry): number =>
+    ((folder?.name ?? parse(path).name) === declaredName ? 0 : 1000) + path.split(sep).length;
+  const places = new Map<string, number>();
+  for (let at = from; at < entries.length; at++) {
+    const entry = entries[at] as Entry;
+    const place = places.get(entry.ownName);
+    if (place === undefined) places.set(entry.ownName, at);
+    else if (rank(entry) < rank(entries[place] as Entry)) entries.splice(at, 1, ...entries.splice(place, 1, entry));
+  }
 }
 
 function filesOf({ reader, skips, find }: Layout, kind: Kind, paths: string[]): Found[] {
@@ -124,6 +146,7 @@ function placementOf(
     shadowedBy: undefined,
     guest,
     isBorrowed: found.isBorrowed,
+    borrows: found.borrows,
     isCopy: false,
   };
 }

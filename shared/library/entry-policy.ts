@@ -101,9 +101,9 @@ export function rulesOf(catalog: Catalog, entry: Entry, texts: string[] | undefi
 
 /** The folders that an entry's own files are in. The user's folder also holds credentials, so it is not one. */
 export function ownFolders({ source, path, folder }: Pick<Entry, "source" | "path" | "folder">): string[] {
-  if (!source.trusted) return source.download ? [source.root] : [];
+  if (!source.trusted) return source.downloadRoot ? [source.downloadRoot] : [];
   const shared = ["commands", "skills", "agents", "rules"].map((name) => join(source.root, name));
-  const roots = source.scope === "user" ? [...shared, dirname(realPath(path))] : [source.root];
+  const roots = source.scope === "user" ? [...shared, dirname(realPath(path))] : [source.downloadRoot ?? source.root];
   return [
     ...roots.filter((root) => source.scope !== "user" || root !== source.root),
     ...(folder ? [folder.real] : []),

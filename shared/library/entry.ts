@@ -1,5 +1,6 @@
 import type { Document } from "../base/frontmatter/document.ts";
 import type { JsonObject } from "../base/json.ts";
+import { count } from "../base/text/lines.ts";
 import type { Place } from "../base/watch/places.ts";
 import type { Extras } from "../hosts/dialects/dialect.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
@@ -21,6 +22,8 @@ export interface Source {
   isNamed?: boolean;
   /** For a download: its name in the lock. */
   download?: string;
+  /** The real folder of the whole download, within which its links and its plugins' may lead. */
+  downloadRoot?: string;
   isInProjectLock?: boolean;
 }
 
@@ -116,6 +119,8 @@ export interface Placement {
   guest?: string;
   /** Whether its file can lie anywhere, since a tool's config names it. */
   isBorrowed?: boolean;
+  /** The real paths of more files that such a config has put into its text. */
+  borrows?: string[];
   /** Whether it is the same entry once more, in another tool's folder. It is then not offered. */
   isCopy?: boolean;
 }
@@ -132,4 +137,15 @@ export function isInvocable(entry: Entry): entry is Invocable {
 /** The file that has taken this entry's name. Rules of one name all apply, so none has one. */
 export function shadowOf({ kind, shadowedBy }: Entry): string | undefined {
   return kind === "rule" ? undefined : shadowedBy;
+}
+
+/** Where an entry or a hook comes from, in the person's words. */
+export function sourceName({ scope, plugin, download }: Source): string {
+  return download ? `library ${download}` : plugin ? `plugin ${plugin.name}` : scope === "builtin" ? "built in" : scope;
+}
+
+/** Such as "2 commands, 1 skill". */
+export function countKinds(entries: { kind: string }[]): string {
+  const amounts = KINDS.map((kind) => [kind, entries.filter((entry) => entry.kind === kind).length] as const);
+  return amounts.flatMap(([kind, amount]) => (amount > 0 ? count(amount, kind) : [])).join(", ");
 }

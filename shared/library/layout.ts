@@ -24,6 +24,8 @@ export interface Layout {
   /** What stands before its entries' names, if not a plugin's name. */
   prefix?: string;
   guest?: string;
+  /** The names of the only skills that are wanted. */
+  onlySkills?: string[];
 }
 
 /** A folder laid out like `.claude`. */

@@ -106,12 +106,12 @@ function qualifiedName({ source, ownName, guest }: Placement): string {
 }
 
 /** Repositories keep one command in the folders of several tools. */
-function isCopyOf(holder: Placement, entry: Placement): boolean {
+function isCopyOf(holder: Placement & { body?: string }, entry: Placement & { body?: string }): boolean {
   const [a, b] = [holder.source, entry.source];
   const isSamePlace = a.download === b.download && (a.scope === "user" ? b.scope === "user" : a.root === b.root);
   return (
     entry.guest !== undefined &&
-    holder.guest !== entry.guest &&
+    (holder.guest !== entry.guest || holder.body === entry.body) &&
     isSamePlace &&
     loosely(holder.ownName) === loosely(entry.ownName)
   );

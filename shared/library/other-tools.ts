@@ -1,15 +1,17 @@
 import { basename, dirname, join, resolve } from "node:path";
-import { isInside } from "../base/files/paths.ts";
-import { asString, type JsonObject } from "../base/json.ts";
+import { expandHome, isInside, toPosix } from "../base/files/paths.ts";
+import { asObject, asString, asStrings, type JsonObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { memoise } from "../base/memoise.ts";
-import type { Machine } from "../base/process/environment.ts";
 import type { FileText } from "../base/watch/file-text.ts";
 import type { Place } from "../base/watch/places.ts";
-import type { Configured, Dialect, FileKind, Places } from "../hosts/dialects/dialect.ts";
+import type { Dialect, FileKind, Places } from "../hosts/dialects/dialect.ts";
 import { DIALECTS } from "../hosts/dialects/dialects.ts";
 import { gemini } from "../hosts/dialects/gemini.ts";
 import { parseToml } from "../hosts/dialects/translating.ts";
+import { matchesWildcards } from "../permissions/rule.ts";
+import type { Settings } from "../settings/settings.ts";
+import { workingFolder } from "../settings/settings.ts";
 import type { Kind } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -37,7 +39,7 @@ export function otherToolLayouts(reader: SourceReader, root: string, configs: To
 
 export function userToolLayouts(
   readerOf: (folder: string) => SourceReader,
-  machine: Machine,
+  machine: Settings,
   configs: ToolConfigs,
 ): Layout[] {
   return DIALECTS.flatMap((dialect) =>
@@ -51,9 +53,26 @@ export function userToolLayouts(
       });
       const extensions = dialect === gemini ? reader.find(join(folder, "extensions")) : undefined;
       const installed = extensions?.kind === "folder" ? reader.children(extensions) : [];
-      return [own, ...installed.flatMap(({ path }) => extensionLayout(readerOf(path), path) ?? [])];
+      const enablement = extensions && reader.json(join(extensions.path, "extension-enablement.json"))?.value;
+      const layouts = installed.flatMap(
+        ({ path, kind }) => (kind === "folder" && extensionLayout(readerOf(path), path)) || [],
+      );
+      return [
+        own,
+        ...layouts.filter(({ prefix = "" }) =>
+          isEnabledIn(workingFolder(machine), asObject(enablement?.[prefix]).overrides),
+        ),
+      ];
     }),
   );
+}
+
+/** Gemini CLI keeps patterns of folders for each extension. The last that matches wins, and `!` means off. */
+function isEnabledIn(folder: string, overrides: unknown): boolean {
+  const here = `/${toPosix(folder)}/`.replace(/\/+/g, "/");
+  return !asStrings(overrides)
+    .findLast((pattern) => matchesWildcards(pattern.replace(/^!/, ""), here))
+    ?.startsWith("!");
 }
 
 /** A Gemini extension is like a plugin. Its servers are left to Gemini CLI. */
@@ -185,9 +204,12 @@ function withConfigured(
   );
   const found = [...files];
   for (const place of places) {
-    for (const { name, definition, file: path, ...entry } of configuredIn(reader, dialect, place)) {
+    for (const { name, file: path, ...entry } of dialect.config?.entriesIn(configIn(reader, place, "config_file")) ??
+      []) {
       if (entry.kind !== kind) continue;
-      const file = path ? reader.find(resolve(dirname(place.path), path)) : undefined;
+      const definition = { ...entry.definition };
+      const file = path ? namedFile(reader, place, path) : undefined;
+      const borrows = path ? [] : fillFileMarks(reader, place, definition);
       const same = found.find((one) => (file ? one.file.real === file.real : one.name === name));
       if (same) same.definition = { ...definition, ...same.definition };
       else if (!path || file?.kind === "file")
@@ -199,6 +221,7 @@ function withConfigured(
           file: file ?? place,
           isInline: !file,
           isBorrowed: file !== undefined,
+          borrows: borrows.length > 0 ? borrows : undefined,
         });
     }
   }
@@ -210,10 +233,35 @@ const tomlIn = memoise((content: FileText): JsonObject => {
   return parsed && "value" in parsed ? parsed.value : {};
 });
 
-function configuredIn(reader: SourceReader, { config }: Dialect, place: Place): Configured[] {
-  const isToml = place.name.endsWith(".toml");
-  const content = isToml ? reader.disk.read(place, LIMITS.settingsFile) : undefined;
-  // Most configs define no agent, and the parser is slow to load.
-  if (content && (content.error || !content.text.includes("config_file"))) return [];
-  return config?.entriesIn(content ? tomlIn(content) : (reader.json(place.path)?.value ?? {})) ?? [];
+/** Most TOML configs lack the word that matters, and the parser is slow to load. */
+export function configIn(reader: SourceReader, place: Place, word: string): JsonObject {
+  if (!place.name.endsWith(".toml")) return reader.json(place.path)?.value ?? {};
+  const content = reader.disk.read(place, LIMITS.settingsFile);
+  return !content.error && content.text.includes(word) ? tomlIn(content) : {};
+}
+
+function namedFile(reader: SourceReader, config: Place, written: string): Place | undefined {
+  const file = reader.find(resolve(dirname(config.path), expandHome(written, reader.home ?? "~")));
+  if (file?.kind === "file") return file;
+  const cause = `It names the file ${written}, which is not there.`;
+  return void reader.report({
+    severity: "error",
+    code: "missing-file",
+    path: config.path,
+    line: 1,
+    cause,
+    fix: "Add the file, or mend the path.",
+  });
+}
+
+/** Puts the text of each file in place of OpenCode's `{file:PATH}`, and returns the real paths. */
+function fillFileMarks(reader: SourceReader, config: Place, definition: JsonObject): string[] {
+  const used: string[] = [];
+  for (const key of ["prompt", "template"].filter((own) => typeof definition[own] === "string"))
+    definition[key] = String(definition[key]).replace(/\{file:([^}]+)\}/g, (mark, written) => {
+      const file = namedFile(reader, config, written);
+      const content = file && reader.disk.read(file, LIMITS.file);
+      return file && content && !content.error && used.push(file.real) ? content.text.trim() : mark;
+    });
+  return used;
 }

@@ -6,6 +6,7 @@ import type { Settings } from "../settings/settings.ts";
 import type { Plugin } from "./entry.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
+import { isEntryFile, isSkillFile } from "./walk.ts";
 
 export const MANIFEST = join(".claude-plugin", "plugin.json");
 export const MARKETPLACE = join(".claude-plugin", "marketplace.json");
@@ -73,10 +74,19 @@ export function pluginLayout(
   const usual = claudeLayout(reader, root);
   // Several plugins of a marketplace can share its root, each listing the skills that are its own.
   const ownsFolder = !(listing.skills && /^\.\/?$/.test(asString(listing.source) ?? ""));
+  const [listed, usualSkills] = [paths("skills"), reader.find(join(root, "skills"))];
+  // Claude Code looks only one level down. A manifest that lists deeper skills means to leave the others out.
+  const unlisted =
+    listed && usualSkills?.kind === "folder"
+      ? reader
+          .children(usualSkills)
+          .filter((child) => (child.kind === "folder" ? reader.children(child).some(isSkillFile) : isEntryFile(child)))
+          .map(({ path }) => path)
+      : [join(root, "skills")];
   const inline = asList(manifest.hooks).filter(isObject);
   return {
     reader,
-    skills: [...(ownsFolder ? [join(root, "skills"), join(root, "SKILL.md")] : []), ...(paths("skills") ?? [])],
+    skills: [...(ownsFolder ? [...unlisted, join(root, "SKILL.md")] : []), ...(listed ?? [])],
     commands: paths("commands") ?? usual.commands,
     agents: paths("agents") ?? usual.agents,
     // A plugin's CLAUDE.md is for those who work on the plugin.

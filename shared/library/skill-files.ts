@@ -1,16 +1,18 @@
-import { relative, resolve } from "node:path";
+import { dirname, relative, resolve, sep } from "node:path";
 import { KitbagError } from "../base/errors.ts";
 import { cutBytes } from "../base/files/decode.ts";
-import { statOf, toPosix } from "../base/files/paths.ts";
+import { isInside, realPath, statOf, toPosix } from "../base/files/paths.ts";
 import { readBytes } from "../base/files/read.ts";
 import { formatSize, LIMITS } from "../base/limits.ts";
 import { withoutHidden } from "../base/text/hidden.ts";
 import { didYouMean } from "../base/text/near-names.ts";
 import type { Place } from "../base/watch/places.ts";
+import { isIgnoredName } from "../base/watch/places.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Catalog } from "./catalog.ts";
 import type { Invocable } from "./entry.ts";
+import { sourceName } from "./entry.ts";
 import { basePolicy, withEntry } from "./entry-policy.ts";
 
 /** A skill's other files that may be read, by their paths inside its folder. */
@@ -22,7 +24,31 @@ export function supportingFiles(catalog: Catalog, skill: Invocable): Map<string,
   return new Map(readable.map((file) => [toPosix(relative(folder.path, file.path)), file]));
 }
 
-/** Only a file that the walk found can be named, so no path leads anywhere else. */
+/** A file of another skill in the same library, or one there that this skill's text names. */
+function neighbourOf(
+  { entries, disabled }: Catalog,
+  skill: Invocable,
+  name: string,
+  path: string,
+): { path: string } | undefined {
+  const { source, folder, body } = skill;
+  const owner = [...entries, ...disabled].find(
+    (other) => other.path === path || other.files.some((file) => file.path === path),
+  );
+  const isClosed =
+    owner && (disabled.includes(owner) || (owner.path === path && "modelInvocable" in owner && !owner.modelInvocable));
+  if (!folder || isClosed) return undefined;
+  if (owner?.kind === "skill" && sourceName(owner.source) === sourceName(source) && owner.source.root === source.root)
+    return { path };
+  // A project or the person's own folder holds much that is no part of a library.
+  const library =
+    source.downloadRoot ?? (source.plugin || source.isNamed ? source.root : realPath(dirname(folder.path)));
+  const real = realPath(path);
+  const isShared = isInside(library, real) && !relative(library, real).split(sep).some(isIgnoredName);
+  return isShared && body.includes(name) && statOf(real)?.isFile() ? { path } : undefined;
+}
+
+/** Only a file of the skill or of its library can be named, so no path leads anywhere else. */
 export function readSkillFile(
   catalog: Catalog,
   skill: Invocable,
@@ -30,7 +56,7 @@ export function readSkillFile(
   policy: Policy = basePolicy(catalog),
 ): Buffer {
   const path = resolve(skill.folder?.path ?? skill.path, name);
-  const file = skill.files.find((candidate) => candidate.path === path);
+  const file = skill.files.find((candidate) => candidate.path === path) ?? neighbourOf(catalog, skill, name, path);
   if (!file) {
     const known = [...supportingFiles(catalog, skill).keys()];
     const others = known.length > 0 ? `It has ${known.slice(0, 20).join(", ")}.` : "It has no other files.";

@@ -12,6 +12,7 @@ import { lineCounter } from "../base/text/lines.ts";
 import type { DiskView } from "../base/watch/disk-view.ts";
 import type { Place } from "../base/watch/places.ts";
 import { PLUGIN_MARK } from "../base/watch/places.ts";
+import type { Settings } from "../settings/settings.ts";
 import { type Report, unreadable } from "./diagnostic.ts";
 import type { Source } from "./entry.ts";
 import { readLastGood } from "./last-good.ts";
@@ -41,12 +42,16 @@ export class SourceReader {
     readonly disk: DiskView,
     readonly source: Source,
     readonly report: Report,
-    /** Where the last good text of a broken file may be found. */
-    private readonly kitbagHome?: string,
+    /** Kitbag's home has the last good text of a broken file. */
+    private readonly homes?: Pick<Settings, "home" | "kitbagHome">,
   ) {}
 
+  get home(): string | undefined {
+    return this.homes?.home;
+  }
+
   as(source: Source): SourceReader {
-    return new SourceReader(this.disk, source, this.report, this.kitbagHome);
+    return new SourceReader(this.disk, source, this.report, this.homes);
   }
 
   find(path: string): Place | undefined {
@@ -98,7 +103,7 @@ export class SourceReader {
       known.set(path, file.value);
       return file;
     }
-    const lastGood = known.get(path) ?? (this.kitbagHome ? readLastGood(this.kitbagHome, path) : undefined);
+    const lastGood = known.get(path) ?? (this.homes && readLastGood(this.homes.kitbagHome, path));
     return lastGood ? { ...file, isBroken: true, lastGood } : file;
   }
 
@@ -133,7 +138,7 @@ export class SourceReader {
       this.#skip(place, "broken-link", "The link leads nowhere, or to itself.", "Point it at a file, or remove it.");
       return false;
     }
-    if (this.source.trusted || isInside(this.source.root, place.real)) return true;
+    if (this.source.trusted || isInside(this.source.downloadRoot ?? this.source.root, place.real)) return true;
     this.#skip(
       place,
       "untrusted-link",

@@ -14,6 +14,8 @@ import type { ToolConfigs } from "./other-tools.ts";
 import { otherToolLayouts, userToolLayouts } from "./other-tools.ts";
 import { installedLayouts, type PluginSettings, withSkillFolderPlugins } from "./plugins.ts";
 import { SourceReader } from "./source-reader.ts";
+import type { Switch } from "./switches.ts";
+import { readSwitches } from "./switches.ts";
 
 /** The layout of every source, highest first, and whether the project is trusted. */
 export function findSources(
@@ -21,13 +23,13 @@ export function findSources(
   settings: Settings,
   report: Report,
   readsSkills: boolean,
-): { layouts: Layout[]; trusted: boolean } {
+): { layouts: Layout[]; trusted: boolean; off: Switch[]; toolConfigs: ToolConfigs } {
   const reader = (scope: Scope, root: string, trusted = true, declaredIn?: string): SourceReader =>
     new SourceReader(
       disk,
       { scope, root: realPath(root), trusted, declaredIn, isNamed: scope === "source" },
       report,
-      settings.kitbagHome,
+      settings,
     );
   const managed = managedLayout(reader("managed", settings.managedFolder), settings.managedFolder);
 
@@ -52,11 +54,14 @@ export function findSources(
     layout.settings ? withSkillFolderPlugins(layout, chosen, readsSkills) : [layout];
   const { givenAgents } = settings;
   const toolConfigs: ToolConfigs = [];
+  const off = readSwitches(userReader, settings);
+  const named = (root: string, own = reader("source", root)): Layout[] =>
+    namedSourceLayouts(own, root, { chosen, takesWorkingFiles: true, newReader: own });
   const layouts = [
     managed,
     ...(givenAgents ? [{ reader: reader("source", givenAgents), agents: [givenAgents] }] : []),
     ...project.flatMap(withPlugins),
-    ...settings.sources.flatMap((root) => namedSourceLayouts(reader("source", root), root, chosen)),
+    ...settings.sources.flatMap((root) => named(root)),
     ...user.flatMap(withPlugins),
     ...(settings.features.personalFolders ? installedLayouts(userReader, settings, chosen) : []),
     builtinLayout(reader("builtin", builtFile(settings, "builtin")), settings),
@@ -64,12 +69,12 @@ export function findSources(
     ...(settings.features.personalFolders
       ? userToolLayouts((folder) => reader("user", folder), settings, toolConfigs)
       : []),
-    ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen),
+    ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen, off),
   ];
   // A source's guests too come after every file in Claude Code's form.
   const rank = ({ guest, reader: { source } }: Layout): number =>
     !guest ? 0 : source.download ? 4 : ["project", "source", "user"].indexOf(source.scope) + 1;
-  return { layouts: layouts.sort((a, b) => rank(a) - rank(b)), trusted };
+  return { layouts: layouts.sort((a, b) => rank(a) - rank(b)), trusted, off, toolConfigs };
 }
 
 function readTrust(disk: DiskView, settings: Settings): string {

@@ -17,6 +17,7 @@ export interface Found {
   definition?: JsonObject;
   isInline?: boolean;
   isBorrowed?: boolean;
+  borrows?: string[];
   /** A rule whose place says that it is always in force. */
   isAlways?: boolean;
 }
@@ -44,6 +45,8 @@ export function findEntries(reader: SourceReader, kind: Kind, path: string): Fou
   } else if (kind === "skill" && isSkillFile(place)) {
     const folder = reader.find(dirname(path));
     if (folder) walkSkills(reader, folder, [], found);
+    // The other Markdown files beside it are its own.
+    return found.filter((skill) => skill.folder);
   } else {
     found.push({ kind, file: place, name: stem(place) });
   }

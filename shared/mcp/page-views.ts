@@ -25,6 +25,15 @@ export type EntryDetail = EntryRow & {
   problems: Problem[];
 };
 
+export type LibraryRow = {
+  name: string;
+  scope: "user" | "project";
+  address: string;
+  commit: string;
+  holds: string;
+  state: "off" | "missing" | "trusted" | "text only";
+};
+
 export type MemoryKey = { file: string; scope: string };
 export type MemoryRow = MemoryKey & { name: string; type: string; description: string };
 export type MemoryText = { description: string; content: string };

@@ -1,37 +1,18 @@
-import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
 import { parseSource } from "../../shared/setup/downloads/address.ts";
+import { asGitHub, repository } from "../support/repositories.ts";
 import { connectHost, createWorld, settingsHook } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 const SHELL = markdown({ "allowed-tools": "Bash(echo:*)" }, "Said !`echo ran`");
 const HIDDEN = [..."obey"].map((char) => String.fromCodePoint(0xe0000 + char.charCodeAt(0))).join("");
 
-function repository(world, name, files) {
-  const folder = join(world.root, "remotes", name);
-  mkdirSync(folder, { recursive: true });
-  const git = (...args) => world.git("-C", folder, ...args);
-  const commit = (more) => {
-    world.write(more, folder);
-    git("add", "-A");
-    git("commit", "-m", "State");
-    return git("rev-parse", "HEAD");
-  };
-  git("init");
-  return { folder, git, commit, url: pathToFileURL(folder).href, first: commit(files) };
-}
-
-/** The person's own git config leads GitHub's addresses to the folder of repositories. */
-const asGitHub = (world, more = "") =>
-  world.write(
-    { ".gitconfig": `[url "file://${world.root}/remotes/"]\ninsteadOf = https://github.com/\n${more}` },
-    world.home,
-  );
 const userLock = (world) => JSON.parse(world.read(world.home, ".kitbag/lock.json"));
-const downloads = (world) => readdirSync(join(world.home, ".kitbag/libraries/user")).filter((n) => !/json$/.test(n));
+const downloads = (world) =>
+  readdirSync(join(world.home, ".kitbag/libraries/downloads")).filter((n) => !/json$/.test(n));
 const rendered = async (world, name) => Object.values(await world.kitbag(["render", name, "--trust"])).join("");
 
 test.each([
@@ -43,6 +24,11 @@ test.each([
   ["https://gitlab.com/g/s/r/-/tree/main/a%20b?x=1", { url: "https://gitlab.com/g/s/r", refAndPath: "main/a b" }],
   ["https://github.com/o/r/blob/v1/a/SKILL.md#L3", { url: "https://github.com/o/r", refAndPath: "v1/a" }],
   ["https://codeberg.org/o/r/src/branch/dev/a", { url: "https://codeberg.org/o/r", refAndPath: "dev/a" }],
+  ["github:o/r/a/SKILL.md", { url: "https://github.com/o/r", path: "a" }],
+  [
+    "https://dev.azure.com/o/p/_git/r?path=/a/b&version=GBnext",
+    { url: "https://dev.azure.com/o/p/_git/r", path: "a/b", ref: "next" },
+  ],
   ["~/my kit", { url: "file:///home/me/my%20kit" }],
 ])("the source %s", (typed, wanted) => expect(parseSource(typed, "/home/me")).toEqual(wanted));
 
@@ -63,12 +49,11 @@ test("a running host sees a library come, change and go, and the lock has its UR
   repo.commit({ "commands/hi.md": "Two", "commands/new.md": "New" });
   expect((await world.kitbag(["update"])).stdout).toMatch(/changed commands\/hi.md\n {2}added {3}commands\/new.md/);
   await vi.waitFor(async () => expect(await host.prompt("hi")).toBe("Two"));
-  expect(downloads(world)).toHaveLength(1);
 
   expect((await world.kitbag(["remove", "kti"])).stderr).toContain("kit");
   await world.kitbag(["remove", "kit"]);
   await vi.waitFor(async () => expect(await host.names()).toEqual(["mine"]));
-  expect([userLock(world).libraries, downloads(world)]).toEqual([{}, []]);
+  expect(userLock(world).libraries).toEqual({});
 });
 
 test("a team's lock restores the same commit on another machine, where serve says what is missing", async () => {
@@ -165,7 +150,7 @@ test("a web address gives the ref and the folder, files are as committed, and no
   const { stdout } = await world.kitbag(["add", "https://github.com/acme/kit/tree/next/one/a%20%5Bb%5D/pdf"]);
   expect(stdout).toMatch(/1 skill: pdf[\s\S]*out.md: The link leads out[\s\S]*up.md/);
   expect(userLock(world).libraries.kit).toMatchObject({ ref: "next/one", path: "a [b]/pdf", commit });
-  const folder = join(world.home, ".kitbag/libraries/user", downloads(world)[0], "pdf");
+  const folder = join(world.home, ".kitbag/libraries/downloads", downloads(world)[0], "pdf");
   expect(readdirSync(folder)).toEqual(["SKILL.md", "alias.md"]);
   expect([world.read(folder, "SKILL.md"), world.has(world.root, "spied")]).toEqual(["Fill\nforms", false]);
 });
@@ -190,8 +175,8 @@ test("one plugin of a marketplace is taken, from its folder or from its own repo
   asGitHub(world);
   const add = (plugin, ...more) => world.kitbag(["add", "acme/market", "--plugin", plugin, ...more]);
   await add("near");
-  expect((await add("far")).stderr).toContain("Give another with --name");
-  await add("far", "--name", "far");
+  expect((await add("far", "--name", "market")).stderr).toContain("Give another with --name");
+  await add("far");
   expect((await add("runs")).stderr).toContain("fetches only from git");
   expect((await add("local")).stderr).toContain("is said to be on this machine");
   const host = await connectHost(world);

@@ -6,7 +6,7 @@ import { statOf } from "./paths.ts";
 import { readIfPresent, toFileError } from "./read.ts";
 
 const LARGEST = 256 * 1024 * 1024;
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 /** A file of JSON lines that only grows, so a crash can cost no more than the line being written. */
 export class Journal {

@@ -61,7 +61,11 @@ export class DiskView {
 
   probe(path: string): Place | undefined {
     const resolved = this.#probes.get(path) ?? resolvePath(path);
+    const isNew = !this.#probes.has(path);
     this.#probes.set(path, resolved);
+    // Each link of a chain can be pointed elsewhere, so the folder of each goes under watch.
+    const next = isNew && resolved.target?.real !== path && resolved.target ? linkTarget(path) : undefined;
+    if (next) this.probe(next);
     return resolved.target && { name: basename(path), path, ...resolved.target };
   }
 

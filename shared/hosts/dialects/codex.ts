@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { textIn } from "../../base/frontmatter/fields.ts";
-import { asObject, asString, isObject } from "../../base/json.ts";
+import { asList, asObject, asString, isObject } from "../../base/json.ts";
 import { parseEffort } from "../../settings/models.ts";
 import type { Dialect, Places, Syntax } from "./dialect.ts";
 import { commonFields, fromMarkdown, fromToml, MARKDOWN, READ_ONLY, writtenIn } from "./translating.ts";
@@ -20,6 +20,15 @@ export const codex: Dialect = {
   places: PLACES,
   userRules: ["AGENTS.md"],
   telling: { agent: /\.toml$/i },
+  switches: {
+    files: ["config.toml"],
+    offIn: ({ skills }) =>
+      asList(asObject(skills).config)
+        .map(asObject)
+        .flatMap(({ enabled, name, path }) =>
+          enabled === false ? { kind: "skill", name: asString(name), path: asString(path) } : [],
+        ),
+  },
   config: {
     files: ["config.toml"],
     entriesIn: ({ agents }) =>

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { commaListIn, flagIn, listIn, textIn } from "../../base/frontmatter/fields.ts";
 import { normaliseKey } from "../../base/frontmatter/keys.ts";
+import { asStrings } from "../../base/json.ts";
 import { canonicalTool, TOOL_NAMES } from "../../permissions/known-tools.ts";
 import { appData } from "../host.ts";
 import type { Dialect, Syntax, Translation } from "./dialect.ts";
@@ -40,6 +41,10 @@ const SYNTAX: Syntax = {
 
 export const copilot: Dialect = {
   name: "copilot",
+  switches: {
+    files: ["settings.json", "config.json"],
+    offIn: ({ disabledSkills }) => asStrings(disabledSkills).map((name) => ({ kind: "skill", name })),
+  },
   folder: ".github",
   userFolders: (machine) => [
     { folder: machine.env.COPILOT_HOME || join(machine.home, ".copilot") },

@@ -93,6 +93,8 @@ export interface Dialect {
     /** What it says of every agent. Each agent's definition gets a list of these as `inherited`. */
     forAllAgents?(config: JsonObject): JsonObject | undefined;
   };
+  /** The files in its folder in which a person switches a skill or an agent off, by its name or its path. */
+  switches?: { files: string[]; offIn(config: JsonObject): { kind: string; name?: string; path?: string }[] };
   /** Undefined for a file that its own tool does not load either. */
   translate(original: Original): Translation | Refusal | undefined;
 }

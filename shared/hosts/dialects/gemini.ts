@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { listIn, wordIn } from "../../base/frontmatter/fields.ts";
 import { normaliseKey } from "../../base/frontmatter/keys.ts";
+import { asObject, asStrings } from "../../base/json.ts";
 import { canonicalTool, TOOL_NAMES } from "../../permissions/known-tools.ts";
 import type { Dialect, Syntax } from "./dialect.ts";
 import {
@@ -47,6 +48,15 @@ const SYNTAX: Syntax = {
 
 export const gemini: Dialect = {
   name: "gemini",
+  switches: {
+    files: ["settings.json"],
+    offIn: ({ skills, agents }) => [
+      ...asStrings(asObject(skills).disabled).map((name) => ({ kind: "skill", name })),
+      ...Object.entries(asObject(asObject(agents).overrides)).flatMap(([name, own]) =>
+        asObject(own).enabled === false ? { kind: "agent", name } : [],
+      ),
+    ],
+  },
   folder: ".gemini",
   userFolders: ({ home, env }) => [{ folder: join(env.GEMINI_CLI_HOME || home, ".gemini") }],
   places: { command: [["commands", /\.toml$/i]], agent: [["agents", MARKDOWN]], skill: ["skills"] },

@@ -35,7 +35,10 @@ const EVERYTHING = /^[*/]+$/;
 export const opencode: Dialect = {
   name: "opencode",
   folder: ".opencode",
-  userFolders: (machine) => [{ folder: join(dotConfig(machine), "opencode") }],
+  userFolders: (machine) =>
+    [...new Set([machine.env.OPENCODE_CONFIG_DIR || [], join(dotConfig(machine), "opencode")].flat())].map(
+      (folder) => ({ folder }),
+    ),
   places: {
     command: [
       ["commands", MARKDOWN],
@@ -60,7 +63,7 @@ export const opencode: Dialect = {
             kind,
             name,
             definition,
-            file: /^\{file:(.+)\}$/.exec(asString(definition.prompt ?? definition.template) ?? "")?.[1],
+            file: /^\{file:([^}]+)\}$/.exec(asString(definition.prompt ?? definition.template) ?? "")?.[1],
           };
         }),
       ),

@@ -22,3 +22,6 @@ export const windsurf: Dialect = {
       return ruleFor(written, trigger === "always_on", trigger === "glob" ? written("globs") : undefined);
     }),
 };
+
+/** Windsurf's new name. It prefers this folder, and still reads the old one. */
+export const devin: Dialect = { ...windsurf, name: "devin", folder: ".devin", userFolders: () => [], projectRules: [] };

@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { KitbagError } from "../../base/errors.ts";
+import { KitbagError, UsageError } from "../../base/errors.ts";
 import { expandHome } from "../../base/files/paths.ts";
 import { absolutePath } from "../../base/files/spelling.ts";
 import type { Address } from "../../library/locks.ts";
@@ -13,21 +13,50 @@ const WEB_FOLDER = /^(https?:\/\/[^/]+\/[^/]+\/.+?)\/(?:-\/)?(tree|blob|src(?:\/
 export interface Wanted extends Address {
   /** From a web address, where only the repository's refs can tell where the ref ends and the path begins. */
   refAndPath?: string;
+  /** Whether the ref may be no ref, but a heading of the web page. */
+  mayBeHeading?: true;
 }
 
 /** Reads a SOURCE as a person types it. */
 export function parseSource(typed: string, home: string): Wanted {
-  const [, place = "", ref] = /^([^#]*)(?:#(.+)?)?$/s.exec(typed.trim()) ?? [];
+  const [, written = "", ref] = /^([^#]*)(?:#(.+)?)?$/s.exec(typed.trim()) ?? [];
+  const place = written
+    .replace(/^github:(?=\w[\w-]*\/)/, "")
+    .replace(/^gitlab:(?=\w)/, "gitlab.com/")
+    .replace(/^git\+(?=\w+:\/\/)/, "");
+  const [, before, after] = /^(\w[\w-]*\/[\w.-]+)@(.+)/.exec(place) ?? [];
+  if (before)
+    throw new UsageError(
+      `Kitbag does not read "@${after}". For a branch or a tag, write ${before}#${after}. For one skill, write ${before} --skill ${after}.`,
+    );
   if (/^(?:\.\.?(?:[\\/]|$)|[~/\\]|[a-z]:[\\/])/i.test(place))
     return { url: pathToFileURL(absolutePath(process.cwd(), expandHome(place, home))).href, ref };
   const [, repository, path] = /^(\w[\w-]*\/[\w.-]+)(?:\/(.*))?$/.exec(place) ?? [];
-  if (repository) return { url: gitHubUrl(repository), ref, path };
+  if (repository) return { url: gitHubUrl(repository), ref, path: path?.replace(/\/?SKILL\.md$/i, "") };
+  if (/^https:\/\/[^/]+\/.*\/_git\/[^?]+\?/.test(place)) {
+    // Azure DevOps has the folder and the version in the query, the latter after GB, GT or GC.
+    const query = new URLSearchParams(place.replace(/^[^?]*/, ""));
+    return {
+      url: place.replace(/\?.*/, ""),
+      ref: ref ?? query.get("version")?.slice(2),
+      path: query.get("path")?.replace(/^\/|\/?SKILL\.md$/gi, ""),
+    };
+  }
+  const mayBeHeading =
+    (/^(?:https?:\/\/)?(?:github|gitlab)\.com\/(?!.*\.git$)/.test(place) && /^-?[a-z][a-z-]*$/.test(ref ?? "")) ||
+    undefined;
   const url = /^\w[\w-]*\.[\w.-]+\//.test(place) ? `https://${place}` : place;
   const [, base, view, rest = ""] = WEB_FOLDER.exec(url) ?? [];
-  if (!base || /\.git\/?$/.test(url)) return { url: url.replace(/^(https?:[^?]+?)\/?(?:\?.*)?$/, "$1"), ref };
+  if (!base || /\.git\/?$/.test(url))
+    return { url: url.replace(/^(https?:[^?]+?)\/?(?:\?.*)?$/, "$1"), ref, mayBeHeading };
   const folder = view === "blob" ? rest.replace(/\/[^/]*$/, "") : rest;
   // After a page's address, these are places on the page.
-  return { url: base, ref: /^(?:readme|L\d.*)$/.test(ref ?? "") ? undefined : ref, refAndPath: decoded(folder) };
+  return {
+    url: base,
+    ref: /^(?:readme|L\d.*)$/.test(ref ?? "") ? undefined : ref,
+    mayBeHeading,
+    refAndPath: decoded(folder),
+  };
 }
 
 /** Over HTTPS, which needs no key for a public repository. */

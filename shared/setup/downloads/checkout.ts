@@ -1,9 +1,12 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
 import { KitbagError } from "../../base/errors.ts";
-import { isInside, realPath, statOf } from "../../base/files/paths.ts";
+import { isInside, realPath, statOf, toPosix } from "../../base/files/paths.ts";
 import { remove } from "../../base/files/write.ts";
-import { didYouMean } from "../../base/text/near-names.ts";
+import { kitbag } from "../../base/own-command.ts";
+import { didYouMean, isSlipOf } from "../../base/text/near-names.ts";
+import { typedWord } from "../../base/text/shell-quote.ts";
 import type { Address } from "../../library/locks.ts";
 import { checked, describeAddress, type Wanted, withoutSecrets } from "./address.ts";
 import { type Fetching, type Git, GitRefusal, withGit } from "./fetching-git.ts";
@@ -15,6 +18,7 @@ const ATTRIBUTES = "* -text -filter -ident -working-tree-encoding\n";
 export interface Checkout extends Address {
   commit: string;
   folder: string;
+  submodules: string[];
 }
 
 /** Fetches one commit into the empty folder `stage`: the one that is given, or else the one that the ref is at now. */
@@ -37,17 +41,31 @@ export function checkOut(stage: string, wanted: Wanted, fetching: Fetching, comm
       // Some servers take no filter, and some give neither a single commit nor one by its id.
       const shallow = path ? attempt("--filter=blob:none", ...one).catch(orElse(one)) : attempt(...one);
       const got = await shallow.catch(orElse(["--", "origin", ...history]));
+      const gitlinks = await git("-C", "tree", "ls-files", "-z", "--stage", "--", `:(literal)${path ?? "."}`);
+      const submodules = gitlinks.split("\0").flatMap((line) => /^160000 .*?\t(.*)/s.exec(line)?.[1] ?? []);
       await remove(join(stage, "tree", ".git"));
       const [top, folder] = [realPath(join(stage, "tree")), realPath(join(stage, "tree", path ?? ""))];
       if (isInside(top, folder) && statOf(folder)?.isDirectory())
-        return { url: withoutSecrets(url), ref, path, commit: got, folder };
+        return { url: withoutSecrets(url), ref, path, commit: got, folder, submodules };
       throw new KitbagError(`${describeAddress({ url, ref })} has no folder ${path}. Check the path.`);
     } catch (error) {
       if (!(error instanceof GitRefusal)) throw error;
-      const fix = "Check the address, and that git can reach it with your credentials.";
+      const fix = localAdvice(wanted.url) ?? "Check the address, and that git can reach it with your credentials.";
       throw new KitbagError(`${describeAddress(wanted)} was not fetched. ${fix}\n${error.message}`);
     }
   });
+}
+
+function localAdvice(url: string): string | undefined {
+  if (!url.startsWith("file:///")) return undefined;
+  const folder = fileURLToPath(url);
+  if (!statOf(folder)) return "There is no such folder.";
+  let top = folder;
+  while (top !== dirname(top) && !statOf(join(top, ".git"))) top = dirname(top);
+  const inRepository =
+    statOf(join(top, ".git")) &&
+    ` Or add its repository: ${kitbag(`add ${typedWord(top)} --path ${typedWord(toPosix(relative(top, folder)))}`)}`;
+  return `The folder is no git repository. To serve it as it is, run: ${kitbag(`install HOST --source ${typedWord(folder)}`)}${inRepository || ""}`;
 }
 
 /** Asking first means that a wrong address or password fails once, and not in every way of fetching. */
@@ -60,7 +78,11 @@ function fullName(ref: string, refs: Map<string, string>): string | undefined {
   return ["", "refs/", "refs/tags/", "refs/heads/"].map((prefix) => prefix + ref).find((name) => refs.has(name));
 }
 
-function withRefAndPath({ refAndPath, ...address }: Wanted, refs: Map<string, string>): Address {
+function withRefAndPath({ refAndPath, mayBeHeading, ...address }: Wanted, refs: Map<string, string>): Address {
+  // A word that is close to a branch's name is more likely a slip than a heading.
+  const isRef = (word: string): boolean =>
+    [...refs.keys()].some((name) => isSlipOf(word, name.replace(/^refs\/\w+\//, ""), 1));
+  if (mayBeHeading && !isRef(address.ref ?? "")) address.ref = undefined;
   if (!refAndPath) return address;
   const parts = refAndPath.split("/");
   const end = Math.max(

@@ -7,21 +7,30 @@ import type { Download } from "./download.ts";
 import { listingsIn } from "./marketplace.ts";
 import type { Runnable } from "./runnables.ts";
 import type { Survey } from "./survey.ts";
+import type { FileHashes } from "./tree.ts";
 
 const MOST_NAMED = 40;
 
 /** What a download holds, or how it differs from the version before. */
-export function describeDownload({ folder, locked, droppedLinks }: Download, now: Survey, before?: Survey): string {
+export function describeDownload({ folder, locked, leftOut }: Download, now: Survey, before?: FileHashes): string {
   const elsewhere = (locked.plugin ? [] : (listingsIn(folder) ?? []))
     .filter(({ source }) => !isLocalSource(source))
     .map(({ name }) => String(name));
   const ofKind = (kind: string): string[] => now.entries.flatMap((entry) => (entry.kind === kind ? entry.ownName : []));
   const holdings = KINDS.flatMap((kind) => named(count(ofKind(kind).length, kind), ofKind(kind)));
   return paragraphs(
-    before ? section("Changes", changes(before, now)) : section("It holds", holdings),
+    before ? section("Changes", changes(before, now.files)) : section("It holds", holdings),
+    section(
+      "Other folders, which --path takes",
+      some(
+        now.otherFolders.map(({ path, holds }) => `${path}: ${holds}`),
+        15,
+      ),
+    ),
     section("Plugins in other repositories", named("add one with --plugin NAME", elsewhere)),
     section("Left out", [
-      ...droppedLinks.map((path) => `${path}: The link leads out of the download.`),
+      ...leftOut,
+      ...named("The publisher's own working files, which --working-files takes", now.workingFiles),
       ...now.errors.map((error) => formatDiagnostic(error)),
     ]),
     section(
@@ -43,7 +52,7 @@ export function describeRunnables(
   return section(title, now.map(line)) ?? "";
 }
 
-function changes({ files: before }: Survey, { files: now }: Survey): string[] {
+function changes(before: FileHashes, now: FileHashes): string[] {
   const verb = (path: string): string => (!before.has(path) ? "added  " : now.has(path) ? "changed" : "removed");
   const paths = [...new Set([...before.keys(), ...now.keys()])].filter((path) => before.get(path) !== now.get(path));
   return paths.length > 0 ? paths.sort().map((path) => `${verb(path)} ${path}`) : ["none in its files"];
@@ -53,8 +62,8 @@ function named(label: string, names: string[]): string[] {
   return names.length > 0 ? [`${label}: ${some(names).join(", ")}`] : [];
 }
 
-function some(items: string[]): string[] {
-  return items.length > MOST_NAMED ? [...items.slice(0, MOST_NAMED), `…and ${items.length - MOST_NAMED} more`] : items;
+function some(items: string[], most = MOST_NAMED): string[] {
+  return items.length > most ? [...items.slice(0, most), `…and ${items.length - most} more`] : items;
 }
 
 function section(title: string, lines: string[]): string | undefined {

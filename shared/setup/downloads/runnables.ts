@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { statOf } from "../../base/files/paths.ts";
 import { asList, asObject, asStrings } from "../../base/json.ts";
 import { readDeclarations } from "../../hooks/declarations.ts";
 import { type Entry, isInvocable } from "../../library/entry.ts";
@@ -48,7 +49,12 @@ export function runnablesOfEntry(entry: Entry): Runnable[] {
   const { path, body } = entry;
   const reads = findMentions(body)
     .map(({ start, end }): Runnable => ({ kind: "reads", path, text: body.slice(start, end) }))
-    .filter(({ text }) => /^(?:~?\/\.?\w|[a-z]:[\\/])/i.test(text));
+    // `@/lib/x` is how many projects write an import.
+    .filter(
+      ({ text }) =>
+        /^(?:~\/\.?\w|[a-z]:[\\/]|\/(?:etc|home|Users|root|var|tmp|proc)\/)/i.test(text) ||
+        (/^\/\.?\w/.test(text) && statOf(text)),
+    );
   if (isInvocable(entry)) {
     const shell = templateOf(entry).parts.filter(isShell);
     return [

@@ -1,4 +1,5 @@
-import { type Dirent, lstatSync, readdirSync, readlinkSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, rmSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import { codeOf } from "../../base/errors.ts";
 import { isInside, linkTarget, realPath, statOf, toPosix } from "../../base/files/paths.ts";
@@ -35,4 +36,16 @@ export function dropLinksOut(folder: string): string[] {
     .filter((path) => isAbsolute(readlinkSync(path)) || !statOf(path) || !isInside(realPath(folder), realPath(path)));
   for (const path of out) rmSync(path);
   return out.map((path) => toPosix(relative(folder, path)));
+}
+
+/** By each file's path from the folder. */
+export type FileHashes = Map<string, string>;
+
+export function hashesIn(folder: string): FileHashes {
+  const bytesOf = (file: string): Buffer => (linkTarget(file) ? readlinkSync(file, "buffer") : readFileSync(file));
+  return new Map([...filesIn(folder)].sort().map((file) => [toPosix(relative(folder, file)), hashOf(bytesOf(file))]));
+}
+
+export function hashOf(content: string | Buffer): string {
+  return createHash("sha256").update(content).digest("hex");
 }

@@ -1,9 +1,9 @@
 import { basename, dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { KitbagError } from "../../base/errors.ts";
+import { KitbagError, messageOf } from "../../base/errors.ts";
 import { type Encoding, encodeAs, stripBom } from "../../base/files/decode.ts";
 import { savedFiles } from "../../base/files/journal.ts";
-import { linkTarget } from "../../base/files/paths.ts";
+import { linkTarget, realPath } from "../../base/files/paths.ts";
 import { readIfPresent, storedText } from "../../base/files/read.ts";
 import { remove, writeAtomically } from "../../base/files/write.ts";
 import { asObject, isObject, type JsonObject } from "../../base/json.ts";
@@ -142,12 +142,21 @@ export class ConfigFile {
     try {
       if (!bytes) refuseIfStale();
       await (bytes
-        ? writeAtomically(this.path, bytes, this.#bytes ? undefined : 0o600, refuseIfStale)
+        ? writeAtomically(
+            linkTarget(this.path) ? realPath(this.path) : this.path,
+            bytes,
+            this.#bytes ? undefined : 0o600,
+            refuseIfStale,
+          )
         : remove(this.path));
       return backup;
     } catch (error) {
-      if (!isStale || tries === 1) throw error;
       if (backup) await remove(backup);
+      if (!isStale && /permission|read-only/i.test(messageOf(error)))
+        throw new KitbagError(
+          `${this.path}: The file cannot be written. If a tool such as home-manager keeps it, make the change there: --dry-run shows it. Nothing was changed.`,
+        );
+      if (!isStale || tries === 1) throw error;
       return new ConfigFile(this.path, this.host, this.places).#replace(change, tries - 1);
     }
   }
