@@ -1,8 +1,8 @@
 import { displayPath } from "../shared/base/files/paths.ts";
 import { count, paragraphs } from "../shared/base/text/lines.ts";
 import type { Diagnostic } from "../shared/library/diagnostic.ts";
-import { openKit } from "../shared/memory/kit.ts";
-import { checkLibrary } from "../shared/setup/check/check.ts";
+import { checkAll, checkPaths, summedUp } from "../shared/setup/check/chosen.ts";
+import { path, readValue } from "./flag.ts";
 import type { CHECK_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print, printJson } from "./print.ts";
@@ -12,14 +12,21 @@ const SHOWN_OF_EACH = 3;
 
 export function run(invocation: Invocation<typeof CHECK_FLAGS>): number {
   const { json, strict, all } = invocation.flags;
-  const { library, memory, settings } = openKit(readSettings(invocation));
-  const found = [...checkLibrary(library.current), ...memory.current.diagnostics];
+  const settings = readSettings(invocation);
+  const paths = invocation.args.map((typed) => readValue("The path", typed, path, invocation));
+  const { entries, diagnostics } = paths.length > 0 ? checkPaths(settings, paths) : checkAll(settings);
+  const found = all
+    ? diagnostics
+    : summedUp(
+        diagnostics.filter(({ isAdvice }) => !isAdvice),
+        paths.length > 0 ? [] : entries,
+      );
   const errors = found.filter(({ severity }) => severity === "error");
   const warnings = found.filter(({ severity }) => severity === "warning");
   if (json) {
     printJson([...errors, ...warnings].map(({ path, ...rest }) => ({ file: path, ...rest })));
   } else {
-    const own = library.current.entries.filter(({ source }) => source.scope !== "builtin");
+    const own = entries.filter(({ source }) => source.scope !== "builtin");
     print(
       paragraphs(
         ...groups(errors).map((group) => formatGroup(group, group.length, settings.project)),

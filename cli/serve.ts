@@ -7,6 +7,7 @@ import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
 import { openKit } from "../shared/memory/kit.ts";
+import { withChosenProject } from "../shared/settings/chosen-project.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import type { SERVE_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
@@ -35,13 +36,15 @@ export async function run(invocation: ServeInvocation): Promise<never> {
 export function openService(invocation: ServeInvocation): Service {
   const { flags, env } = invocation;
   const host = findHost(flags.host);
-  const settings = settingsFor(invocation, host);
+  const given = settingsFor(invocation, host);
+  const settings = host?.startsIn === "anywhere" ? withChosenProject(given) : given;
   const isStdio = flags.http === undefined;
   const servesChat = isStdio && flags.hostRunsHooks === true;
   return new Service(openKit(settings), {
     host,
     pageSize: flags.pageSize,
     followsRoots: isStdio && !settings.project,
+    entryProject: given.project,
     servesChat,
     isHooked: servesChat || Boolean(env.KITBAG_HOOKED),
   });
@@ -58,6 +61,7 @@ function settingsFor(invocation: ServeInvocation, host: Host | undefined): Setti
   const overHttp = {
     personalFolders: flags.allowPersonal === true,
     memoryWrites: flags.allowMemoryWrites === true,
+    libraryWrites: false,
     agents: flags.allowAgents === true,
     inlineShell: flags.allowShell === true && settings.features.inlineShell,
     argumentFiles: flags.allowFiles === true,

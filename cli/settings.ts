@@ -72,6 +72,7 @@ export function readSettings(invocation: Invocation, host?: Host, tolerate?: (pr
     features: {
       personalFolders: true,
       memoryWrites: true,
+      libraryWrites: true,
       agents: true,
       inlineShell: flags.shell !== false,
       argumentFiles: true,

@@ -8,6 +8,7 @@ import type { Catalog } from "../shared/library/catalog.ts";
 import { type Kit, openKit } from "../shared/memory/kit.ts";
 import { withProject } from "../shared/settings/project.ts";
 import type { Runs } from "./agents/runs.ts";
+import type { OpenProposal } from "./page/errands.ts";
 
 export interface ServeOptions {
   host?: Host;
@@ -18,6 +19,8 @@ export interface ServeOptions {
   servesChat: boolean;
   /** Whether a chat, an agent or `wrap` started this server, and runs the hooks around it. */
   isHooked: boolean;
+  /** For a host with no open folder: the project that its entry names, whichever the person has chosen since. */
+  entryProject?: string;
   /** Whether the one client is the page, in the browser that `kitbag ui` opened. */
   servesBrowser?: boolean;
 }
@@ -26,6 +29,8 @@ export interface ServeOptions {
 export class Service {
   /** User-only entries that the person has invoked. */
   readonly invited = new Set<string>();
+  /** Changes that wait for the person's yes, by their tokens. */
+  readonly proposals = new Map<string, OpenProposal>();
   /** The number of requests being answered. */
   busy = 0;
   /** Told of the kit that a change of project has replaced. */
@@ -62,7 +67,9 @@ export class Service {
   moveTo(project: string | undefined): void {
     const before = this.#kit;
     if (isSamePath(project, before.settings.project)) return;
-    this.#kit = openKit(withProject(before.settings, project));
+    this.#kit = openKit(
+      withProject({ ...before.settings, trust: before.settings.trust && this.options.followsRoots }, project),
+    );
     this.invited.clear();
     closeKit(before);
     this.onMove?.(before);

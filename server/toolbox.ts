@@ -19,15 +19,16 @@ import { spawnAgentTool } from "../shared/tools/spawn-agent.ts";
 import type { Tool, ToolOutput } from "../shared/tools/tool.ts";
 import { useSkillTool } from "../shared/tools/use-skill.ts";
 import { manageAgentsTool } from "./agents/manage-agents.ts";
-import { type HostCall, startRun, takeAnswer } from "./agents/waiting.ts";
+import { startRun, takeAnswer } from "./agents/waiting.ts";
 import { gatedCall } from "./gated-call.ts";
 import { ownGate, runsHooks } from "./own-gate.ts";
 import type { PageCall } from "./page/page-tool.ts";
 import { callerOf, requestPolicy } from "./request-policy.ts";
+import { saveEntryTool } from "./save-entry.ts";
 import type { Service } from "./service.ts";
 import { viewerOf } from "./viewer.ts";
 
-const TOOLS: Tool<HostCall>[] = [
+const TOOLS: Tool<PageCall>[] = [
   searchLibraryTool,
   useSkillTool,
   searchMemoryTool,
@@ -35,6 +36,7 @@ const TOOLS: Tool<HostCall>[] = [
   deleteMemoryTool,
   spawnAgentTool,
   manageAgentsTool,
+  saveEntryTool,
 ];
 
 function switchedOn<T extends Tool<never>>({ settings }: Catalog, tools: T[]): T[] {
@@ -97,6 +99,7 @@ function hostCall(service: Service, from: Client): PageCall {
   const { kit, catalog, invited } = service;
   const call: PageCall = {
     ...from,
+    service,
     kit,
     catalog,
     invited,

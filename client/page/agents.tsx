@@ -9,6 +9,8 @@ export function Agents(): VNode {
   const [chosen, setChosen] = useState<string>();
   const { data, error, refresh } = useLive("page_runs", {}, BUSY_MS);
   const run = data?.runs.find(({ id }) => id === chosen);
+  // The list leaves the diffs out, for their size.
+  const [whole] = useLive("page_runs", { id: run?.id }, run?.status === "running" ? BUSY_MS : 60_000).data?.runs ?? [];
   const rows = data?.runs.map((one) => ({
     key: one.id,
     title: one.agent,
@@ -23,7 +25,12 @@ export function Agents(): VNode {
         empty={<Empty title="No runs yet">Ask the model to hand a task to an agent.</Empty>}
       >
         {run && data ? (
-          <Run key={run.id} run={run} questions={data.questions} onChange={refresh} />
+          <Run
+            key={run.id}
+            run={{ ...run, diffs: whole?.id === run.id ? whole.diffs : {} }}
+            questions={data.questions}
+            onChange={refresh}
+          />
         ) : (
           <Empty title="Agents at work">
             Choose a run to see each call, the files that it changed, and its answer.

@@ -1,14 +1,26 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { EntryDetail, EntryKey, Problem } from "../../shared/mcp/page-views.ts";
+import type { EntryDetail, EntryKey } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink, useLive } from "./asking.ts";
+import { useChange } from "./change.tsx";
+import { EntryEditor } from "./entry-editor.tsx";
 import { Markdown } from "./markdown.tsx";
-import { Button, Code, Notice, Tag } from "./parts.tsx";
+import { Button, Code, Notice, Problems, Tag } from "./parts.tsx";
 
-export function Entry({ of }: { of: EntryKey }): VNode {
-  const { data: entry, error } = useLive("page_entry", of);
+export function Entry({ of, onChange }: { of: EntryKey; onChange(): void }): VNode {
+  const { data: entry, error, refresh } = useLive("page_entry", of);
+  const [isEditing, setEditing] = useState(false);
+  const changed = (): void => {
+    setEditing(false);
+    refresh();
+    onChange();
+  };
+  const change = useChange(changed);
   if (!entry) return <Notice tone="error">{error}</Notice>;
-  const { name, kind, source, path, description, trustFix, shadowedBy, problems, frontmatter, body } = entry;
+  const { name, kind, source, path, description, trustFix, shadowedBy, problems, frontmatter, body, editable, isOff } =
+    entry;
+  if (isEditing && editable)
+    return <EntryEditor original={{ kind, name, ...editable }} onSaved={changed} onCancel={() => setEditing(false)} />;
   return (
     <article>
       <Notice tone="error">{error}</Notice>
@@ -16,10 +28,18 @@ export function Entry({ of }: { of: EntryKey }): VNode {
         <h2>{name}</h2>
         <Tag>{kind}</Tag>
         <Tag>{source}</Tag>
-        <Tag tone={trustFix ? "warning" : "good"}>{trustFix ? "not trusted" : "trusted"}</Tag>
+        {trustFix && <Tag tone="warning">not trusted</Tag>}
+        {isOff && <Tag tone="warning">off</Tag>}
       </header>
       <p class="faint path">{path}</p>
       <p>{description}</p>
+      <div class="actions">
+        {editable && <Button onClick={() => setEditing(true)}>Edit</Button>}
+        <Button onClick={() => change.begin("page_switch", { kind, name, isOff: !isOff })}>
+          {isOff ? "Switch on" : "Switch off"}
+        </Button>
+      </div>
+      {change.view}
       {shadowedBy && (
         <Notice tone="warning">
           Shadowed by <code>{shadowedBy}</code>, so it answers only to this longer name.
@@ -27,10 +47,12 @@ export function Entry({ of }: { of: EntryKey }): VNode {
       )}
       {trustFix && (
         <Notice tone="info">
-          It is served as text, and runs nothing. To change that, run <code>{trustFix}</code>
+          It is served as text, and runs nothing. To change that,{" "}
+          {source === "project" ? "trust the project" : "update the library"} under Overview, or run{" "}
+          <code>{trustFix}</code>
         </Notice>
       )}
-      <Problems problems={problems} />
+      {editable && <Problems problems={problems} />}
       {entry.usage && <Trial name={name} usage={entry.usage} />}
       {frontmatter && (
         <details>
@@ -40,19 +62,13 @@ export function Entry({ of }: { of: EntryKey }): VNode {
       )}
       <hr />
       <Markdown text={body} />
+      {!editable && problems.length > 0 && (
+        <details>
+          <summary>Notes for its author</summary>
+          <Problems problems={problems} />
+        </details>
+      )}
     </article>
-  );
-}
-
-export function Problems({ problems }: { problems: Problem[] }): VNode {
-  return (
-    <>
-      {problems.map(({ severity, place, cause, fix }) => (
-        <Notice key={place + cause} tone={severity}>
-          <code>{place}</code> {cause} {fix}
-        </Notice>
-      ))}
-    </>
   );
 }
 

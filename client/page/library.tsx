@@ -1,16 +1,18 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { EntryKey } from "../../shared/mcp/page-views.ts";
 import { useLive } from "./asking.ts";
-import { Entry, Problems } from "./entry.tsx";
+import { Entry } from "./entry.tsx";
+import { ENTRY_KINDS, EntryEditor } from "./entry-editor.tsx";
 import { PAGE_OF_ROWS, Panes } from "./panes.tsx";
-import { Empty, Notice, SearchField, Tag } from "./parts.tsx";
+import { Button, Empty, Notice, Problems, SearchField, Tag } from "./parts.tsx";
 
-const KINDS = ["command", "skill", "agent", "rule", "style"];
+const NEW = "new";
 
 export function Library(): VNode {
   const [search, setSearch] = useState({ query: "", kind: "", source: "", limit: PAGE_OF_ROWS });
   const [chosen, setChosen] = useState<string>();
-  const { data, error } = useLive("page_library", search);
+  const { data, error, refresh } = useLive("page_library", search);
   const narrow = (more: Partial<typeof search>): void => setSearch({ ...search, ...more, limit: PAGE_OF_ROWS });
   const choice = (key: "kind" | "source", options: string[]): VNode => (
     <select aria-label={`Filter by ${key}`} onChange={(event) => narrow({ [key]: event.currentTarget.value })}>
@@ -22,8 +24,11 @@ export function Library(): VNode {
   );
   const head = (
     <>
-      <SearchField label="Search the library" onInput={(query) => narrow({ query })} />
-      {choice("kind", KINDS)}
+      <div class="line">
+        <SearchField label="Search the library" onInput={(query) => narrow({ query })} />
+        <Button onClick={() => setChosen(NEW)}>New</Button>
+      </div>
+      {choice("kind", ENTRY_KINDS)}
       {choice("source", data?.sources ?? [])}
       <Notice tone="error">{error}</Notice>
       {data && data.problems.length > 0 && (
@@ -34,30 +39,29 @@ export function Library(): VNode {
       )}
     </>
   );
-  const rows = data?.rows.map(({ kind, name, description, source, isShadowed }) => ({
+  const rows = data?.rows.map(({ kind, name, description, source, isShadowed, isOff }) => ({
     key: JSON.stringify({ kind, name }),
     title: name,
-    text: description,
-    tags: (
-      <>
-        {isShadowed && <Tag tone="warning">shadowed</Tag>}
-        <span class="faint">
-          {kind} · {source}
-        </span>
-      </>
-    ),
+    text: `${kind} · ${source} · ${description}`,
+    tags: (isOff || isShadowed) && <Tag tone="warning">{isOff ? "off" : "shadowed"}</Tag>,
   }));
+  const saved = (key: EntryKey): void => {
+    setChosen(JSON.stringify(key));
+    refresh();
+  };
   return (
     <Panes
       {...{ head, rows, chosen, total: data?.total, onChoose: setChosen }}
       onMore={() => setSearch({ ...search, limit: search.limit + PAGE_OF_ROWS })}
       empty={<Empty title="Nothing matches">Try other words, or another filter.</Empty>}
     >
-      {chosen ? (
-        <Entry key={chosen} of={JSON.parse(chosen)} />
+      {chosen === NEW ? (
+        <EntryEditor onSaved={saved} onCancel={() => setChosen(undefined)} />
+      ) : chosen ? (
+        <Entry key={chosen} of={JSON.parse(chosen)} onChange={refresh} />
       ) : data?.own === 0 ? (
         <Empty title="Only the built-in entries so far">
-          Put a Markdown file in <code>.claude/commands</code>, or run <code>kitbag add owner/repo</code>.
+          Choose New to write one, or add a library under Overview.
         </Empty>
       ) : (
         <Empty title="Your commands, skills, agents and rules">

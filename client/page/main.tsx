@@ -2,6 +2,7 @@ import { render, type VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../../shared/base/errors.ts";
 import { LinkContext } from "./asking.ts";
+import { Proposed } from "./change.tsx";
 import { type Link, linkToHost, linkToServer, type Occasion } from "./link.ts";
 import { Empty } from "./parts.tsx";
 import { Spawned } from "./spawned.tsx";
@@ -22,9 +23,16 @@ function Page(): VNode | null {
   // A host need not say which tool it shows the page for.
   const { tool, input = {} } = occasion;
   const isSpawn = tool?.endsWith("spawn_agent") || "task" in input || "prompt" in input;
+  const isSave = tool?.endsWith("save_entry") || "kind" in input;
   return (
     <LinkContext.Provider value={link}>
-      {isSpawn ? <Spawned occasion={occasion} /> : <Tabs wanted={input.view} />}
+      {isSpawn ? (
+        <Spawned occasion={occasion} />
+      ) : isSave ? (
+        <Proposed occasion={occasion} />
+      ) : (
+        <Tabs wanted={input.view} />
+      )}
     </LinkContext.Provider>
   );
 }

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { MemoryKey } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
-import { type Draft, Memory } from "./memory.tsx";
+import { type Draft, Memory, NewMemory } from "./memory.tsx";
 import { PAGE_OF_ROWS, Panes } from "./panes.tsx";
 import { Button, Empty, Notice, SearchField } from "./parts.tsx";
 
@@ -43,7 +43,12 @@ export function Memories(): VNode {
       )}
       <Panes
         {...{ rows, chosen, total: data?.total, onChoose: setChosen }}
-        head={<SearchField label="Search memories" onInput={(query) => setSearch({ query, limit: PAGE_OF_ROWS })} />}
+        head={
+          <div class="line">
+            <SearchField label="Search memories" onInput={(query) => setSearch({ query, limit: PAGE_OF_ROWS })} />
+            <Button onClick={() => setChosen("new")}>New</Button>
+          </div>
+        }
         onMore={() => setSearch({ ...search, limit: search.limit + PAGE_OF_ROWS })}
         empty={
           search.query ? (
@@ -53,7 +58,9 @@ export function Memories(): VNode {
           )
         }
       >
-        {chosen ? (
+        {chosen === "new" ? (
+          <NewMemory onSaved={({ file, scope }) => [setChosen(JSON.stringify({ file, scope })), refresh()]} />
+        ) : chosen ? (
           <Memory
             key={chosen + undone}
             of={JSON.parse(chosen)}

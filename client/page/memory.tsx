@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { MemoryDetail, MemoryKey, MemoryText } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
-import { Button, Code, Notice, Tag, when } from "./parts.tsx";
+import { Button, Choice, Code, Notice, Tag, when } from "./parts.tsx";
 
 export interface Draft extends MemoryText {
   /** Of the version that the person has seen. */
@@ -99,5 +99,35 @@ function Editor({ draft, onDraft, onSave }: Pick<Props, "onDraft"> & { draft: Dr
         <Button onClick={() => onDraft(undefined)}>{draft.theirs ? "Discard mine" : "Cancel"}</Button>
       </div>
     </>
+  );
+}
+
+export function NewMemory({ onSaved }: { onSaved(key: MemoryKey): unknown }): VNode {
+  const [[note, setNote], action] = [useState({ type: "user", content: "" }), useAction()];
+  return (
+    <article>
+      <h2>New memory</h2>
+      <Choice
+        label="Type"
+        options={["user", "feedback", "project", "reference"]}
+        value={note.type}
+        onChange={(type) => setNote({ ...note, type })}
+      />
+      <p class="faint">
+        A user or feedback memory goes into every conversation. The others come when a prompt matches them.
+      </p>
+      <label>
+        Text
+        <textarea
+          rows={5}
+          value={note.content}
+          onInput={(event) => setNote({ ...note, content: event.currentTarget.value })}
+        />
+      </label>
+      <Notice tone="error">{action.error}</Notice>
+      <Button kind="main" onClick={() => action.run((link) => ask(link, "page_add_memory", note).then(onSaved))}>
+        Save
+      </Button>
+    </article>
   );
 }

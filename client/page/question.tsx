@@ -1,33 +1,35 @@
 import { h, type VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Field, QuestionView, Reply } from "../../shared/mcp/page-views.ts";
+import type { Answer } from "./asking.ts";
 import { ask, useAction } from "./asking.ts";
-import { Button, Code, Notice, spelledOut } from "./parts.tsx";
+import { Button, Code, Diff, Notice, spelledOut } from "./parts.tsx";
 
-const LINE_CLASSES: Record<string, string> = { "+": "added", "-": "removed" };
+interface Props {
+  question: QuestionView;
+  onAnswer(outcome: Answer<"page_answer">): unknown;
+}
 
 /** It never takes the focus, so a key that was meant for the chat cannot answer it. */
-export function Question({ question, onAnswer }: { question: QuestionView; onAnswer(): void }): VNode {
-  const { token, title, text, diff, caution, rules, fields } = question;
+export function Question({ question, onAnswer }: Props): VNode {
+  const { token, title, text, diff, caution, rules, fields, yes } = question;
   const action = useAction();
   const [filled, setFilled] = useState<Reply>({});
   const answer = (reply?: Reply) => (): unknown =>
     action.run((link) => ask(link, "page_answer", { token, reply }).then(onAnswer));
   return (
-    <section class="question" aria-label="The agent's question" aria-live="polite">
+    <section class="question" aria-label={yes ? "A question for you" : "The agent's question"} aria-live="polite">
       <strong>{spelledOut(title)}</strong>
       {caution && <p>{caution}</p>}
       {text && <Code text={text} />}
-      {diff && (
-        <pre class="diff">{diff.map((line) => h("div", { class: LINE_CLASSES[line[0] ?? ""] }, spelledOut(line)))}</pre>
-      )}
+      {diff && <Diff lines={diff} />}
       {Object.entries(fields ?? {}).map(([name, field]) => (
         <Input key={name} field={field} onChange={(value) => setFilled({ ...filled, [name]: value })} />
       ))}
       <Notice tone="error">{action.error}</Notice>
       <div class="actions">
         <Button kind="main" onClick={answer(filled)}>
-          {fields ? "Answer" : "Allow once"}
+          {yes ?? (fields ? "Answer" : "Allow once")}
         </Button>
         {rules && <Button onClick={answer({ always: true })}>Always</Button>}
         <Button onClick={answer()}>{fields ? "Skip" : "No"}</Button>

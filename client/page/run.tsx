@@ -1,8 +1,8 @@
-import { h, type VNode } from "preact";
+import type { VNode } from "preact";
 import type { QuestionView, RunCall, RunView } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
-import { Button, Notice, spelledOut, Tag, when } from "./parts.tsx";
+import { Button, Diff, Notice, spelledOut, Tag, when } from "./parts.tsx";
 import { Question } from "./question.tsx";
 
 const TONES = { running: "info", completed: "good", failed: "error" } as const;
@@ -25,7 +25,7 @@ export function Run({
   onChange(): void;
 }): VNode {
   const [{ isInHost }, action] = [useLink(), useAction()];
-  const { id, agent, task, started, model, tokens, seconds, calls, files, answer, errors } = run;
+  const { id, agent, task, started, model, tokens, seconds, calls, files, diffs, answer, errors } = run;
   const own = questions.filter((question) => question.run === id);
   const facts = [started && when(started), model, `${tokens.toLocaleString()}\u00a0tokens`, `${seconds}\u00a0s`];
   const earlier = calls.slice(0, -CALLS_IN_VIEW);
@@ -53,6 +53,23 @@ export function Run({
             ? "It is waiting for your answer in the chat's form."
             : "It is waiting for your answer in the host that started it.")}
       </Notice>
+      {answer && (
+        <section class="answer" aria-label="Answer">
+          <Markdown text={answer} />
+        </section>
+      )}
+      {errors.map((error) => (
+        <Notice key={error} tone="warning">
+          {error}
+        </Notice>
+      ))}
+      {files.length > 0 && <h3>Changed files</h3>}
+      {files.map((file) => (
+        <div key={file}>
+          <p class="path">{file}</p>
+          {run.status !== "running" && diffs[file] && <Diff lines={diffs[file]} />}
+        </div>
+      ))}
       {calls.length > 0 && <h3>Calls</h3>}
       {earlier.length > 0 && (
         <details>
@@ -61,15 +78,6 @@ export function Run({
         </details>
       )}
       <Calls calls={calls.slice(-CALLS_IN_VIEW)} />
-      {errors.map((error) => (
-        <Notice key={error} tone="warning">
-          {error}
-        </Notice>
-      ))}
-      {files.length > 0 && <h3>Changed files</h3>}
-      <ul class="plain">{files.map((file) => h("li", { class: "path" }, file))}</ul>
-      {answer && <h3>Answer</h3>}
-      <Markdown text={answer} />
     </article>
   );
 }

@@ -35,6 +35,8 @@ export interface RunRecord {
   task?: string;
   started?: string;
   calls?: RunCall[];
+  /** What Write and Edit changed, by the file's path. Long diffs are cut. */
+  diffs?: Record<string, string[]>;
   isWaiting?: boolean;
 }
 

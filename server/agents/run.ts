@@ -1,11 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
+import { decodeText, toLineFeeds } from "../../shared/base/files/decode.ts";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
 import { log } from "../../shared/base/log.ts";
+import { clip } from "../../shared/base/text/lines.ts";
 import { approvalForm, approvalIn } from "../../shared/conversation/approval-form.ts";
 import type { Person, Question, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
 import { addUsage } from "../../shared/conversation/usage.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
+import type { FileChange } from "../../shared/tools/file-change.ts";
+import { diffBetween } from "../../shared/tools/file-change.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
 import type { RunReport } from "./report.ts";
@@ -16,6 +20,8 @@ import type { RunRecord } from "./run-store.ts";
 const ANSWER_MS = 600_000;
 const MOST_REMARKS = 20;
 const MOST_CALLS = 200;
+const MOST_DIFFS = 30;
+const MOST_DIFF_LINES = 400;
 
 const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
   done: "completed",
@@ -136,6 +142,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     const { report } = this.record;
     const { metadata } = report;
     if (event.type === "notice") this.note(event.text);
+    if (event.type === "change") this.#noteChange(event.change);
     if (event.type === "continuation") metadata.continuations++;
     if (event.type === "request") this.#tell(`turn ${metadata.turns + 1}`);
     if (event.type === "tool_start") {
@@ -162,6 +169,16 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
     if (event.result === "denied" || event.result === "declined")
       report.errors = [...new Set([...report.errors, event.text])].slice(0, MOST_REMARKS);
     if (event.result === "done" && event.access?.writes) this.addArtifacts([absolutePath(cwd, event.access.writes)]);
+  }
+
+  #noteChange({ path, before, after }: FileChange): void {
+    const diffs = { ...this.record.diffs };
+    if (!(path in diffs) && Object.keys(diffs).length >= MOST_DIFFS) return;
+    const [old, now] = [before, after].map((bytes) => toLineFeeds((bytes && decodeText(bytes)) ?? ""));
+    const lines = [...(diffs[path] ?? []), ...diffBetween(old ?? "", now ?? "").map((line) => clip(line, 500))];
+    diffs[path] =
+      lines.length > MOST_DIFF_LINES ? [...lines.slice(0, MOST_DIFF_LINES), "@@ The rest is not shown."] : lines;
+    this.record.diffs = diffs;
   }
 
   addArtifacts(paths: string[]): void {

@@ -5,7 +5,7 @@ import { printable } from "../../shared/base/text/printable.ts";
 import type { Caller } from "../../shared/library/caller.ts";
 import { type Client, capabilitiesOf } from "../../shared/mcp/capabilities.ts";
 import type { Viewer } from "../../shared/mcp/page-views.ts";
-import type { Answers } from "../../shared/tools/form.ts";
+import type { Answers, Form } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
 import { adviceOn, formatRun, type RunReport } from "./report.ts";
@@ -38,7 +38,10 @@ interface Wait {
 }
 
 /** By a token that only the host is given, so no input of the model can answer for the person. */
-const asked = new Map<string, { wait: Wait; question: OpenQuestion }>();
+const asked = new Map<string, GoOn>();
+
+/** The rest of a call, which the host's next request brings the answers for. */
+type GoOn = (call: HostCall, answers: Answers) => Promise<ToolOutput>;
 
 export function asking(call: HostCall): Asking | undefined {
   const { elicitation } = capabilitiesOf(call);
@@ -67,7 +70,7 @@ export async function startRun(call: HostCall, delegation: Delegation): Promise<
       });
 }
 
-/** If this request brings the person's answer to a question, hands it to the run and goes on waiting. */
+/** If this request brings the person's answer to a question, goes on with the call that asked it. */
 export function takeAnswer(call: HostCall): Promise<ToolOutput> | undefined {
   const { requestState, inputResponses } = call.request;
   const token = requestState();
@@ -75,8 +78,7 @@ export function takeAnswer(call: HostCall): Promise<ToolOutput> | undefined {
   const open = asked.get(token);
   if (!open) throw new KitbagError('That question is no longer open. Call manage_agents with action "wait".');
   asked.delete(token);
-  open.question.answer(answersIn(inputResponses?.approval));
-  return waitForRuns(call, open.wait);
+  return open(call, answersIn(inputResponses?.approval));
 }
 
 /** Answers when the runs end, when one has a question, or before the host would time out. */
@@ -127,11 +129,18 @@ function putQuestion(question: OpenQuestion, wait: Wait, signal: AbortSignal): T
   signal.addEventListener("abort", () => {
     question.isInForm = false;
   });
+  return askInForm(question.form, (call, answers) => {
+    question.answer(answers);
+    return waitForRuns(call, wait);
+  });
+}
+
+export function askInForm(form: Form, goOn: GoOn): ToolOutput {
   const token = randomUUID();
-  asked.set(token, { wait, question });
+  asked.set(token, goOn);
   setTimeout(() => asked.delete(token), FORGET_MS).unref();
-  const message = printable(question.form.message);
-  return { text: message, question: { token, form: { ...question.form, message } } };
+  const message = printable(form.message);
+  return { text: message, question: { token, form: { ...form, message } } };
 }
 
 function answersIn(response: unknown): Answers {

@@ -1,14 +1,17 @@
 import * as z from "zod";
 import { KitbagError } from "../../shared/base/errors.ts";
 import { displayPath } from "../../shared/base/files/paths.ts";
+import { asString } from "../../shared/base/json.ts";
 import { DECISIONS } from "../../shared/conversation/approval-form.ts";
 import { totalTokens } from "../../shared/conversation/usage.ts";
 import { QUESTIONS_META, type RunView } from "../../shared/mcp/page-views.ts";
+import { defineTool } from "../../shared/tools/tool.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
 import type { RunRecord } from "../agents/run-store.ts";
 import type { Runs } from "../agents/runs.ts";
-import { pageTool } from "./page-tool.ts";
-import { questionView } from "./questions.ts";
+import type { PageCall } from "./page-tool.ts";
+import { pageTool, progressMeta } from "./page-tool.ts";
+import { proposalView, questionView } from "./questions.ts";
 
 export const runsTool = pageTool({
   name: "page_runs",
@@ -18,34 +21,48 @@ export const runsTool = pageTool({
   async run({ id }, call) {
     const runs = await call.runs();
     const views = (id ? [runs.snapshot(id)] : runs.snapshots()).map((record) => viewOf(runs, record));
-    return { runs: views.sort((a, b) => (b.started ?? "").localeCompare(a.started ?? "")) };
+    return {
+      runs: views
+        .map((view) => (id ? view : { ...view, diffs: {} }))
+        .sort((a, b) => (b.started ?? "").localeCompare(a.started ?? "")),
+    };
   },
-  meta: async (call) => ({ [QUESTIONS_META]: openQuestions(await call.runs()).map((open) => questionView(...open)) }),
+  meta: async (call) => ({
+    [QUESTIONS_META]: [
+      ...openQuestions(await call.runs()).map((open) => questionView(...open)),
+      ...[...call.service.proposals.values()].filter(({ needsView }) => needsView).map(proposalView),
+    ],
+  }),
 });
 
-/** These reach only the runs of the host's own server. */
-export const STEERING_TOOLS = [
-  pageTool({
-    name: "page_stop",
-    description: "Stop a run.",
-    needs: "agents",
-    input: z.object({ id: z.string() }),
-    run: async ({ id }, call) => (await call.runs()).stop(id).then(() => ({ id })),
-  }),
-  pageTool({
-    name: "page_answer",
-    description: "Give the person's answer to a question. No reply is a no.",
-    needs: "agents",
-    input: z.object({ token: z.string(), reply: z.record(z.string(), z.union([z.string(), z.boolean()])).optional() }),
-    async run({ token, reply }, call) {
-      const [run, question] = openQuestions(await call.runs()).find(([, open]) => open.token === token) ?? [];
-      if (!run || !question) throw new KitbagError("That question is no longer open.");
-      // In the page, a reply to an approval comes only from a click on one of the two buttons that allow it.
-      question.answer(reply && question.call ? { decision: DECISIONS.once, ...reply } : reply);
-      return { run: run.record.report.id };
-    },
-  }),
-];
+/** It reaches only the runs of the host's own server. */
+export const stopTool = pageTool({
+  name: "page_stop",
+  description: "Stop a run.",
+  needs: "agents",
+  input: z.object({ id: z.string() }),
+  run: async ({ id }, call) => (await call.runs()).stop(id).then(() => ({ id })),
+});
+
+export const answerTool = defineTool({
+  name: "page_answer",
+  description: "Give the person's answer to a question. No reply is a no.",
+  hints: { openWorldHint: false },
+  input: z.object({ token: z.string(), reply: z.record(z.string(), z.union([z.string(), z.boolean()])).optional() }),
+  async run({ token, reply }, call: PageCall) {
+    const proposal = call.service.proposals.get(token);
+    if (proposal) {
+      proposal.answer(reply !== undefined);
+      const progress = await proposal.next.catch((error) => (reply ? Promise.reject(error) : "Nothing changed."));
+      return { text: "", data: { run: "", done: asString(progress) }, meta: progressMeta(progress) };
+    }
+    const [run, question] = openQuestions(await call.runs()).find(([, open]) => open.token === token) ?? [];
+    if (!run || !question) throw new KitbagError("That question is no longer open.");
+    // In the page, a reply to an approval comes only from a click on one of the two buttons that allow it.
+    question.answer(reply && question.call ? { decision: DECISIONS.once, ...reply } : reply);
+    return { text: "", data: { run: run.record.report.id } };
+  },
+});
 
 function openQuestions(runs: Runs): [Run, OpenQuestion][] {
   const running = runs.runningIds().flatMap((id) => runs.running(id) ?? []);
@@ -55,7 +72,7 @@ function openQuestions(runs: Runs): [Run, OpenQuestion][] {
 }
 
 function viewOf(runs: Runs, record: RunRecord): RunView {
-  const { report, project, task = "", started, calls = [], isWaiting = false } = record;
+  const { report, project, task = "", started, calls = [], diffs = {}, isWaiting = false } = record;
   const { id, status, summary, artifacts, errors, metadata } = report;
   return {
     id,
@@ -70,7 +87,11 @@ function viewOf(runs: Runs, record: RunRecord): RunView {
     tokens: totalTokens(metadata.tokens),
     calls,
     files: artifacts.map((path) => displayPath(path, project)),
+    diffs: Object.fromEntries(Object.entries(diffs).map(([path, lines]) => [displayPath(path, project), lines])),
     answer: summary,
-    errors,
+    // These were written for the model, and a person should not be pointed to a mode that asks nothing.
+    errors: errors.map((error) =>
+      error.replace(" It is denied.", "").replace(/, or start Kitbag with --permission-mode bypassPermissions/, ""),
+    ),
   };
 }

@@ -1,19 +1,43 @@
 import * as z from "zod";
 import { KitbagError } from "../../shared/base/errors.ts";
+import { readText } from "../../shared/base/files/read.ts";
+import { LIMITS } from "../../shared/base/limits.ts";
 import { clip } from "../../shared/base/text/lines.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Diagnostic } from "../../shared/library/diagnostic.ts";
-import { type Entry, isInvocable, shadowOf } from "../../shared/library/entry.ts";
+import { type Entry, isInvocable, KINDS, shadowOf, sourceName } from "../../shared/library/entry.ts";
 import { trustFix } from "../../shared/library/entry-policy.ts";
 import { searchLibrary } from "../../shared/library/search.ts";
 import type { EntryRow, Problem } from "../../shared/mcp/page-views.ts";
 import { render } from "../../shared/memory/render.ts";
 import { checkEntry } from "../../shared/setup/check/check.ts";
+import { checkDraft, isEditable } from "../../shared/setup/drafts.ts";
 import { pageTool } from "./page-tool.ts";
 import { shownPath } from "./shown-path.ts";
 
 const MOST_PROBLEMS = 50;
 const Invocation = z.object({ name: z.string(), args: z.string() });
+
+export const DraftInput = z.object({
+  kind: z.string().pipe(z.enum(KINDS)),
+  name: z.string(),
+  content: z.string(),
+  scope: z.enum(["user", "project"]),
+});
+
+const check = pageTool({
+  name: "page_check_entry",
+  description: "Check an entry that is being written.",
+  readOnly: true,
+  needs: "libraryWrites",
+  input: DraftInput,
+  run: (draft, { catalog }) => ({
+    problems: problemsOf(
+      catalog,
+      checkDraft(catalog, draft).problems.filter(({ isAdvice }) => !isAdvice),
+    ),
+  }),
+});
 
 const library = pageTool({
   name: "page_library",
@@ -26,7 +50,11 @@ const library = pageTool({
     source: z.string().optional(),
   }),
   run({ query, limit, kind, source }, { catalog }) {
-    const { entries, diagnostics } = catalog;
+    const { diagnostics } = catalog;
+    // The person's own come first, and the built-in ones last.
+    const entries = [...catalog.entries, ...catalog.disabled].sort(
+      (a, b) => Number(a.source.scope === "builtin") - Number(b.source.scope === "builtin"),
+    );
     const phrase = query.trim().toLowerCase();
     // The person also sees what the model is not offered.
     const plain = entries.filter(({ name, description }) => `${name} ${description}`.toLowerCase().includes(phrase));
@@ -35,7 +63,7 @@ const library = pageTool({
     );
     const errors = diagnostics.filter(({ severity }) => severity === "error");
     return {
-      rows: found.slice(0, limit).map(rowOf),
+      rows: found.slice(0, limit).map((one) => rowOf(catalog, one)),
       total: found.length,
       sources: [...new Set(entries.map(sourceOf))],
       own: entries.filter((entry) => entry.source.scope !== "builtin").length,
@@ -51,21 +79,34 @@ const entry = pageTool({
   input: z.object({ kind: z.string(), name: z.string() }),
   run({ kind, name }, { catalog }) {
     const { settings } = catalog;
-    const found = catalog.entries.find((candidate) => candidate.kind === kind && candidate.name === name);
+    const found = [...catalog.entries, ...catalog.disabled].find(
+      (candidate) => candidate.kind === kind && candidate.name === name,
+    );
     if (!found) throw new KitbagError(`The ${kind} ${name} is gone. Its file was removed, renamed or broken.`);
     const shadow = shadowOf(found);
     const own = catalog.diagnostics.filter(({ path }) => path === found.path);
-    // The page has a notice of its own for what shadows an entry.
-    const checked = [...checkEntry(catalog, found)].filter(({ code }) => code !== "shadowed");
+    // The page has notices of its own for what shadows an entry, and for trust.
+    const checked = [...checkEntry(catalog, found)].filter(
+      ({ code, isAdvice }) => code !== "shadowed" && code !== "untrusted" && !isAdvice,
+    );
     return {
-      ...rowOf(found),
+      ...rowOf(catalog, found),
+      editable: isEditable(found)
+        ? {
+            scope: found.source.scope === "project" ? ("project" as const) : ("user" as const),
+            content: readText(found.path, LIMITS.file),
+          }
+        : undefined,
       description: found.description,
       path: shownPath(found.path, settings),
       shadowedBy: shadow && shownPath(shadow, settings),
       trustFix: found.source.trusted ? undefined : trustFix(settings, found.source),
       frontmatter: found.document.frontmatter,
       body: found.body,
-      usage: isInvocable(found) ? { hint: found.hint ?? "", isForPerson: found.userInvocable } : undefined,
+      usage:
+        isInvocable(found) && !catalog.disabled.includes(found)
+          ? { hint: found.hint ?? "", isForPerson: found.userInvocable }
+          : undefined,
       problems: problemsOf(catalog, found.source.scope === "builtin" ? [] : [...own, ...checked]),
     };
   },
@@ -89,13 +130,13 @@ export const promptTool = pageTool({
   run: async ({ name, args }, call) => ({ text: await call.prompt(name, args) }),
 });
 
-export const LIBRARY_TOOLS = [library, entry, preview];
+export const LIBRARY_TOOLS = [library, entry, preview, check];
 
-function sourceOf({ source: { scope, plugin, download } }: Entry): string {
-  return download ? `library ${download}` : plugin ? `plugin ${plugin.name}` : scope === "builtin" ? "built in" : scope;
+function sourceOf({ source }: Entry): string {
+  return sourceName(source);
 }
 
-function rowOf(entry: Entry): EntryRow {
+function rowOf({ disabled }: Catalog, entry: Entry): EntryRow {
   const { kind, name, description } = entry;
   return {
     kind,
@@ -103,10 +144,11 @@ function rowOf(entry: Entry): EntryRow {
     description: clip(description, 200),
     source: sourceOf(entry),
     isShadowed: shadowOf(entry) !== undefined,
+    isOff: disabled.includes(entry),
   };
 }
 
-function problemsOf({ settings }: Catalog, diagnostics: Diagnostic[]): Problem[] {
+export function problemsOf({ settings }: Catalog, diagnostics: Diagnostic[]): Problem[] {
   return diagnostics.slice(0, MOST_PROBLEMS).map(({ severity, path, line, cause, fix }) => ({
     severity,
     place: `${shownPath(path, settings)}:${line}`,

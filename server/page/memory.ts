@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import { oneLine } from "../../shared/base/text/lines.ts";
 import type { MemoryDetail, MemoryRow } from "../../shared/mcp/page-views.ts";
 import { INDEX_FILE } from "../../shared/memory/index-file.ts";
-import { MEMORY_SCOPES } from "../../shared/memory/kinds.ts";
+import { MEMORY_SCOPES, MEMORY_TYPES } from "../../shared/memory/kinds.ts";
 import type { Memory } from "../../shared/memory/memory.ts";
-import { deleteMemory, editMemory, restoreMemory } from "../../shared/memory/writes.ts";
+import { deleteMemory, editMemory, restoreMemory, saveMemory } from "../../shared/memory/writes.ts";
 import { pageTool } from "./page-tool.ts";
 
 const Key = z.object({ file: z.string().min(1), scope: z.string().pipe(z.enum(MEMORY_SCOPES)) });
@@ -32,6 +33,14 @@ export const MEMORY_TOOLS = [
     readOnly: true,
     input: Key,
     run: ({ file, scope }, { kit }) => detailOf(kit.memory.get(file, scope), kit.settings.features.memoryWrites),
+  }),
+  pageTool({
+    name: "page_add_memory",
+    description: "Save a new memory.",
+    needs: "memoryWrites",
+    input: z.object({ type: z.string().pipe(z.enum(MEMORY_TYPES)), content: z.string() }),
+    run: async ({ type, content }, { kit }) =>
+      rowOf((await saveMemory(kit.memory, { type, content, name: oneLine(content, 60) })).memory),
   }),
   pageTool({
     name: "page_edit_memory",

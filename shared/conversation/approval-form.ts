@@ -6,19 +6,26 @@ import type { Approval, Question } from "./turn.ts";
 export const DECISIONS = { no: "No", once: "Allow once", always: "Always" };
 
 /** A host may draw the message as Markdown, and may show no buttons of its own for yes and no. */
-export function approvalForm(agent: string, { tool, detail, rules }: Question): Form {
+export function approvalForm(
+  agent: string | undefined,
+  { tool, detail, rules }: Pick<Question, "tool" | "detail" | "rules">,
+): Form {
   const always = rules && `Always allows these for the rest of this run:\n\n${inFence(rules.join("\n"))}`;
   const choices = [DECISIONS.no, DECISIONS.once, ...(rules ? [DECISIONS.always] : [])];
   const name = (word: string): string => (/^[a-z\d:-]+$/i.test(word) ? word : `\`${word.replaceAll("`", "'")}\``);
   return {
-    message: paragraphs(`Allow the agent ${name(agent)} to use ${name(tool)}?`, inFence(detail), always),
+    message: paragraphs(
+      `Allow ${agent ? `the agent ${name(agent)}` : "the model"} to use ${name(tool)}?`,
+      inFence(detail),
+      always,
+    ),
     fields: { decision: { type: "string", title: "Your decision", enum: choices } },
     required: ["decision"],
   };
 }
 
 /** Only a chosen yes is one. `always: true` is how a client of version 0.1 chooses it. */
-export function approvalIn(answers: Answers, { rules }: Question): Approval {
+export function approvalIn(answers: Answers, { rules }: Pick<Question, "rules">): Approval {
   if (!answers || answers.decision === DECISIONS.no) return answers?.reason ? { reason: String(answers.reason) } : "no";
   if (answers.decision === DECISIONS.always || answers.always === true) return rules ? "always" : "once";
   return answers.decision === DECISIONS.once ? "once" : "no";

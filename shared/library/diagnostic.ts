@@ -4,6 +4,8 @@ import type { FileError } from "../base/files/read.ts";
 export interface Diagnostic {
   /** An error means that something does not load or run. Whatever works is at most a warning. */
   severity: "error" | "warning";
+  /** A warning that is only a matter of style. */
+  isAdvice?: true;
   /** Groups diagnostics of one kind. */
   code: string;
   path: string;

@@ -1,5 +1,4 @@
-import { parse } from "node:path";
-import { sep } from "node:path";
+import { parse, sep } from "node:path";
 import type { Refusal } from "../base/frontmatter/document.ts";
 import { LIMITS } from "../base/limits.ts";
 import { withoutHidden } from "../base/text/hidden.ts";

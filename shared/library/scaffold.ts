@@ -48,17 +48,20 @@ function starter(kind: ScaffoldKind, name: string): [path: string, text: string]
   }
 }
 
-/** Writes a starting file under a folder laid out like `.claude`, or for a hook like `.kitbag`, and returns its path. It never overwrites. */
-export function scaffold(folder: string, kind: ScaffoldKind, name: string, check: (path: string) => unknown): string {
-  const parts = kind === "command" ? name.split(/[:/]/) : [name];
-  if (!parts.every((part) => SKILL_NAME.test(part) && part !== "readme") || name.length > SKILL_NAME_LENGTH) {
+export function refuseBadName(name: string, mayHaveFolders: boolean): void {
+  const parts = mayHaveFolders ? name.split(/[:/]/) : [name];
+  if (!parts.every((part) => SKILL_NAME.test(part) && part !== "readme") || name.length > SKILL_NAME_LENGTH)
     throw new UsageError(
       `"${name}" will not do as a name. Use up to ${SKILL_NAME_LENGTH} lower-case letters, digits and single hyphens, as in fix-bug.`,
     );
-  }
   const device = parts.find((part) => /^(?:con|prn|aux|nul|(?:com|lpt)\d)$/.test(part));
   if (device && process.platform === "win32")
     throw new UsageError(`Windows keeps the name "${device}" for a device. Choose another.`);
+}
+
+/** Writes a starting file under a folder laid out like `.claude`, or for a hook like `.kitbag`, and returns its path. It never overwrites. */
+export function scaffold(folder: string, kind: ScaffoldKind, name: string, check: (path: string) => unknown): string {
+  refuseBadName(name, kind === "command");
   const [relative, text] = starter(kind, name);
   const path = join(folder, relative);
   check(path);

@@ -1,6 +1,6 @@
 // What the page and the server say to each other. The page is bundled for a browser, so this imports nothing.
 
-export const VIEWS = ["library", "memory", "agents", "hooks"] as const;
+export const VIEWS = ["overview", "library", "memory", "agents", "hooks"] as const;
 export type View = (typeof VIEWS)[number];
 
 /** Inside a host, as an MCP App, or in a browser through `kitbag ui`. */
@@ -12,17 +12,34 @@ export const QUESTIONS_META = "kitbag/questions";
 export type Problem = { severity: "error" | "warning"; place: string; cause: string; fix: string };
 
 export type EntryKey = { kind: string; name: string };
-export type EntryRow = EntryKey & { description: string; source: string; isShadowed: boolean };
+export type EntryRow = EntryKey & { description: string; source: string; isShadowed: boolean; isOff: boolean };
 export type EntryDetail = EntryRow & {
   path: string;
   shadowedBy?: string;
   /** The command that lets it run code, when it may not. */
   trustFix?: string;
+  /** For a file of the person's own: its scope and its whole text. */
+  editable?: { scope: "user" | "project"; content: string };
   frontmatter: string;
   body: string;
   /** Present for what takes arguments. */
   usage?: { hint: string; isForPerson: boolean };
   problems: Problem[];
+};
+
+export type PageDraft = { kind: string; name: string; content: string; scope: "user" | "project" };
+
+export type Overview = {
+  project?: string;
+  isTrusted: boolean;
+  canChangeProject: boolean;
+  hosts: { title: string; state: "connected" | "connected, with hooks" | "not connected"; fix?: string }[];
+  holds: string;
+  memories: number;
+  libraries: LibraryRow[];
+  problems: Problem[];
+  told: { when: string; text: string; leftOut: string[] }[];
+  toldTo: string;
 };
 
 export type LibraryRow = {
@@ -54,6 +71,8 @@ export type RunView = {
   tokens: number;
   calls: RunCall[];
   files: string[];
+  /** By the paths in `files`. */
+  diffs: Record<string, string[]>;
   answer: string;
   errors: string[];
 };
@@ -67,6 +86,9 @@ export type QuestionView = {
   text?: string;
   diff?: string[];
   caution?: string;
+  /** For a change that is no agent's: the word on its button, and whether the page need not ask. */
+  yes?: string;
+  isRoutine?: boolean;
   /** What "always" would allow. */
   rules?: string[];
   /** Present when it asks for an answer, and not for leave. */
@@ -74,11 +96,22 @@ export type QuestionView = {
 };
 export type Reply = Record<string, string | boolean>;
 
-export type HookRow = { name: string; point: string; matcher?: string; path?: string; runs?: string; runsIn: string[] };
+export type HookRow = {
+  name: string;
+  point: string;
+  matcher?: string;
+  path?: string;
+  runs?: string;
+  runsIn: string[];
+  canSwitch?: boolean;
+};
 export type HookIncident = { time: string; where: string; hook: string; kind: string; call?: string; reason: string };
 
 type Listing<Row> = { rows: Row[]; total: number };
 type Search = { query: string; limit: number };
+
+/** The result of a tool that changes nothing yet. Its question is in the result's `_meta`, and `page_answer` goes on. */
+type Begun = Record<string, never>;
 
 /** Each of the page's tools: its input, and its structured result. */
 export interface PageTools {
@@ -87,6 +120,15 @@ export interface PageTools {
     Listing<EntryRow> & { sources: string[]; own: number; problems: Problem[] },
   ];
   page_entry: [EntryKey, EntryDetail];
+  page_overview: [Record<string, never>, Overview];
+  page_check_entry: [PageDraft, { problems: Problem[] }];
+  page_save_entry: [PageDraft & { replaces?: string }, Begun];
+  page_switch: [EntryKey & { isOff: boolean }, Begun];
+  page_trust: [{ isTrusted: boolean }, Begun];
+  page_change_project: [{ folder: string }, Begun];
+  page_add_library: [{ source: string }, Begun];
+  page_change_library: [{ name: string; scope: string; action: "fetch" | "update" | "remove" }, Begun];
+  page_add_memory: [{ type: string; content: string }, MemoryKey];
   page_preview: [{ name: string; args: string }, { text: string }];
   page_prompt: [{ name: string; args: string }, { text: string }];
   page_memories: [Search, Listing<MemoryRow>];
@@ -96,7 +138,7 @@ export interface PageTools {
   page_restore_memory: [MemoryKey, MemoryKey];
   page_runs: [{ id?: string }, { runs: RunView[] }];
   page_stop: [{ id: string }, { id: string }];
-  page_answer: [{ token: string; reply?: Reply }, { run: string }];
+  page_answer: [{ token: string; reply?: Reply }, { run: string; done?: string }];
   page_hooks: [Record<string, never>, { hooks: HookRow[]; incidents: HookIncident[]; problems: string[] }];
 }
 

@@ -72,6 +72,8 @@ const TOOLS = {
   search_memory: { servedAs: "search_memory", touches: nothing },
   save_memory: { servedAs: "save_memory", touches: nothing },
   delete_memory: { servedAs: "delete_memory", touches: nothing },
+  // It asks the person by itself.
+  save_entry: { servedAs: "save_entry", touches: nothing },
   // Approving an agent's plan is for the person to do.
   manage_agents: { servedAs: "manage_agents", touches: ({ approve }) => ({ harmless: approve !== true }) },
 } as const satisfies Record<string, KnownTool>;

@@ -33,6 +33,8 @@ export interface RunnerChoice {
 export interface Features {
   personalFolders: boolean;
   memoryWrites: boolean;
+  /** Saving entries, adding libraries, switching and trusting. No flag turns it on over HTTP. */
+  libraryWrites: boolean;
   agents: boolean;
   inlineShell: boolean;
   argumentFiles: boolean;

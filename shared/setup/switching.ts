@@ -1,5 +1,4 @@
-import { parse } from "node:path";
-import { basename } from "node:path";
+import { basename, parse } from "node:path";
 import { KitbagError } from "../base/errors.ts";
 import { isInside } from "../base/files/paths.ts";
 import { readRecord, writeRecord } from "../base/files/records.ts";

@@ -159,8 +159,9 @@ test("the tools are a fixed set, within their budget whatever the library's size
     "delete_memory",
     "spawn_agent",
     "manage_agents",
+    "save_entry",
   ]);
-  expect(await size(empty)).toBeLessThanOrEqual(5000);
+  expect(await size(empty)).toBeLessThanOrEqual(5600);
   const many = Array.from({ length: 400 }, (_, n) => [
     [`commands/c${n}.md`, `"Quoted" ${"words ".repeat(60)}`],
     [`agents/a${n}.md`, "long ".repeat(60)],

@@ -15,7 +15,7 @@ export const isProseKey = keySet("description when-to-use trigger argument-hint 
 export const isNameKey = keySet("name model agent");
 
 /** The keys that Kitbag reads, as its code spells them. */
-const OWN_KEYS = [
+export const OWN_KEYS = [
   "name",
   "description",
   "whenToUse",

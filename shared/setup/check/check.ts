@@ -1,14 +1,17 @@
+import { join } from "node:path";
 import { fieldsOf } from "../../base/frontmatter/fields.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
 import { type Entry, isInvocable } from "../../library/entry.ts";
 import { trustCommand } from "../../settings/trust.ts";
+import { checkAuthoring } from "./authoring.ts";
 import { checkBody } from "./body.ts";
 import { checkFields } from "./fields.ts";
 import { checkHidden } from "./hidden.ts";
 import { checkHooks } from "./hooks.ts";
 import { checkReferences } from "./references.ts";
 import { checkSettings } from "./settings.ts";
+import { checkFolder, checkKeys } from "./slips.ts";
 
 /** Everything worth telling an author: what does not load or run, and what works here but may not elsewhere. */
 export function checkLibrary(catalog: Catalog): Diagnostic[] {
@@ -27,6 +30,9 @@ export function checkLibrary(catalog: Catalog): Diagnostic[] {
     ...catalog.diagnostics,
     ...withheld,
     ...checkSettings(catalog),
+    ...[...catalog.settings.projectLevels.map((level) => join(level, ".claude")), catalog.settings.claudeHome].flatMap(
+      (folder) => [...checkFolder(folder)],
+    ),
     ...catalog.config.hooks.flatMap(checkHooks),
     ...entries.flatMap((entry) => checkEntry(catalog, entry)),
   ];
@@ -36,6 +42,8 @@ export function checkEntry(catalog: Catalog, entry: Entry): Diagnostic[] {
   return [
     ...checkHooks({ path: entry.path, hooks: fieldsOf(entry.document.fields).hooks }),
     ...checkFields(entry),
+    ...checkKeys(entry),
+    ...checkAuthoring(catalog, entry),
     ...checkHidden(entry),
     ...checkReferences(catalog, entry),
     ...(isInvocable(entry) ? checkBody(catalog, entry) : []),

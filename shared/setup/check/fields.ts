@@ -18,7 +18,7 @@ const OWN_TOOLS = [...TOOL_NAMES, "search_library", "search_memory"];
 const HOST_TOOLS =
   `TodoRead NotebookEdit LSP EnterPlanMode ExitPlanMode EnterWorktree ExitWorktree TaskCreate TaskGet TaskList TaskUpdate ToolSearch
    SendMessage Monitor PowerShell Workflow CronCreate CronDelete CronList ListMcpResourcesTool ReadMcpResourceTool
-   save_memory delete_memory manage_agents`.split(/\s+/);
+   save_memory delete_memory manage_agents save_entry`.split(/\s+/);
 
 export function* checkFields(entry: Entry): Generator<Diagnostic> {
   const { frontmatter, frontmatterLine, isTranslated } = entry.document;

@@ -1,4 +1,4 @@
-import { loadHooks } from "../../hooks/load.ts";
+import { loadHooks, switchForHook } from "../../hooks/load.ts";
 import { isRunBy, originOf } from "../../hooks/origins.ts";
 import { isBridged } from "../../hosts/bridge.ts";
 import type { Host } from "../../hosts/host.ts";
@@ -33,7 +33,10 @@ export async function listHooks(catalog: Catalog): Promise<{ hooks: HookRow[]; p
     });
   const listed = hooks.map((hook) => {
     const { path, event, matcher, runs } = originOf(hook);
-    const runsIn = hook.enabled === false ? [] : ["kitbag (chat and agents)", ...reach(hook)];
+    const runsIn =
+      hook.enabled === false
+        ? reach(hook).filter((place) => place.endsWith("(by itself)"))
+        : ["kitbag (chat and agents)", ...reach(hook)];
     return {
       name: hook.name,
       point: event ?? hook.point,
@@ -41,6 +44,7 @@ export async function listHooks(catalog: Catalog): Promise<{ hooks: HookRow[]; p
       path,
       runs,
       runsIn,
+      canSwitch: switchForHook(hook) !== undefined,
     };
   });
   return { hooks: listed, problems };
