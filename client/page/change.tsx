@@ -23,7 +23,7 @@ export function useChange(onDone: () => void): Change {
     link: Link,
     { questions: [next], done }: { questions: QuestionView[]; done?: string },
   ): Promise<void> => {
-    if (next?.isRoutine) return follow(link, await ask(link, "page_answer", { token: next.token, reply: {} }));
+    if (next?.isRoutine) return follow(link, await ask(link, "page_confirm", { token: next.token, reply: {} }));
     setState({ question: next, done });
     if (!next && done !== "Nothing changed.") onDone();
   };

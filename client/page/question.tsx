@@ -1,13 +1,12 @@
 import { h, type VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Field, QuestionView, Reply } from "../../shared/mcp/page-views.ts";
-import type { Answer } from "./asking.ts";
 import { ask, useAction } from "./asking.ts";
 import { Button, Code, Diff, Notice, spelledOut } from "./parts.tsx";
 
 interface Props {
   question: QuestionView;
-  onAnswer(outcome: Answer<"page_answer">): unknown;
+  onAnswer(outcome: { questions: QuestionView[]; done?: string }): unknown;
 }
 
 /** It never takes the focus, so a key that was meant for the chat cannot answer it. */
@@ -16,7 +15,7 @@ export function Question({ question, onAnswer }: Props): VNode {
   const action = useAction();
   const [filled, setFilled] = useState<Reply>({});
   const answer = (reply?: Reply) => (): unknown =>
-    action.run((link) => ask(link, "page_answer", { token, reply }).then(onAnswer));
+    action.run((link) => ask(link, yes ? "page_confirm" : "page_answer", { token, reply }).then(onAnswer));
   return (
     <section class="question" aria-label={yes ? "A question for you" : "The agent's question"} aria-live="polite">
       <strong>{spelledOut(title)}</strong>

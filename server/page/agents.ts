@@ -44,18 +44,33 @@ export const stopTool = pageTool({
   run: async ({ id }, call) => (await call.runs()).stop(id).then(() => ({ id })),
 });
 
+const Answer = z.object({
+  token: z.string(),
+  reply: z.record(z.string(), z.union([z.string(), z.boolean()])).optional(),
+});
+
+export const confirmTool = defineTool({
+  name: "page_confirm",
+  description: "Give the person's answer to a proposed change. No reply is a no.",
+  needs: "libraryWrites",
+  input: Answer,
+  async run({ token, reply }, call: PageCall) {
+    const proposal = call.service.proposals.get(token);
+    if (!proposal) throw new KitbagError("That question is no longer open.");
+    proposal.answer(reply !== undefined);
+    const progress = await proposal.next.catch((error) => (reply ? Promise.reject(error) : "Nothing changed."));
+    return { text: "", data: { done: asString(progress) }, meta: progressMeta(progress) };
+  },
+});
+
 export const answerTool = defineTool({
   name: "page_answer",
   description: "Give the person's answer to a question. No reply is a no.",
+  needs: "agents",
   hints: { openWorldHint: false },
-  input: z.object({ token: z.string(), reply: z.record(z.string(), z.union([z.string(), z.boolean()])).optional() }),
+  input: Answer,
   async run({ token, reply }, call: PageCall) {
-    const proposal = call.service.proposals.get(token);
-    if (proposal) {
-      proposal.answer(reply !== undefined);
-      const progress = await proposal.next.catch((error) => (reply ? Promise.reject(error) : "Nothing changed."));
-      return { text: "", data: { run: "", done: asString(progress) }, meta: progressMeta(progress) };
-    }
+    if (call.service.proposals.has(token)) return confirmTool.run({ token, reply }, call);
     const [run, question] = openQuestions(await call.runs()).find(([, open]) => open.token === token) ?? [];
     if (!run || !question) throw new KitbagError("That question is no longer open.");
     // In the page, a reply to an approval comes only from a click on one of the two buttons that allow it.

@@ -2,7 +2,7 @@ import type { Tool as McpTool } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { VIEWS, type Viewer } from "../../shared/mcp/page-views.ts";
 import { defineTool, type Tool } from "../../shared/tools/tool.ts";
-import { answerTool, runsTool, stopTool } from "./agents.ts";
+import { answerTool, confirmTool, runsTool, stopTool } from "./agents.ts";
 import { CHANGING_TOOLS } from "./changes.ts";
 import { PAGE_URI } from "./document.ts";
 import { hooksTool } from "./hooks.ts";
@@ -26,13 +26,13 @@ const EVERYWHERE = [
   ...CHANGING_TOOLS,
   overviewTool,
   runsTool,
-  answerTool,
+  confirmTool,
   hooksTool,
 ];
 
 /** A browser has no conversation to send to, and the runs that it watches are other servers'. */
 export const PAGE_TOOLS: Record<Viewer, Tool<PageCall>[]> = {
-  app: [...EVERYWHERE, promptTool, stopTool],
+  app: [...EVERYWHERE, promptTool, stopTool, answerTool],
   browser: EVERYWHERE,
 };
 

@@ -110,7 +110,7 @@ export type HookIncident = { time: string; where: string; hook: string; kind: st
 type Listing<Row> = { rows: Row[]; total: number };
 type Search = { query: string; limit: number };
 
-/** The result of a tool that changes nothing yet. Its question is in the result's `_meta`, and `page_answer` goes on. */
+/** The result of a tool that changes nothing yet. Its question is in the result's `_meta`, and `page_confirm` goes on. */
 type Begun = Record<string, never>;
 
 /** Each of the page's tools: its input, and its structured result. */
@@ -138,7 +138,8 @@ export interface PageTools {
   page_restore_memory: [MemoryKey, MemoryKey];
   page_runs: [{ id?: string }, { runs: RunView[] }];
   page_stop: [{ id: string }, { id: string }];
-  page_answer: [{ token: string; reply?: Reply }, { run: string; done?: string }];
+  page_answer: [{ token: string; reply?: Reply }, { run: string }];
+  page_confirm: [{ token: string; reply?: Reply }, { done?: string }];
   page_hooks: [Record<string, never>, { hooks: HookRow[]; incidents: HookIncident[]; problems: string[] }];
 }
 

@@ -99,7 +99,7 @@ function filesOf(catalog: Catalog, draft: EntryDraft): [path: string, text: stri
   const all: [string, string][] = [[main, content], ...others];
   for (const [path] of all) {
     if (!trusted && (isReplaced ? existing.source.scope : scope) === "project") refuseLinkOut(path, settings);
-    const decision = decideWrite({ ...basePolicy(catalog), mode: "default" }, path, "Write");
+    const decision = decideWrite({ ...basePolicy(catalog), workspace: [dirname(realPath(path))] }, path, "Write");
     if (decision.verdict === "deny") throw new KitbagError(decision.reason);
   }
   return all;

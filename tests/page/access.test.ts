@@ -13,7 +13,7 @@ test.each(ERAS)("a %s client has the page only if it declares the extension", as
   const own = tools.filter(({ name }) => name.startsWith("page_"));
   expect(new Set(own.map(({ _meta }) => _meta.ui.visibility.join()))).toEqual(new Set(["app"]));
   const viewed = tools.filter(({ _meta }) => _meta?.ui.resourceUri);
-  expect(viewed.map(({ name }) => name)).toEqual(["spawn_agent", "show_kitbag"]);
+  expect(viewed.map(({ name }) => name)).toEqual(["spawn_agent", "save_entry", "show_kitbag"]);
   const uri = viewed[0]._meta.ui.resourceUri;
   expect((await shower.client.readResource({ uri })).contents[0].mimeType).toBe("text/html;profile=mcp-app");
 

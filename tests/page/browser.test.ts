@@ -38,6 +38,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     });
     const viewport = { width: 380, height: 640 };
     const { page, faults, requests, ui } = await openUi(browser, world, { viewport, args: ["--trust"] });
+    await page.getByRole("tab", { name: "Library" }).click();
     await shows(page, "Some files did not load");
     await page.getByLabel("Search the library").fill("revi");
     await expect.poll(() => page.locator(".row strong").allTextContents()).toEqual(["review", "user:review"]);
@@ -183,7 +184,13 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
   test("in a host, the page follows its theme, and a command goes to the conversation", async () => {
     const project = { "commands/greet.md": "Greet $ARGUMENTS, as [docs](https://example.invalid/) say" };
     const host = await connect({ capabilities: SHOWS_APPS, era: "modern", project });
-    const { app, page, told, requests } = await openApp(browser, host, "show_kitbag", {}, { theme: "dark" });
+    const { app, page, told, requests } = await openApp(
+      browser,
+      host,
+      "show_kitbag",
+      { view: "library" },
+      { theme: "dark" },
+    );
     const paper = () => app.locator("html").evaluate((root) => getComputedStyle(root).backgroundColor);
     await press(app, "greet");
     expect(await paper()).toBe("rgb(29, 29, 31)");

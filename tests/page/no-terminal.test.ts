@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { EDITS } from "../main-job/steps.ts";
+import { EDITS } from "../support/agents.ts";
 import { refuses, running, send } from "../support/bridge.ts";
 import { CHROMIUM, launch, openApp, openUi, SHOWS_APPS } from "../support/browser.ts";
 import { call } from "../support/fake-model.ts";
@@ -41,7 +41,7 @@ describe.runIf(CHROMIUM)("with no terminal", () => {
       await open(app, tab);
       expect(await app.locator("html").evaluate((html) => html.scrollWidth - html.clientWidth), tab).toBe(0);
     }
-    await app.getByText("Does pdf").click();
+    await app.getByRole("button", { name: /^pdf/ }).click();
     await press(app, "Switch off");
     await expect.poll(() => host.names()).toEqual(["say"]);
 

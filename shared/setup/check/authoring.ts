@@ -16,7 +16,7 @@ const FOREIGN_PLACEHOLDER =
 const HOME_PATH =
   /(?<![\w.:/}])(?:\/Users\/|\/home\/|C:\\Users\\)(?!(?:user(?:name)?|you|your\w*|me|name|example|runner|node|app|ubuntu|claude)\b)[a-z][\w.-]+[\\/]/gi;
 const NAMED_ENTRY =
-  /\b(?:use|load|invoke|run|call|send|spawn|launch|follow)\s+(?:the\s+)?(?:`|\*\*)([a-z][\w:-]+)(?:`|\*\*)\s+(skill|(?:sub-?)?agent)\b/gi;
+  /\b(?:use|load|invoke|run|call|send|spawn|launch|follow)\s+(?:the\s+)?(?:`|\*\*)([a-z][\w:-]*)(?:`|\*\*)\s+(skill|(?:sub-?)?agent)\b/gi;
 
 export function* checkAuthoring(catalog: Catalog, entry: Entry): Generator<Diagnostic> {
   const { kind, body, document } = entry;
