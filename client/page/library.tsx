@@ -16,7 +16,7 @@ export function Library(): VNode {
   const narrow = (more: Partial<typeof search>): void => setSearch({ ...search, ...more, limit: PAGE_OF_ROWS });
   const choice = (key: "kind" | "source", options: string[]): VNode => (
     <select aria-label={`Filter by ${key}`} onChange={(event) => narrow({ [key]: event.currentTarget.value })}>
-      <option value="">Every {key}</option>
+      <option value="">{key === "kind" ? "Kind" : "Source"}</option>
       {options.map((option) => (
         <option key={option}>{option}</option>
       ))}

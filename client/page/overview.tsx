@@ -13,23 +13,9 @@ export function OverviewPane(): VNode {
   const { hosts, holds, memories, problems, told, toldTo } = data;
   return (
     <div class="overview">
-      <Notice tone="error">{error}</Notice>
-      <Project overview={data} onChange={refresh} />
-      <section>
-        <h2>What is served</h2>
-        <p>
-          {[holds, `${memories.toLocaleString()} ${memories === 1 ? "memory" : "memories"}`].filter(Boolean).join(", ")}
-          .
-        </p>
-        {problems.length === 0 && <p class="faint">Your files have no problems.</p>}
-        <Problems problems={problems.slice(0, MOST_PROBLEMS)} />
-        {problems.length > MOST_PROBLEMS && (
-          <details>
-            <summary>More problems</summary>
-            <Problems problems={problems.slice(MOST_PROBLEMS)} />
-          </details>
-        )}
-      </section>
+<div>
+<Notice tone="error">{error}</Notice>
+<Project overview={data} onChange={refresh} />
       <Libraries libraries={data.libraries} onChange={refresh} />
       <section>
         <h2>Hosts</h2>
@@ -44,6 +30,23 @@ export function OverviewPane(): VNode {
             </li>
           ))}
         </ul>
+      </section>
+</div>
+<div>
+      <section>
+        <h2>What is served</h2>
+        <p>
+          {[holds, `${memories.toLocaleString()} ${memories === 1 ? "memory" : "memories"}`].filter(Boolean).join(", ")}
+          .
+        </p>
+        {problems.length === 0 && <p class="faint">Your files have no problems.</p>}
+        <Problems problems={problems.slice(0, MOST_PROBLEMS)} />
+        {problems.length > MOST_PROBLEMS && (
+          <details>
+            <summary>More problems</summary>
+            <Problems problems={problems.slice(MOST_PROBLEMS)} />
+          </details>
+        )}
       </section>
       <section>
         <h2>What the model is told</h2>
@@ -62,6 +65,7 @@ export function OverviewPane(): VNode {
           </details>
         ))}
       </section>
+</div>
     </div>
   );
 }

@@ -18,7 +18,7 @@ test.each(ERAS)("a %s client has the page only if it declares the extension", as
   expect((await shower.client.readResource({ uri })).contents[0].mimeType).toBe("text/html;profile=mcp-app");
 
   expect(JSON.stringify([await plain.client.listTools(), await plain.client.listResources()])).not.toMatch(/page|ui:/);
-  for (const { name } of [...own, viewed[1]]) await expect(plain.call(name)).rejects.toThrow("There is no tool");
+  for (const { name } of [...own, viewed.at(-1)]) await expect(plain.call(name)).rejects.toThrow("There is no tool");
   await expect(plain.resource(uri)).rejects.toThrow("no resource");
 });
 
