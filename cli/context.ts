@@ -29,10 +29,12 @@ export function run(invocation: Invocation<typeof CONTEXT_FLAGS>): undefined {
         2,
       ),
     );
-  const sections = all.map(({ when, channel, text, leftOut }) =>
+  const sections = all.map(({ when, channel, text, leftOut, reasons }) =>
     paragraphs(
       `== ${when}, by ${channel}: ${text ? count(text.length, "character") : "nothing"}`,
       text,
+      reasons.length > 0 &&
+        `The words that brought each memory:\n${reasons.map(({ label, words }) => `- ${label}: ${words.join(", ")}`).join("\n")}`,
       leftOut.length > 0 && `Left out:\n${leftOut.map(({ label, why }) => `- ${label}: ${why}`).join("\n")}`,
     ),
   );

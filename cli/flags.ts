@@ -145,6 +145,8 @@ export const SERVE_FLAGS = {
   allowAgents: httpSwitch("--allow-agents", "offer agents"),
   allowShell: httpSwitch("--allow-shell", "run inline shell"),
   allowFiles: httpSwitch("--allow-files", "attach @files that arguments name"),
+  // The bundle passes the position of its switch.
+  bundleHistory: { usage: "--bundle-history <state>", read: text },
   hostRunsHooks: { usage: "--host-runs-hooks", read: toggle },
 } satisfies FlagTable;
 
@@ -264,7 +266,18 @@ export const MEMORY_FLAGS = {
   type: { usage: "--type <type>", help: "user, feedback, project or reference", read: oneOf(MEMORY_TYPES) },
   limit: { usage: "--limit <n>", help: "at most this many (default: 5)", read: wholeNumber(1) },
   description: { usage: "--description <text>", help: "its line in the index", read: text },
+  keywords: {
+    usage: "--keywords <words>",
+    help: "with commas: words that a request would have when it matters; alone, they are added to a saved memory",
+    read: text,
+  },
   replace: { usage: "--replace", help: "overwrite a memory of this name", read: toggle },
+} satisfies FlagTable;
+
+export const HISTORY_FLAGS = {
+  json,
+  limit: { usage: "--limit <n>", help: "at most this many (default: 20)", read: wholeNumber(1) },
+  yes: { usage: "-y, --yes", help: "with clear: do not ask", read: toggle },
 } satisfies FlagTable;
 
 export const LIBRARY_FLAGS = {

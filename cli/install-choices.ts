@@ -8,6 +8,7 @@ import { kitbag } from "../shared/base/own-command.ts";
 import { table } from "../shared/base/text/table.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost, HOST_NAMES, installedHosts } from "../shared/hosts/hosts.ts";
+import { historySettingFile } from "../shared/library/history-setting.ts";
 import { withProject } from "../shared/settings/project.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
@@ -25,6 +26,7 @@ export interface InstallChoices {
   hosts: Host[];
   /** For a host that has no open folder. Null is none, and undefined leaves it to the flags and the earlier entry. */
   fixedProject?: string | null;
+  keepsHistory?: boolean;
 }
 
 type InstallInvocation = Invocation<typeof INSTALL_FLAGS>;
@@ -87,6 +89,14 @@ async function interview(
   if (folderless && flags.project === undefined && !flags.clear?.includes("project")) {
     choices.fixedProject = await askForProject(ask, folderless, invocation, settings);
     if (choices.fixedProject === undefined) return undefined;
+  }
+  // The person is asked once, and only where a host's own turns can be recorded.
+  if (choices.hosts.some(addsHooks) && !flags.dryRun && !statOf(historySettingFile(settings))) {
+    print(
+      "Kitbag can keep a short record of each conversation on this machine, so that you can go on with it in another host.",
+    );
+    choices.keepsHistory = await askYesOrNo(ask, "Keep a history?", false);
+    if (choices.keepsHistory === undefined) return undefined;
   }
   return choices;
 }

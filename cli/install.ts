@@ -5,6 +5,7 @@ import { asString, asStrings } from "../shared/base/json.ts";
 import { kitbag } from "../shared/base/own-command.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
+import { setHistory } from "../shared/library/history-setting.ts";
 import { type Kit, openKit } from "../shared/memory/kit.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import { withProject } from "../shared/settings/project.ts";
@@ -29,13 +30,14 @@ import { readSettings } from "./settings.ts";
 export async function run(invocation: Invocation<typeof INSTALL_FLAGS>): Promise<number> {
   const settings = withoutOwnFolder(readSettings(invocation), invocation);
   const isLocal = isForProject(invocation, settings);
-  const { hosts, fixedProject } = await chooseInstall(invocation, settings);
+  const { hosts, fixedProject, keepsHistory } = await chooseInstall(invocation, settings);
   const { wrap, autoContinue, hooks } = invocation.flags;
   if (wrap && !invocation.args[0]) throw new UsageError(`--wrap needs a host: ${kitbag("install HOST --wrap NAME")}`);
   if (autoContinue && (hooks === false || !hosts.some(({ bridge }) => bridge?.cut)))
     throw new UsageError(
       "--auto-continue is for gemini, and needs its hooks. Other hosts continue by themselves, or cannot.",
     );
+  if (keepsHistory !== undefined) await setHistory(settings, keepsHistory);
   const kit = openKit(settings);
   const plans = new Map<Host, InstallPlan>();
   const done = await eachHost(

@@ -1,15 +1,17 @@
 import { resolve } from "node:path";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { kitbag } from "../shared/base/own-command.ts";
-import { count, oneLine } from "../shared/base/text/lines.ts";
+import { count, localDay, oneLine } from "../shared/base/text/lines.ts";
+import { findSecrets } from "../shared/base/text/secrets.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { importGraph } from "../shared/memory/import.ts";
 import { MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import { openKit } from "../shared/memory/kit.ts";
 import type { Memory } from "../shared/memory/memory.ts";
+import { keywordsIn } from "../shared/memory/memory.ts";
 import { capped, formatFound } from "../shared/memory/presentation.ts";
 import type { MemoryStore } from "../shared/memory/store.ts";
-import { deleteMemory, restorable, restoreMemory, saveMemory } from "../shared/memory/writes.ts";
+import { deleteMemory, restorable, restoreMemory, saveMemory, setKeywords } from "../shared/memory/writes.ts";
 import type { MEMORY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { readPiped } from "./piped.ts";
@@ -35,6 +37,7 @@ const ACTIONS: Record<string, Action> = {
           memory.scope,
           memory.type,
           memory.file,
+          localDay(memory.written),
           (memory.from ? `(from ${memory.from}) ` : "") + memory.description,
         ]),
       );
@@ -53,7 +56,7 @@ const ACTIONS: Record<string, Action> = {
     else print(`${memory.path}\n\n${memory.text.trimEnd()}`);
   },
 
-  async save(store, args, { json, scope, description, replace, type: chosen = "user" }) {
+  async save(store, args, { json, scope, description, replace, type: chosen = "user", keywords: listed }) {
     const [first = ""] = args;
     const isSentence = args.length === 1 && !MEMORY_TYPES.some((known) => known === first);
     const [written, name, ...words] = isSentence ? [chosen, oneLine(first, 60), first] : args;
@@ -64,8 +67,16 @@ const ACTIONS: Record<string, Action> = {
         : `"${written}" is not a type of memory. Use one of ${MEMORY_TYPES.join(", ")}.`;
       throw new UsageError(`${cause} Or give one sentence in quotes: ${kitbag('memory save "I prefer tabs"')}`);
     }
-    const content = words.length > 0 ? words.join(" ") : await readPiped(false);
-    const { memory, outcome } = await saveMemory(store, { name, type, content, description, scope, replace });
+    const content = words.length > 0 ? words.join(" ") : await readPiped(listed !== undefined);
+    const keywords = keywordsIn(listed);
+    const { memory, outcome } = await (content.trim() === "" && keywords.length > 0
+      ? setKeywords(store, { name, type, scope }, keywords)
+      : saveMemory(store, { name, type, content, description, scope, replace, keywords }));
+    const [secret] = findSecrets(content);
+    if (secret)
+      console.error(
+        `It seems to hold a secret (${secret.kind}), and memories go to every host's model. It is saved as you asked.`,
+      );
     const similar = store.similar(memory).map(({ file }) => file);
     if (json) printJson({ ...plain(memory), similar });
     else print(`${memory.path}: ${outcome}.${similar.length > 0 ? `\nSimilar: ${similar.join(", ")}` : ""}`);
@@ -108,6 +119,6 @@ function inScope<T extends { scope: string }>(items: T[], scope: string | undefi
   return items.filter((item) => !scope || item.scope === scope);
 }
 
-function plain({ file, scope, name, type, description, content, path, from }: Memory): object {
-  return { file, scope, name, type, description, content, path, from };
+function plain({ file, scope, name, type, description, content, path, from, written, keywords }: Memory): object {
+  return { file, scope, name, type, description, content, path, from, date: localDay(written), keywords };
 }

@@ -2,13 +2,16 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { Service } from "../server/service.ts";
 import { serveOverStdio } from "../server/stdio.ts";
-import { UsageError } from "../shared/base/errors.ts";
+import { messageOf, UsageError } from "../shared/base/errors.ts";
+import { log } from "../shared/base/log.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
+import { followBundleSwitch } from "../shared/library/history-setting.ts";
 import { openKit } from "../shared/memory/kit.ts";
 import { withChosenProject } from "../shared/settings/chosen-project.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { isSet } from "./flag.ts";
 import type { SERVE_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
@@ -17,6 +20,11 @@ import { readSettings } from "./settings.ts";
 type ServeInvocation = Invocation<typeof SERVE_FLAGS>;
 
 export async function run(invocation: ServeInvocation): Promise<never> {
+  const { bundleHistory } = invocation.flags;
+  if (isSet(bundleHistory))
+    await followBundleSwitch(readSettings(invocation), bundleHistory === "true").catch((error) =>
+      log.warn(messageOf(error)),
+    );
   const service = openService(invocation);
   const output = claimStdout();
   const { http: port, bind = "127.0.0.1", allowedHost: allowedHosts = [] } = invocation.flags;

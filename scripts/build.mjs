@@ -40,7 +40,7 @@ rmSync("dist", { recursive: true, force: true });
 await build({
   input: { main: "cli/main.ts", lasting: "shared/setup/install/lasting-copy.ts", ...LATE },
   platform: "node",
-  transform: { target: "node20.19" },
+  transform: { target: "node20.19", define: { KITBAG_BUILD: JSON.stringify(Date.now().toString(36)) } },
   plugins: [loadLate, notePackages],
   // gray-matter has an engine that evaluates JavaScript, which Kitbag never reaches.
   checks: { eval: false, mixedExports: false },

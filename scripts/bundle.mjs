@@ -29,6 +29,7 @@ const manifest = {
         "claude-desktop",
         "--project",
         "${user_config.project}",
+        "--bundle-history=${user_config.history}",
         "--sources",
         "${user_config.sources}",
       ],
@@ -53,6 +54,12 @@ const manifest = {
       title: "Sources",
       description: "More libraries, plugins or marketplaces. These are trusted",
       multiple: true,
+    },
+    history: {
+      type: "boolean",
+      title: "Keep a history",
+      description: "Record your conversations in other hosts on this machine, so that you can ask about them here",
+      default: false,
     },
     api_key: { type: "string", title: "Anthropic API key", description: "Needed only for agents", sensitive: true },
     runner: {

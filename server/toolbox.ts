@@ -111,6 +111,7 @@ function hostCall(service: Service, from: Client): PageCall {
       return requestPolicy(catalog, call.caller);
     },
     runs: () => service.runs(),
+    seesEveryProject: service.options.host?.startsIn === "anywhere",
     mayDelegate: catalog.settings.features.agents,
     delegate: (delegation) => startRun(call, delegation),
     async prompt(name, args) {

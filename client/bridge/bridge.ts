@@ -25,7 +25,7 @@ import { trustCommand } from "../../shared/settings/trust.ts";
 import { forgetBriefings, withStartBriefing } from "./briefings.ts";
 import { afterHostCall, beforeHostCall, showCalls } from "./calls.ts";
 import type { BridgeContext } from "./context.ts";
-import { Notes } from "./notes.ts";
+import { clearUpDaily, Notes } from "./notes.ts";
 import { denialsOfOtherRoots } from "./roots.ts";
 import { atPrompt, atStop } from "./turns.ts";
 
@@ -80,6 +80,12 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
     return host.bridge.reply({ notice: [PROBE.answer, ...problems, ...loaded.problems].join("\n") }, event);
   const catalogWith = memoise((kinds: readonly Kind[]): Catalog => openLibrary(settings, kinds).current);
   const bridged: BridgeContext = { host, event: { ...event, name }, gate, notes, catalogWith, warnings: [] };
+  if (loaded.catalog.keepsHistory)
+    bridged.recorder = (await import("../../shared/memory/history/recorder.ts")).Recorder.of(
+      loaded.catalog,
+      host.name,
+      conversation,
+    );
   if (!runLater) return runOnlyHooks(bridged, point);
   if (event.summaryId && event.summaryId !== notes.facts.summaryId) {
     notes.set({ summaryId: event.summaryId });
@@ -146,7 +152,7 @@ const ANSWERS: Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => P
 
 async function atStart(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {
   const { event, gate, notes } = bridged;
-  if (point === "session_start") Notes.removeExpired(gate.catalog.settings);
+  if (point === "session_start") await clearUpDaily(gate.catalog.settings);
   if (event.trigger === "clear" || (event.trigger === "compact" && !notes.facts.hasCompacted)) forgetBriefings(bridged);
 
   const context = paragraphs(...addedText(await fireHooks(gate, point, inputOf(event))));

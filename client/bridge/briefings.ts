@@ -71,12 +71,13 @@ export function forgetBriefings({ notes }: BridgeContext): void {
   notes.set({ recalled: [], briefingDue: "now", hasCompacted: true });
 }
 
-function deliver({ host, event, notes, warnings }: BridgeContext, beside: string, brief: Brief): Briefing {
+function deliver({ host, event, notes, warnings, recorder }: BridgeContext, beside: string, brief: Brief): Briefing {
   const { reach, title } = host;
   const told = new Set(notes.facts.recalled);
   const audience = {
     reach,
     isSubagent: event.agent !== undefined,
+    recordId: recorder?.id,
     told,
     room: (reach.hookContext ?? 0) - beside.length - 2,
   };

@@ -54,6 +54,8 @@ export async function afterHostCall(bridged: BridgeContext): Promise<Verdict> {
   let [result, endsTurn] = [resultOf(event), false];
   const calls = await callsOf(bridged);
   if (calls.some(({ name }) => name === "Agent")) endSubagent(bridged);
+  for (const { name, input, folder = gate.policy.cwd } of result.isError ? [] : calls)
+    await bridged.recorder?.called(name, input, folder);
   for (const call of calls.filter(({ isWrapped }) => !isWrapped)) {
     const review = await afterCall(gate, call, result);
     result = { ...result, text: review.text };

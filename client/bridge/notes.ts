@@ -1,7 +1,9 @@
 import { join } from "node:path";
 import { messageOf } from "../../shared/base/errors.ts";
+import { cacheFolder, readCache, writeCache } from "../../shared/base/files/cache.ts";
 import { Journal, removeExpired } from "../../shared/base/files/journal.ts";
 import { log } from "../../shared/base/log.ts";
+import { localDay } from "../../shared/base/text/lines.ts";
 import { lastGoodFolder } from "../../shared/library/last-good.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 
@@ -53,11 +55,6 @@ export class Notes {
     const name = `${host}-${id?.replace(/[^\w-]/g, "_").slice(-150)}.jsonl`;
     this.#journal = id ? new Journal(join(folderOf(settings), name)) : undefined;
     for (const line of this.#read()) this.#apply(line);
-  }
-
-  static removeExpired(settings: Settings): void {
-    for (const folder of [folderOf(settings), lastGoodFolder(settings.kitbagHome)])
-      removeExpired(folder, settings.retentionDays);
   }
 
   set(set: Partial<Facts>): void {
@@ -120,4 +117,20 @@ export class Notes {
 
 function folderOf({ kitbagHome }: Settings): string {
   return join(kitbagHome, "bridge");
+}
+
+/** Looking at every stored file costs more than the rest of a start, so it is done once a day. */
+export async function clearUpDaily(settings: Settings): Promise<void> {
+  const { kitbagHome, retentionDays } = settings;
+  const mark = join(cacheFolder(kitbagHome), "cleared-up");
+  const today = `${localDay(Date.now())} ${retentionDays}`;
+  if (String(readCache(mark)) === today) return;
+  try {
+    for (const folder of [folderOf(settings), lastGoodFolder(kitbagHome)]) removeExpired(folder, retentionDays);
+    removeExpired(cacheFolder(kitbagHome), 7, [""]);
+    writeCache(mark, Buffer.from(today));
+    (await import("../../shared/memory/history/records.ts")).removeExpiredConversations(settings);
+  } catch (error) {
+    log.warn(messageOf(error));
+  }
 }

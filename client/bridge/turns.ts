@@ -32,10 +32,11 @@ export async function atPrompt(bridged: BridgeContext): Promise<Verdict> {
     paragraphs(...notes.takeWaiting(), ...added, ...addedText(outcome)),
     message,
   );
+  await bridged.recorder?.asked(message);
   return { message: canRewrite ? message : undefined, context: context || undefined };
 }
 
-export async function atStop({ host, event, gate, notes }: BridgeContext): Promise<Verdict> {
+export async function atStop({ host, event, gate, notes, recorder }: BridgeContext): Promise<Verdict> {
   const { isCut, continuations, sendBacks } = notes.facts;
   const sendBack = (block: string): Verdict => {
     notes.set({ sentBackWith: block });
@@ -51,6 +52,7 @@ export async function atStop({ host, event, gate, notes }: BridgeContext): Promi
   const sentBack = sendBacks > 0 || (continuations === 0 && event.sentBack === true);
   const { response = "" } = event;
   const { text, feedback } = await afterAnswer(gate, { text: response, sentBack, sendBacks });
+  if (!event.agent) await recorder?.answered(text);
   if (text !== response) gate.notify(`A hook would change this answer, which ${host.title} has already shown.`);
   if (feedback.length === 0) return {};
   notes.set({ sendBacks: sendBacks + 1 });

@@ -9,6 +9,7 @@ import type { Catalog, Library } from "../../shared/library/catalog.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import type { TurnSettings } from "../../shared/library/turn-settings.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
+import { Recorder } from "../../shared/memory/history/recorder.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
 import { addedText, type Hook, type HookInput, type HookOutcome, type HookPoint } from "../../shared/pipeline/hook.ts";
@@ -237,6 +238,7 @@ export class Chat {
         show(event);
       },
       person,
+      recorder: Recorder.of(catalog, "chat", this.id),
       recall: (text) => recall(servers.kitbag, turn, text, wishes.memorySelect),
     };
     return turn;

@@ -3,6 +3,7 @@ import { backupsFolder } from "../../shared/conversation/backups.ts";
 import { openLibrary } from "../../shared/library/catalog.ts";
 import type { ServerConfig } from "../../shared/mcp/server-config.ts";
 import type { ConnectOptions } from "../../shared/mcp/sessions.ts";
+import { removeExpiredConversations } from "../../shared/memory/history/records.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { Chat, type ChatOptions } from "./chat.ts";
 import { chatsFolder, findChat } from "./saved-chats.ts";
@@ -44,6 +45,7 @@ export async function openChat(
   chosenAgent(library.current, wishes);
   const folders = request.folders.map((folder) => findFolder(settings, folder));
   for (const folder of [chatsFolder(settings), backupsFolder(settings)]) removeExpired(folder, settings.retentionDays);
+  removeExpiredConversations(settings);
   const saved = resume === undefined ? undefined : findChat(settings, resume);
   const servers = await connectServers(library.current, {
     kitbag: request.server,

@@ -1,7 +1,6 @@
 import { asList } from "../../shared/base/json.ts";
 import { clip } from "../../shared/base/text/lines.ts";
-import { preferenceLine } from "../../shared/briefing/preferences.ts";
-import { preferencesFor } from "../../shared/conversation/own-briefing.ts";
+import { chatBriefing } from "../../shared/conversation/own-briefing.ts";
 import type { Turn } from "../../shared/conversation/turn.ts";
 import type { Connection } from "../../shared/mcp/connection.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
@@ -18,21 +17,17 @@ export async function recall(
   message: string,
   letsModelSelect: boolean,
 ): Promise<string[]> {
+  if (!letsModelSelect) return chatBriefing(turn, message);
   const query = clip(message, 4000);
-  const input = { query, limit: letsModelSelect ? CANDIDATES : RECALLED };
-  const result = await callTool(kitbag, "search_memory", input, turn.signal).catch(() => undefined);
-  const candidates = asList(result?.structuredContent?.memories) as Found[];
-  const chosen =
-    letsModelSelect && candidates.length > 0
-      ? await select(turn, query, candidates).catch(() => candidates)
-      : candidates;
+  const result = await callTool(kitbag, "search_memory", { query, limit: CANDIDATES }, turn.signal).catch(
+    () => undefined,
+  );
+  const candidates = (asList(result?.structuredContent?.memories) as Found[]).filter(({ from }) => !from);
+  const chosen = candidates.length > 0 ? await select(turn, query, candidates).catch(() => candidates) : [];
   const keyOf = ({ scope, file, content }: Found): string => `${scope}/${file} ${content}`;
-  const preferences = letsModelSelect ? [] : preferencesFor(turn);
-  const isKnown = (memory: Found): boolean =>
-    [keyOf(memory), preferenceLine(memory)].some((key) => turn.history.seen.has(key));
-  const fresh = chosen.slice(0, RECALLED).filter((memory) => !isKnown(memory));
+  const fresh = chosen.slice(0, RECALLED).filter((memory) => !turn.history.seen.has(keyOf(memory)));
   for (const memory of fresh) turn.history.seen.add(keyOf(memory));
-  return fresh.length === 0 ? preferences : [...preferences, formatRecalled(fresh)];
+  return [...chatBriefing(turn, undefined), ...(fresh.length > 0 ? [formatRecalled(fresh)] : [])];
 }
 
 /** Rejects when the model's answer cannot be used. */

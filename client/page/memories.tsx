@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { MemoryKey } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
+import { HistoryPane } from "./history.tsx";
 import { type Draft, Memory, NewMemory } from "./memory.tsx";
 import { PAGE_OF_ROWS, Panes } from "./panes.tsx";
 import { Button, Empty, Notice, SearchField } from "./parts.tsx";
@@ -44,9 +45,10 @@ export function Memories(): VNode {
       <Panes
         {...{ rows, chosen, total: data?.total, onChoose: setChosen }}
         head={
-          <div class="line">
+          <div class="line wraps">
             <SearchField label="Search memories" onInput={(query) => setSearch({ query, limit: PAGE_OF_ROWS })} />
             <Button onClick={() => setChosen("new")}>New</Button>
+            <Button onClick={() => setChosen("history")}>History</Button>
           </div>
         }
         onMore={() => setSearch({ ...search, limit: search.limit + PAGE_OF_ROWS })}
@@ -58,7 +60,9 @@ export function Memories(): VNode {
           )
         }
       >
-        {chosen === "new" ? (
+        {chosen === "history" ? (
+          <HistoryPane />
+        ) : chosen === "new" ? (
           <NewMemory onSaved={({ file, scope }) => [setChosen(JSON.stringify({ file, scope })), refresh()]} />
         ) : chosen ? (
           <Memory

@@ -21,10 +21,16 @@ interface Props {
 
 export function Memory({ of, draft, onDraft, onChange }: Props): VNode {
   const [{ data: memory, error, refresh }, action] = [useLive("page_memory", of), useAction()];
-  const save = ({ content, description, stamp }: Draft): unknown =>
+  const save = ({ content, description, keywords, stamp }: Draft): unknown =>
     action.run(async (link) => {
-      const { memory: now, isSaved } = await ask(link, "page_edit_memory", { ...of, content, description, stamp });
-      onDraft(isSaved ? undefined : { content, description, stamp: now.stamp, theirs: now });
+      const { memory: now, isSaved } = await ask(link, "page_edit_memory", {
+        ...of,
+        content,
+        description,
+        keywords,
+        stamp,
+      });
+      onDraft(isSaved ? undefined : { content, description, keywords, stamp: now.stamp, theirs: now });
       if (isSaved) onChange(of, `Saved ${now.name}.`, false);
       refresh();
     });
@@ -92,6 +98,7 @@ function Editor({ draft, onDraft, onSave }: Pick<Props, "onDraft"> & { draft: Dr
           onInput={(event) => onDraft({ ...draft, content: event.currentTarget.value })}
         />
       </label>
+      <Keywords value={draft.keywords} onInput={(keywords) => onDraft({ ...draft, keywords })} />
       <div class="actions">
         <Button kind="main" onClick={onSave}>
           {draft.theirs ? "Replace it with mine" : "Save"}
@@ -103,7 +110,7 @@ function Editor({ draft, onDraft, onSave }: Pick<Props, "onDraft"> & { draft: Dr
 }
 
 export function NewMemory({ onSaved }: { onSaved(key: MemoryKey): unknown }): VNode {
-  const [[note, setNote], action] = [useState({ type: "user", content: "" }), useAction()];
+  const [[note, setNote], action] = [useState({ type: "user", content: "", keywords: "" }), useAction()];
   return (
     <article>
       <h2>New memory</h2>
@@ -124,10 +131,24 @@ export function NewMemory({ onSaved }: { onSaved(key: MemoryKey): unknown }): VN
           onInput={(event) => setNote({ ...note, content: event.currentTarget.value })}
         />
       </label>
+      <Keywords value={note.keywords} onInput={(keywords) => setNote({ ...note, keywords })} />
       <Notice tone="error">{action.error}</Notice>
       <Button kind="main" onClick={() => action.run((link) => ask(link, "page_add_memory", note).then(onSaved))}>
         Save
       </Button>
     </article>
+  );
+}
+
+function Keywords({ value, onInput }: { value?: string; onInput(words: string): void }): VNode {
+  return (
+    <label>
+      Keywords
+      <input
+        placeholder="Words that should bring it up, with commas"
+        value={value}
+        onInput={(event) => onInput(event.currentTarget.value)}
+      />
+    </label>
   );
 }

@@ -13,59 +13,61 @@ export function OverviewPane(): VNode {
   const { hosts, holds, memories, problems, told, toldTo } = data;
   return (
     <div class="overview">
-<div>
-<Notice tone="error">{error}</Notice>
-<Project overview={data} onChange={refresh} />
-      <Libraries libraries={data.libraries} onChange={refresh} />
-      <section>
-        <h2>Hosts</h2>
-        {hosts.length === 0 && <p class="faint">No host was found on this machine.</p>}
-        <ul class="plain calls">
-          {hosts.map(({ title, state, fix }) => (
-            <li key={title}>
-              <span class="line wraps">
-                {title} <Tag tone={fix ? undefined : "good"}>{state}</Tag>
-              </span>
-              {fix && <code class="faint">{fix}</code>}
-            </li>
-          ))}
-        </ul>
-      </section>
-</div>
-<div>
-      <section>
-        <h2>What is served</h2>
-        <p>
-          {[holds, `${memories.toLocaleString()} ${memories === 1 ? "memory" : "memories"}`].filter(Boolean).join(", ")}
-          .
-        </p>
-        {problems.length === 0 && <p class="faint">Your files have no problems.</p>}
-        <Problems problems={problems.slice(0, MOST_PROBLEMS)} />
-        {problems.length > MOST_PROBLEMS && (
-          <details>
-            <summary>More problems</summary>
-            <Problems problems={problems.slice(MOST_PROBLEMS)} />
-          </details>
-        )}
-      </section>
-      <section>
-        <h2>What the model is told</h2>
-        <p class="faint">In {toldTo}, without asking.</p>
-        {told.map(({ when, text, leftOut }) => (
-          <details key={when}>
-            <summary>
-              {when} <span class="faint">({text.length.toLocaleString()} characters)</span>
-            </summary>
-            {text && <Code text={text} />}
-            {leftOut.map((line) => (
-              <p key={line} class="faint">
-                Left out: {line}
-              </p>
+      <div>
+        <Notice tone="error">{error}</Notice>
+        <Project overview={data} onChange={refresh} />
+        <Libraries libraries={data.libraries} onChange={refresh} />
+        <section>
+          <h2>Hosts</h2>
+          {hosts.length === 0 && <p class="faint">No host was found on this machine.</p>}
+          <ul class="plain calls">
+            {hosts.map(({ title, state, fix }) => (
+              <li key={title}>
+                <span class="line wraps">
+                  {title} <Tag tone={fix ? undefined : "good"}>{state}</Tag>
+                </span>
+                {fix && <code class="faint">{fix}</code>}
+              </li>
             ))}
-          </details>
-        ))}
-      </section>
-</div>
+          </ul>
+        </section>
+      </div>
+      <div>
+        <section>
+          <h2>What is served</h2>
+          <p>
+            {[holds, `${memories.toLocaleString()} ${memories === 1 ? "memory" : "memories"}`]
+              .filter(Boolean)
+              .join(", ")}
+            .
+          </p>
+          {problems.length === 0 && <p class="faint">Your files have no problems.</p>}
+          <Problems problems={problems.slice(0, MOST_PROBLEMS)} />
+          {problems.length > MOST_PROBLEMS && (
+            <details>
+              <summary>More problems</summary>
+              <Problems problems={problems.slice(MOST_PROBLEMS)} />
+            </details>
+          )}
+        </section>
+        <section>
+          <h2>What the model is told</h2>
+          <p class="faint">In {toldTo}, without asking.</p>
+          {told.map(({ when, text, leftOut }) => (
+            <details key={when}>
+              <summary>
+                {when} <span class="faint">({text.length.toLocaleString()} characters)</span>
+              </summary>
+              {text && <Code text={text} />}
+              {leftOut.map((line) => (
+                <p key={line} class="faint">
+                  Left out: {line}
+                </p>
+              ))}
+            </details>
+          ))}
+        </section>
+      </div>
     </div>
   );
 }

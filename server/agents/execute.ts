@@ -11,6 +11,7 @@ import { declaredHooks } from "../../shared/hooks/declared.ts";
 import { loadHooks } from "../../shared/hooks/load.ts";
 import { withheldKeys } from "../../shared/library/untrusted.ts";
 import { toolsOf } from "../../shared/mcp/remote-tools.ts";
+import { Recorder } from "../../shared/memory/history/recorder.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
 import { parseEffort, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
@@ -86,6 +87,8 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
       run.observe(event, policy.cwd);
     },
     person: parent ? parent.turn.person : run.person,
+    recorder: parent ? undefined : Recorder.of(catalog, `agent ${agent.name}`, id),
+    recall: async (task) => memory?.recall(task) ?? [],
     takeMessages: () => run.inbox.splice(0),
   };
   const connections = await connectServers(job, run, policy);

@@ -8,6 +8,7 @@ import { LIMITS } from "../../shared/base/limits.ts";
 import { log } from "../../shared/base/log.ts";
 import { History } from "../../shared/conversation/history.ts";
 import type { RunCall } from "../../shared/mcp/page-views.ts";
+import { removeExpiredConversations } from "../../shared/memory/history/records.ts";
 import { runnersFolder } from "../../shared/settings/runner-programs.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
@@ -49,6 +50,7 @@ export class RunStore {
     this.#isShared = !settings.features.personalFolders;
     this.#folder = join(settings.kitbagHome, "runs");
     removeExpired(this.#folder, settings.retentionDays);
+    removeExpiredConversations(settings);
     removeExpired(runnersFolder(settings), settings.retentionDays, [""]);
   }
 

@@ -1,16 +1,47 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import { readRecord } from "../../shared/base/files/records.ts";
 import { oneLine } from "../../shared/base/text/lines.ts";
+import { historySettingFile, setHistory } from "../../shared/library/history-setting.ts";
 import type { MemoryDetail, MemoryRow } from "../../shared/mcp/page-views.ts";
+import { formatConversation, searchConversations } from "../../shared/memory/history/presentation.ts";
+import { allConversations, deleteConversation } from "../../shared/memory/history/records.ts";
 import { INDEX_FILE } from "../../shared/memory/index-file.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../../shared/memory/kinds.ts";
 import type { Memory } from "../../shared/memory/memory.ts";
+import { keywordsIn } from "../../shared/memory/memory.ts";
 import { deleteMemory, editMemory, restoreMemory, saveMemory } from "../../shared/memory/writes.ts";
-import { pageTool } from "./page-tool.ts";
+import { changingTool, pageTool } from "./page-tool.ts";
 
 const Key = z.object({ file: z.string().min(1), scope: z.string().pipe(z.enum(MEMORY_SCOPES)) });
 
 export const MEMORY_TOOLS = [
+  pageTool({
+    name: "page_history",
+    description: "List the records of past conversations.",
+    readOnly: true,
+    input: z.object({ query: z.string(), limit: z.int().min(1) }),
+    run: ({ query, limit }, { catalog: { settings } }) => ({
+      isOn: readRecord(historySettingFile(settings)).isOn === true,
+      records: searchConversations(allConversations(settings, true), query, limit).map((record) => ({
+        id: record.id,
+        text: formatConversation(record, 1500, true),
+      })),
+    }),
+  }),
+  changingTool({
+    name: "page_switch_history",
+    description: "Switch the history on or off.",
+    input: z.object({ isOn: z.boolean() }),
+    change: ({ isOn }, { catalog }) =>
+      setHistory(catalog.settings, isOn).then(() => `The history is ${isOn ? "on" : "off"}.`),
+  }),
+  changingTool({
+    name: "page_delete_record",
+    description: "Delete the record of one conversation.",
+    input: z.object({ id: z.string() }),
+    change: async ({ id }, { catalog }) => deleteConversation(catalog.settings, id) ?? "The record is deleted.",
+  }),
   pageTool({
     name: "page_memories",
     description: "List memories.",
@@ -38,15 +69,27 @@ export const MEMORY_TOOLS = [
     name: "page_add_memory",
     description: "Save a new memory.",
     needs: "memoryWrites",
-    input: z.object({ type: z.string().pipe(z.enum(MEMORY_TYPES)), content: z.string() }),
-    run: async ({ type, content }, { kit }) =>
-      rowOf((await saveMemory(kit.memory, { type, content, name: oneLine(content, 60) })).memory),
+    input: z.object({
+      type: z.string().pipe(z.enum(MEMORY_TYPES)),
+      content: z.string(),
+      keywords: z.string().optional(),
+    }),
+    run: async ({ type, content, keywords }, { kit }) =>
+      rowOf(
+        (await saveMemory(kit.memory, { type, content, name: oneLine(content, 60), keywords: keywordsIn(keywords) }))
+          .memory,
+      ),
   }),
   pageTool({
     name: "page_edit_memory",
     description: "Change a memory, unless it has changed since it was read.",
     needs: "memoryWrites",
-    input: Key.extend({ description: z.string(), content: z.string(), stamp: z.string() }),
+    input: Key.extend({
+      description: z.string(),
+      content: z.string(),
+      keywords: z.string().optional(),
+      stamp: z.string(),
+    }),
     async run({ stamp, ...edit }, { kit }) {
       const { memory, isSaved } = await editMemory(kit.memory, edit, (found) => stampOf(found) === stamp);
       return { memory: detailOf(memory, true), isSaved };
@@ -73,8 +116,15 @@ function rowOf({ file, scope, name, type, description }: Memory): MemoryRow {
 }
 
 function detailOf(memory: Memory, mayWrite: boolean): MemoryDetail {
-  const { content, modified, scope } = memory;
-  return { ...rowOf(memory), content, modified, stamp: stampOf(memory), isWritable: mayWrite && scope !== "wyn360" };
+  const { content, written, scope, keywords } = memory;
+  return {
+    ...rowOf(memory),
+    content,
+    keywords: keywords.join(", "),
+    modified: written,
+    stamp: stampOf(memory),
+    isWritable: mayWrite && scope !== "wyn360",
+  };
 }
 
 function stampOf({ text }: Memory): string {

@@ -4,6 +4,7 @@ import { UNKNOWN_HOST } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Audience, Briefing } from "./draft.ts";
 import { Draft } from "./draft.ts";
+import { addHistory } from "./history.ts";
 import { addLibrary, addSuggestions } from "./library.ts";
 import type { List } from "./listing.ts";
 import { listingOf } from "./listing.ts";
@@ -17,16 +18,20 @@ export function briefAtStart(catalog: Catalog, audience: Audience): Briefing {
   const draft = new Draft(audience);
   const { reach, isSubagent } = audience;
   if (!isSubagent) addPreferences(draft, catalog);
+  if (!isSubagent) addHistory(draft, catalog);
   if (reach !== UNKNOWN_HOST) addStandingRules(draft, catalog);
   if (reach && reach !== UNKNOWN_HOST && !isSubagent) addStyle(draft, catalog);
   if (reach?.defersTools && !isSubagent) addLibrary(draft, catalog);
   return draft.finish();
 }
 
-/** The chat gives these with its first message, beside the memories that match it. */
-export function briefOnPreferences(catalog: Catalog, audience: Audience): Briefing {
+/** What the chat gives with a message. Its rules are in its system prompt, and its library in its tools. */
+export function briefForChat(catalog: Catalog, audience: Audience, message: string | undefined): Briefing {
   const draft = new Draft(audience);
-  addPreferences(draft, catalog);
+  addHistory(draft, catalog);
+  if (message !== undefined && !draft.isTold("preferences")) addPreferences(draft, catalog);
+  draft.markTold(["preferences"]);
+  if (message !== undefined) addRecalled(draft, catalog, message);
   return draft.finish();
 }
 

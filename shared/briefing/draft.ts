@@ -7,6 +7,8 @@ export interface Audience {
   reach?: Reach;
   /** A subagent gets rules, and nothing personal. */
   isSubagent?: boolean;
+  /** The id of this conversation's own record in the history. */
+  recordId?: string;
   /** The keys of all that this conversation has been told. */
   told: ReadonlySet<string>;
   /** The characters that the channel can carry. */
@@ -30,6 +32,8 @@ export interface Briefing {
   keys: string[];
   given: string[];
   leftOut: { label: string; why: string }[];
+  /** For each recalled memory, the prompt's words that brought it. */
+  reasons: { label: string; words: string[] }[];
   /** The commands that would let text in which was held back for want of trust. */
   trustFixes: string[];
 }
@@ -40,7 +44,7 @@ const RESERVE = 600;
 
 /** A briefing in the making. What is added first has the first claim on the room, and nothing is ever cut. */
 export class Draft {
-  readonly #briefing: Briefing = { text: "", keys: [], given: [], leftOut: [], trustFixes: [] };
+  readonly #briefing: Briefing = { text: "", keys: [], given: [], leftOut: [], reasons: [], trustFixes: [] };
   readonly #sections: string[] = [];
   readonly #pointers: string[] = [];
   readonly #told: Set<string>;
@@ -62,6 +66,10 @@ export class Draft {
   markTold(keys: string[]): void {
     this.#briefing.keys.push(...keys.filter((key) => !this.#told.has(key)));
     for (const key of keys) this.#told.add(key);
+  }
+
+  explain(label: string, words: string[]): void {
+    this.#briefing.reasons.push({ label, words });
   }
 
   leaveOut(label: string, why: string, trustFix?: string): void {

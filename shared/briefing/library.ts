@@ -1,3 +1,4 @@
+import type { ItemWords } from "../base/search/best-matches.ts";
 import { bestMatches } from "../base/search/best-matches.ts";
 import { count, paragraphs } from "../base/text/lines.ts";
 import type { Catalog } from "../library/catalog.ts";
@@ -77,15 +78,11 @@ export function addSuggestions(draft: Draft, catalog: Catalog, prompt: string, d
       !isListedByHost(catalog, draft.audience.reach, entry),
   );
   const typed = catalog.invocables.find(/^\s*\/([\w:.-]+)/.exec(prompt)?.[1] ?? "");
-  const matches = bestMatches(unknown, prompt, {
-    candidates: CANDIDATES,
-    textOf: (entry) => `${entry.name} ${entry.description} ${isInvocable(entry) ? (entry.whenToUse ?? "") : ""}`,
-    read: (entry) => ({
-      item: entry,
-      title: [entry.name],
-      body: [entry.description, (isInvocable(entry) && entry.whenToUse) || ""],
-    }),
+  const wordsOf = (entry: Entry): ItemWords => ({
+    title: [entry.name],
+    body: [entry.description, (isInvocable(entry) && entry.whenToUse) || ""],
   });
+  const matches = bestMatches(unknown, prompt, wordsOf, CANDIDATES);
   const chosen = [...new Set([...unknown.filter((entry) => entry === typed), ...matches])].slice(0, MOST_SUGGESTED);
   if (chosen.length === 0) return;
   const lines = chosen.map(

@@ -1,13 +1,15 @@
 import { statOf } from "../base/files/paths.ts";
+import { distinctTerms } from "../base/search/terms.ts";
 import { withoutHidden } from "../base/text/hidden.ts";
-import { oneLine } from "../base/text/lines.ts";
+import { localDay, oneLine } from "../base/text/lines.ts";
 import { UNKNOWN_HOST } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
 import { memoryFolders, memoryProject } from "../memory/folders.ts";
-import type { Memory, Note } from "../memory/memory.ts";
+import type { Memory } from "../memory/memory.ts";
 import { readMemory } from "../memory/memory.ts";
 import { capped, formatRecalled } from "../memory/presentation.ts";
 import { memoryFiles, readStored } from "../memory/quick-read.ts";
+import { newestFirst } from "../memory/ranking.ts";
 import { recall } from "../memory/recall.ts";
 import type { Draft } from "./draft.ts";
 import { textKey } from "./own-instructions.ts";
@@ -24,9 +26,9 @@ function memoryKey({ path, modified, text }: Memory): string {
   return `${path} ${modified} ${text.length}`;
 }
 
-export function preferenceLine({ description, content }: Note): string {
+function preferenceLine({ description, content, written }: Memory): string {
   const said = content.startsWith(description.replace(/…$/, "")) ? content : `${description}: ${content}`;
-  return `- ${withoutHidden(said).trim().split(/\n+/).join(" ")}`;
+  return `- ${withoutHidden(said).trim().split(/\n+/).join(" ")} (${localDay(written)})`;
 }
 
 /** The person's standing preferences: their `user` and `feedback` memories, each whole or not at all. */
@@ -39,8 +41,8 @@ export function addPreferences(draft: Draft, catalog: Catalog): void {
   const [lines, unfit]: [string[], string[]] = [[], []];
   // They leave most of a small channel to the rules.
   let left = Math.min(LONGEST, draft.room * (draft.audience.reach === UNKNOWN_HOST ? 1 : 0.5)) - HEADING.length;
-  for (const stored of newest.slice(0, MOST_READ).flatMap(({ file }) => readStored(file) ?? [])) {
-    const memory = readMemory(stored, project);
+  const read = newest.slice(0, MOST_READ).flatMap(({ file }) => readStored(file) ?? []);
+  for (const memory of newestFirst(read.map((stored) => readMemory(stored, project)))) {
     const { name, type, from } = memory;
     if ((type !== "user" && type !== "feedback") || from) continue;
     const text = preferenceLine(memory);
@@ -63,9 +65,21 @@ export function addPreferences(draft: Draft, catalog: Catalog): void {
 
 /** The best matches for a prompt, less those that this conversation has had. */
 export function addRecalled(draft: Draft, catalog: Catalog, prompt: string): void {
-  const fresh = recall(memoryFolders(catalog), prompt, memoryProject(catalog))
-    .slice(0, MOST_RECALLED)
-    .filter((memory) => !draft.isTold(memoryKey(memory)));
+  const found = recall(
+    catalog.settings.kitbagHome,
+    memoryFolders(catalog),
+    prompt,
+    memoryProject(catalog),
+    MOST_RECALLED,
+  );
+  const fresh = found.map(({ memory }) => memory).filter((memory) => !draft.isTold(memoryKey(memory)));
+  const typed =
+    found.length > 0 ? [...new Set(`${prompt.slice(0, 4000)} ${prompt.slice(-4000)}`.match(/[\p{L}\p{N}]+/gu))] : [];
+  for (const { memory, terms } of found)
+    draft.explain(
+      memory.file,
+      typed.filter((word) => terms.some((term) => distinctTerms([word]).has(term))),
+    );
   if (fresh.length === 0) return;
   const text = formatRecalled(capped(fresh, prompt, Math.min(RECALLED_CHARACTERS, draft.room / 2)));
   draft.add({ label: `the memories ${fresh.map(({ file }) => file).join(", ")}`, keys: fresh.map(memoryKey), text });

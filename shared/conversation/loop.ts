@@ -26,7 +26,10 @@ export async function runTurn(
     turn.history.addUser(
       textBlocks([...turn.history.waiting.splice(0), ...context, ...recalled, text, ...addedText(query)]),
     );
-    return await workUntilAnswered(turn, work);
+    await turn.recorder?.asked(text === message ? (typed ?? text) : text);
+    const result = await workUntilAnswered(turn, work);
+    if (result.isChecked) await turn.recorder?.answered(result.text);
+    return result;
   } catch (error) {
     const text = paragraphs(...work.texts, work.streamed);
     if (turn.signal.aborted) {

@@ -100,6 +100,7 @@ async function throughGate(turn: Turn, { id, name, input: given }: ModelCall, ma
   made.context.push(...review.context);
   made.endReason ??= review.endReason;
   if (!output.isError && made.access) made.context.push(...(await rulesForCall(turn, made.access)));
+  if (!output.isError) await turn.recorder?.called(tool.name, call.input, turn.state.policy.cwd);
   made.output = review.isWithheld ? { text: review.text, isError: true } : { ...output, text: review.text };
 }
 

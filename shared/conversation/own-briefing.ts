@@ -1,5 +1,5 @@
 import { memoise } from "../base/memoise.ts";
-import { briefAtStart, briefOnPreferences } from "../briefing/briefing.ts";
+import { briefAtStart, briefForChat } from "../briefing/briefing.ts";
 import type { Briefing } from "../briefing/draft.ts";
 import { briefForFiles, filesTouchedBy } from "../briefing/touched.ts";
 import type { Catalog } from "../library/catalog.ts";
@@ -18,11 +18,10 @@ export function standingRules(catalog: Catalog): Briefing {
 
 const standingKeys = memoise((catalog: Catalog): string[] => standingRules(catalog).keys);
 
-/** The person's standing preferences, unless this conversation has had them since it was last compacted. */
-export function preferencesFor({ catalog, history: { seen } }: Turn): string[] {
-  if (seen.has("preferences")) return [];
-  const { text } = briefOnPreferences(catalog, { told: new Set(), room: ROOM });
-  for (const key of ["preferences", ...text.split("\n")]) seen.add(key);
+/** What the chat's model has not had since it was last compacted. With no message, that is only the history. */
+export function chatBriefing({ catalog, history: { seen }, recorder }: Turn, message: string | undefined): string[] {
+  const { text, keys } = briefForChat(catalog, { told: seen, room: ROOM, recordId: recorder?.id }, message);
+  for (const key of keys) seen.add(key);
   return text ? [text] : [];
 }
 

@@ -4,6 +4,7 @@ import type { Jobs } from "../base/process/jobs.ts";
 import type { Gate } from "../gate/gate.ts";
 import { fireHooks, sessionUnder } from "../gate/hook-scope.ts";
 import type { Catalog } from "../library/catalog.ts";
+import type { Recorder } from "../memory/history/recorder.ts";
 import type { Access } from "../permissions/access.ts";
 import type { HookInput, HookOutcome, HookPoint, HookSession } from "../pipeline/hook.ts";
 import type { HookManager } from "../pipeline/manager.ts";
@@ -89,6 +90,8 @@ export type Turn = Readonly<{
   person?: Person;
   /** Context for the message as the hooks left it, such as recalled memories. */
   recall?(message: string): Promise<string[]>;
+  /** Absent while the history is off. */
+  recorder?: Recorder;
   /** Messages that arrived while the model was working. */
   takeMessages?(): string[];
 }>;

@@ -25,6 +25,8 @@ export interface Catalog {
   /** The entries that the person has switched off, and all the switches that hold here. */
   disabled: Entry[];
   off: Switch[];
+  /** Whether conversations in this project are recorded. */
+  keepsHistory: boolean;
   invocables: Namespace<Invocable>;
   agents: Namespace<Agent>;
   rules: Namespace<Guidance>;
@@ -46,7 +48,12 @@ export function openLibrary(settings: Settings, kinds: readonly Kind[] = KINDS):
 function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catalog {
   const diagnostics = new Map<string, Diagnostic>();
   const report = (found: Diagnostic): void => void diagnostics.set(`${found.path} ${found.cause}`, found);
-  const { layouts, trusted, off, toolConfigs } = findSources(disk, settings, report, kinds.includes("skill"));
+  const { layouts, trusted, off, toolConfigs, keepsHistory } = findSources(
+    disk,
+    settings,
+    report,
+    kinds.includes("skill"),
+  );
   const config = readConfig(layouts, settings.home);
   const lapses = [...diagnostics.values()].filter(
     ({ severity, code }) => severity === "error" || code === "empty-settings",
@@ -77,6 +84,7 @@ function scan(disk: DiskView, settings: Settings, kinds: readonly Kind[]): Catal
     entries,
     disabled,
     off,
+    keepsHistory,
     invocables: new Namespace(invocables, "command or skill", found),
     agents,
     rules: guidance("rule"),

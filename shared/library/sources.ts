@@ -8,6 +8,7 @@ import { mergedSetting } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
 import { downloadedLayouts } from "./downloaded.ts";
 import type { Scope } from "./entry.ts";
+import { isHistoryOn } from "./history-setting.ts";
 import { claudeLayout, type Layout, managedLayout, otherSkillFolders, projectLayout } from "./layout.ts";
 import { namedSourceLayouts } from "./named-source.ts";
 import type { ToolConfigs } from "./other-tools.ts";
@@ -23,7 +24,7 @@ export function findSources(
   settings: Settings,
   report: Report,
   readsSkills: boolean,
-): { layouts: Layout[]; trusted: boolean; off: Switch[]; toolConfigs: ToolConfigs } {
+): { layouts: Layout[]; trusted: boolean; off: Switch[]; toolConfigs: ToolConfigs; keepsHistory: boolean } {
   const reader = (scope: Scope, root: string, trusted = true, declaredIn?: string): SourceReader =>
     new SourceReader(
       disk,
@@ -74,7 +75,13 @@ export function findSources(
   // A source's guests too come after every file in Claude Code's form.
   const rank = ({ guest, reader: { source } }: Layout): number =>
     !guest ? 0 : source.download ? 4 : ["project", "source", "user"].indexOf(source.scope) + 1;
-  return { layouts: layouts.sort((a, b) => rank(a) - rank(b)), trusted, off, toolConfigs };
+  return {
+    layouts: layouts.sort((a, b) => rank(a) - rank(b)),
+    trusted,
+    off,
+    toolConfigs,
+    keepsHistory: isHistoryOn(userReader, settings),
+  };
 }
 
 function readTrust(disk: DiskView, settings: Settings): string {
@@ -86,7 +93,7 @@ function readTrust(disk: DiskView, settings: Settings): string {
 /** A built-in is offered only where what it relies on is switched on. */
 function builtinLayout(reader: SourceReader, settings: Settings): Layout {
   const [builtinDir, { features }] = [builtFile(settings, "builtin"), settings];
-  const commands = ["create", "recall", ...(features.memoryWrites ? ["learn"] : [])];
+  const commands = ["create", "recall", ...(features.memoryWrites ? ["learn", "tidy"] : [])];
   return {
     reader,
     commands: commands.map((name) => join(builtinDir, "commands", `${name}.md`)),

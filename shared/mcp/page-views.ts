@@ -53,7 +53,7 @@ export type LibraryRow = {
 
 export type MemoryKey = { file: string; scope: string };
 export type MemoryRow = MemoryKey & { name: string; type: string; description: string };
-export type MemoryText = { description: string; content: string };
+export type MemoryText = { description: string; content: string; keywords?: string };
 export type MemoryDetail = MemoryRow & MemoryText & { stamp: string; modified: number; isWritable: boolean };
 
 export type RunCall = { name: string; summary: string; result?: "done" | "failed" | "denied" | "declined" };
@@ -128,7 +128,10 @@ export interface PageTools {
   page_change_project: [{ folder: string }, Begun];
   page_add_library: [{ source: string }, Begun];
   page_change_library: [{ name: string; scope: string; action: "fetch" | "update" | "remove" }, Begun];
-  page_add_memory: [{ type: string; content: string }, MemoryKey];
+  page_add_memory: [{ type: string; content: string; keywords?: string }, MemoryKey];
+  page_history: [Search, { isOn: boolean; records: { id: string; text: string }[] }];
+  page_switch_history: [{ isOn: boolean }, Begun];
+  page_delete_record: [{ id: string }, Begun];
   page_preview: [{ name: string; args: string }, { text: string }];
   page_prompt: [{ name: string; args: string }, { text: string }];
   page_memories: [Search, Listing<MemoryRow>];

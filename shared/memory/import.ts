@@ -2,13 +2,14 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { KitbagError } from "../base/errors.ts";
 import { readText } from "../base/files/read.ts";
-import { asString, parseObject } from "../base/json.ts";
+import { asList, asObject, asString, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { oneLine } from "../base/text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import type { Memory } from "./memory.ts";
 import type { MemoryStore } from "./store.ts";
-import { saveMemory } from "./writes.ts";
+import { readTrashed } from "./trash.ts";
+import { restorable, saveMemory } from "./writes.ts";
 
 const named = z.string().trim().min(1);
 const Line = z.discriminatedUnion("type", [
@@ -42,9 +43,15 @@ export interface Imported {
 /** Makes a memory of each entity in a file of `@modelcontextprotocol/server-memory`, with its observations and relations. */
 export async function importGraph(store: MemoryStore, path: string, scope: MemoryScope): Promise<Imported> {
   const result: Imported = { added: 0, extended: 0, unchanged: 0, problems: [] };
+  // What the person has deleted since an earlier import stays deleted.
+  const trashed = restorable(store).flatMap((item) =>
+    item.scope === scope ? (/^imported: "?(\w{16})/m.exec(String(readTrashed(item)))?.[1] ?? []) : [],
+  );
+  const present = new Set(store.current.memories.map((memory) => marksOf(memory).slice(0, 16)));
+  const deleted = new Set(trashed.filter((mark) => !present.has(mark)));
   for (const [name, subject] of readGraph(path, result.problems)) {
     try {
-      result[await importOne(store, scope, name, subject)]++;
+      result[deleted.has(digest(name, 16)) ? "unchanged" : await importOne(store, scope, name, subject)]++;
     } catch (error) {
       if (!(error instanceof KitbagError)) throw error;
       result.problems.push(`${path}:${subject.line}: ${error.message}`);
@@ -53,9 +60,20 @@ export async function importGraph(store: MemoryStore, path: string, scope: Memor
   return result;
 }
 
+/** Some tools save the graph as one array, or as one object with two lists. */
+function linesOf(text: string): string[] {
+  const { graph } = parseObject(`{"graph":${text}}`) ?? {};
+  const { entities, relations } = asObject(graph);
+  const typed = (items: unknown, type: string): unknown[] => asList(items).map((item) => ({ ...asObject(item), type }));
+  const items = Array.isArray(graph)
+    ? graph
+    : entities && [...typed(entities, "entity"), ...typed(relations, "relation")];
+  return items ? asList(items).map((item) => JSON.stringify(item)) : text.split("\n");
+}
+
 function readGraph(path: string, problems: string[]): Map<string, Subject> {
   const subjects = new Map<string, Subject>();
-  for (const [at, text] of readText(path, LIMITS.peerMessage).split("\n").entries()) {
+  for (const [at, text] of linesOf(readText(path, LIMITS.peerMessage)).entries()) {
     const { data } = Line.safeParse(parseObject(text));
     if (!data && text.trim() !== "")
       problems.push(`${path}:${at + 1}: The line is not an entity or a relation. Mend it, and import again.`);

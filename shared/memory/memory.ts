@@ -2,7 +2,7 @@ import { toLineFeeds } from "../base/files/decode.ts";
 import { isSamePath } from "../base/files/spelling.ts";
 import { readDocument } from "../base/frontmatter/document.ts";
 import { fieldsOf, textIn } from "../base/frontmatter/fields.ts";
-import { asObject, asString, type JsonObject } from "../base/json.ts";
+import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import { clip, firstLine } from "../base/text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import { MEMORY_TYPES } from "./kinds.ts";
@@ -19,6 +19,10 @@ export interface Memory extends Note {
   scope: MemoryScope;
   path: string;
   modified: number;
+  /** When it was last written: the date in its frontmatter, or else the file's time. */
+  written: number;
+  /** Words that a request would have when it matters. No model is shown them. */
+  keywords: string[];
   /** The project that saved it, when that is another one that shares this folder. */
   from?: string;
   /** The whole file, and all of its frontmatter. */
@@ -45,7 +49,12 @@ export function readMemory({ file, scope, path, modified, text }: Stored, projec
   const type =
     MEMORY_TYPES.find((known) => known === written) ?? MEMORY_TYPES.find((known) => file.startsWith(`${known}_`));
   const origin = asString(asObject(fields)[ORIGIN_KEY]);
+
   return {
+    written:
+      ["updated", "modified", "date", "created"].map((key) => timeIn(fieldAnywhere(fields, key))).find(Boolean) ??
+      modified,
+    keywords: keywordsIn(fieldAnywhere(fields, "keywords")),
     from: scope === "project" && project && !isSamePath(origin, project) ? origin : undefined,
     file,
     scope,
@@ -58,6 +67,23 @@ export function readMemory({ file, scope, path, modified, text }: Stored, projec
     type: type ?? (scope === "project" ? "project" : "user"),
     description: field("description") ?? describe(content),
   };
+}
+
+function fieldAnywhere(fields: JsonObject, key: string): unknown {
+  const all = [...Object.entries(fields), ...Object.entries(asObject(fields.metadata))];
+  return all.find(([name]) => name.toLowerCase() === key)?.[1];
+}
+
+/** A day with no time is a local one. */
+function timeIn(value: unknown): number | undefined {
+  const text = asString(value) ?? "";
+  return (/^\d{4}-\d\d-\d\d/.test(text) && Date.parse(text.length === 10 ? `${text}T12:00` : text)) || undefined;
+}
+
+/** A list, or a string with commas. */
+export function keywordsIn(value: unknown): string[] {
+  const words = asList(value).flatMap((item) => (textIn(item) ?? "").split(/[,，、]/));
+  return [...new Set(words.map((word) => word.trim()).filter(Boolean))];
 }
 
 export function describe(content: string): string {

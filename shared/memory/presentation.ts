@@ -1,5 +1,5 @@
 import { distinctTerms } from "../base/search/terms.ts";
-import { clip, count, oneLine, paragraphs } from "../base/text/lines.ts";
+import { clip, count, localDay, oneLine, paragraphs } from "../base/text/lines.ts";
 import { INDEX_BYTES, INDEX_LINES, indexLine, typedLines } from "./index-file.ts";
 import { MEMORY_SCOPES, memoryUri } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
@@ -10,13 +10,14 @@ const MOST_RESULTS = 100;
 const CHARACTERS_EACH = 2000;
 const CHARACTERS_IN_ALL = 20_000;
 
-export type Found = Note & Pick<Memory, "file" | "scope" | "from">;
+export type Found = Note & Pick<Memory, "file" | "scope" | "from"> & { date: string };
 
 /** Search results, each cut to its share of a bounded whole. */
 export function capped(all: Memory[], query: string, inAll = CHARACTERS_IN_ALL): Found[] {
   const memories = all.slice(0, MOST_RESULTS);
   const share = Math.min(CHARACTERS_EACH, Math.floor(inAll / memories.length));
-  return memories.map(({ file, scope, from, name, type, description, content }) => ({
+  return memories.map(({ file, scope, from, name, type, description, content, written }) => ({
+    date: localDay(written),
     file,
     scope,
     from,
@@ -52,7 +53,7 @@ export function formatFound(found: Found[]): string {
   return paragraphs(
     ...found.map(
       (memory) =>
-        `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})${originNote(memory)}\n${memory.content}`,
+        `## ${oneLine(memory.name, 120)} (${memory.type}, ${memoryUri(memory)})${originNote(memory)}, saved ${memory.date}\n${memory.content}`,
     ),
   );
 }
@@ -79,7 +80,8 @@ export function formatIndex({ memories, indexes }: Snapshot): string {
       .join("\n")
       .trim();
   });
-  const lineOf = (memory: Memory): string => indexLine(memory, memoryUri(memory)) + originNote(memory);
+  const lineOf = (memory: Memory): string =>
+    `${indexLine(memory, memoryUri(memory))}${originNote(memory)} (${localDay(memory.written)})`;
   const listed = newestFirst(memories)
     .slice(0, INDEX_LINES)
     .filter((memory) => fits(lineOf(memory)));

@@ -1,5 +1,6 @@
 import type { JsonObject } from "../base/json.ts";
-import { SearchIndex } from "../base/search/search-index.ts";
+import type { TermCounts, Weighted } from "../base/search/search-index.ts";
+import { rankByTerms, SearchIndex } from "../base/search/search-index.ts";
 import { distinctTerms } from "../base/search/terms.ts";
 import { slugWords } from "../base/text/slug.ts";
 import type { MemoryType } from "./kinds.ts";
@@ -14,29 +15,43 @@ const LIFT = 1.3;
 const SIMILAR_SHARE = 0.5;
 
 export function newestFirst(memories: Memory[]): Memory[] {
-  return memories.toSorted((a, b) => b.modified - a.modified);
+  return memories.toSorted((a, b) => b.written - a.written || b.modified - a.modified);
 }
 
-/** The search index, brought up to date one memory at a time. */
-export class Ranking {
-  #indexed: Memory[] = [];
-  #index = new SearchIndex<Memory>(({ name, description, content, file, fields }) => [
+export function weightedTexts({ name, description, content, file, fields, keywords }: Memory): Weighted {
+  return [
     [name, 2],
     [otherWords(file, name, fields), 1],
     // A description taken from the first line would count those words twice.
     [content.startsWith(description.replace(/…$/, "")) ? "" : description, 2],
     [content, 1],
-  ]);
+    [keywords.join(" "), 1],
+  ];
+}
+
+/** The one scorer, for a search and for automatic recall, whether the counts are in memory or on disk. */
+export function rankMemories<T extends Pick<Memory, "type" | "path">>(
+  counts: TermCounts<T>,
+  query: string,
+  terms: Set<string>,
+  limit: number,
+  type?: MemoryType,
+): T[] {
+  const lifted = LIFTS.filter(([, about]) => about.test(query)).map(([liftedType]) => liftedType);
+  const weigh = (memory: T): number => (type && memory.type !== type ? 0 : lifted.includes(memory.type) ? LIFT : 1);
+  return rankByTerms(counts, terms, limit, weigh, (a, b) => (a.path < b.path ? -1 : 1));
+}
+
+/** A running server's index, brought up to date one memory at a time. */
+export class Ranking {
+  #indexed: Memory[] = [];
+  #index = new SearchIndex(weightedTexts);
 
   search(memories: Memory[], query: string, limit: number, type?: MemoryType): Memory[] {
     if (query.trim() === "")
       return newestFirst(memories.filter((memory) => !type || memory.type === type)).slice(0, limit);
     this.#update(memories);
-    const lifted = LIFTS.filter(([, about]) => about.test(query)).map(([liftedType]) => liftedType);
-    return this.#index.search(query, limit, (memory) => {
-      if (type && memory.type !== type) return 0;
-      return lifted.includes(memory.type) ? LIFT : 1;
-    });
+    return rankMemories(this.#index.counts, query, distinctTerms([query]), limit, type);
   }
 
   /** Memories that share at least half of the shorter one's words with this one. */
@@ -71,7 +86,7 @@ function otherWords(file: string, name: string, fields: JsonObject): string {
   const values = (value: unknown): string[] =>
     typeof value === "object" && value !== null
       ? Object.entries(value).flatMap(([key, item]) =>
-          /^(?:name|description|type|origin\w+)$/i.test(key) ? [] : values(item),
+          /^(?:name|description|type|keywords|updated|origin\w+)$/i.test(key) ? [] : values(item),
         )
       : [String(value ?? "")];
   const own = slugWords(name);

@@ -13,6 +13,8 @@ import { type Memory, readMemory } from "./memory.ts";
 
 const FILES_PER_SLICE = 200;
 const DEEPEST = 3;
+/** What Syncthing, Dropbox, Nextcloud and others put into the name of the version that lost. */
+const CONFLICT_MARK = /(?:\.sync-conflict-[\w-]+| ?\([^()]*conflict[^()]*\)|_conflict-[\d-]+)(?=\.md$)/i;
 
 /** The memory folders at one moment. */
 export interface Snapshot {
@@ -56,7 +58,16 @@ export async function preload(
 export function markdownFiles(disk: DiskView, path: string, report: Report, prefix = ""): Place[] {
   const folder = disk.probe(path);
   try {
-    return (folder ? disk.children(folder) : []).flatMap((child) => {
+    const children = folder ? disk.children(folder) : [];
+    return children.flatMap((child) => {
+      const original = /conflict/i.test(child.name) ? child.name.replace(CONFLICT_MARK, "") : child.name;
+      if (original !== child.name && children.some(({ name }) => name === original)) {
+        const [cause, fix] = [
+          `It is a sync program's copy of ${original}, so it is not used.`,
+          "Merge the two, and delete the copy.",
+        ];
+        return report({ severity: "warning", code: "conflict-copy", path: child.path, line: 1, cause, fix }) ?? [];
+      }
       const name = prefix + child.name;
       if (child.name === PLUGIN_MARK) return [];
       if (child.kind === "folder")
@@ -90,5 +101,10 @@ function addFile(
   }
   if (isIndex) snapshot.indexes.set(scope, content.text);
   else snapshot.memories.push(memory);
-  if (!isIndex || /^[^#\s]/m.test(memory.content)) snapshot.searched.push(memory);
+  if (isSearched(memory)) snapshot.searched.push(memory);
+}
+
+/** MEMORY.md counts only if a person has typed notes into it. */
+export function isSearched({ file, content }: Memory): boolean {
+  return file.toUpperCase() !== INDEX_FILE.toUpperCase() || /^[^#\s]/m.test(content);
 }

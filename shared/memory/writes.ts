@@ -1,33 +1,38 @@
-import { join } from "node:path";
+import { utimes } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { KitbagError } from "../base/errors.ts";
 import { remove, withLock, writeAtomically } from "../base/files/write.ts";
 import type { JsonObject } from "../base/json.ts";
 import { formatSize, LIMITS } from "../base/limits.ts";
 import { kitbag } from "../base/own-command.ts";
-import { clip } from "../base/text/lines.ts";
+import { clip, oneLine } from "../base/text/lines.ts";
 import { kindAt } from "../base/watch/places.ts";
+import { indexFileOf } from "./disk-index.ts";
 import { editIndex, readIndex } from "./index-edit.ts";
 import { INDEX_FILE, pointedFile, splitLines } from "./index-file.ts";
 import { updateIndex } from "./index-update.ts";
 import { type MemoryScope, memoryUri } from "./kinds.ts";
-import { describe, type Memory, type Note, ORIGIN_KEY, readMemory } from "./memory.ts";
+import { describe, keywordsIn, type Memory, type Note, ORIGIN_KEY, readMemory } from "./memory.ts";
 import { fileNames, writeMemory } from "./note-file.ts";
 import type { MemoryStore } from "./store.ts";
 import { listTrash, moveToTrash, readTrashed, type Trashed } from "./trash.ts";
 
 const LONGEST_NAME = 1000;
+const MOST_KEYWORDS = 40;
 
 export interface SaveRequest extends Omit<Note, "description"> {
   description?: string;
   scope?: MemoryScope;
   replace?: boolean;
+  /** With none, those of the memory that it replaces stay. */
+  keywords?: string[];
   /** More frontmatter. */
   fields?: JsonObject;
 }
 
 export interface Saved {
   memory: Memory;
-  outcome: "saved" | "replaced" | "unchanged";
+  outcome: "saved" | "replaced" | "unchanged" | "keywords saved";
 }
 
 export async function saveMemory(store: MemoryStore, request: SaveRequest): Promise<Saved> {
@@ -51,11 +56,18 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
     if (!file)
       throw new KitbagError(`${join(folder, candidates[0] ?? "")}: Another file has this name. Choose another name.`);
 
-    const text = render(note, earlier?.fields, {
+    const added = {
       ...request.fields,
       ...(scope === "project" && store.project && { [ORIGIN_KEY]: store.project }),
+      ...keywordField(request.keywords),
+    };
+    const isWritten = !isUnchanged && render(note, earlier?.fields, added) !== earlier?.text;
+    if (earlier && isUnchanged && request.keywords?.length)
+      return withKeywords(store, folder, earlier, request.keywords);
+    const text = render(note, earlier?.fields, {
+      ...added,
+      ...dateField(earlier?.content === content ? earlier.written : Date.now()),
     });
-    const isWritten = !isUnchanged && text !== earlier?.text;
     if (isWritten && earlier) await moveToTrash(store.trash, folder, file, []);
     if (isWritten) await writeAtomically(join(folder, file), text);
     const path = join(folder, file);
@@ -65,10 +77,65 @@ export async function saveMemory(store: MemoryStore, request: SaveRequest): Prom
   });
 }
 
+/** Gives a memory new keywords. Its text and its date stay. */
+export function setKeywords(
+  store: MemoryStore,
+  { name, type, scope }: Pick<SaveRequest, "name" | "type" | "scope">,
+  keywords: string[],
+): Promise<Saved> {
+  const named = store.current.memories.filter(
+    (one) => one.name === name && one.type === type && !one.from && one.scope === (scope ?? one.scope),
+  );
+  const { file, scope: own } = named.find((one) => one.keywords.length === 0) ?? named[0] ?? store.get(name, scope);
+  const folder = writableFolder(store, own);
+  return withLock(folder, () => {
+    store.reread(folder, [file]);
+    return withKeywords(store, folder, store.get(file, own), keywords);
+  });
+}
+
+async function withKeywords(store: MemoryStore, folder: string, earlier: Memory, keywords: string[]): Promise<Saved> {
+  const { name, type, description, content, fields, written, modified, path, file, scope } = earlier;
+  if (String(keywordsIn(keywords)) === String(earlier.keywords)) return { memory: earlier, outcome: "unchanged" };
+  // A memory that had only its file's time gets that as its date.
+  await writeAtomically(
+    path,
+    render({ name, type, description, content }, fields, {
+      ...keywordField(keywords),
+      ...(written === modified && dateField(written)),
+    }),
+  );
+  store.reread(folder, [file]);
+  await store.ownIndexWrite(folder, () => utimes(join(folder, INDEX_FILE), new Date(), new Date()).catch(() => {}));
+  return { memory: store.get(file, scope), outcome: "keywords saved" };
+}
+
+function keywordField(keywords: string[] | undefined): JsonObject {
+  return keywords?.length
+    ? {
+        keywords: keywordsIn(keywords)
+          .slice(0, MOST_KEYWORDS)
+          .map((word) => oneLine(word, 60))
+          .join(", "),
+      }
+    : {};
+}
+
+/** It is in the file, so that it outlasts a copy or a checkout. */
+function dateField(time: number): JsonObject {
+  return { updated: new Date(time).toISOString().replace(/\.\d+/, "") };
+}
+
 /** Changes what a memory says, unless its file is no longer the one that `isKnown`. Then it returns what is there now. */
 export function editMemory(
   store: MemoryStore,
-  { file, scope, content, description }: Pick<Memory, "file" | "scope" | "content" | "description">,
+  {
+    file,
+    scope,
+    content,
+    description,
+    keywords,
+  }: Pick<Memory, "file" | "scope" | "content" | "description"> & { keywords?: string },
   isKnown: (memory: Memory) => boolean,
 ): Promise<{ memory: Memory; isSaved: boolean }> {
   const folder = writableFolder(store, scope);
@@ -84,7 +151,11 @@ export function editMemory(
       content,
       description: isDerived ? describe(content) : description,
     };
-    const text = render(note, earlier.fields);
+    const isNewKeywords = keywords !== undefined && String(keywordsIn(keywords)) !== String(earlier.keywords);
+    const text = render(note, earlier.fields, {
+      ...(isNewKeywords && { keywords: "", ...keywordField(keywordsIn(keywords)) }),
+      ...dateField(content === earlier.content ? earlier.written : Date.now()),
+    });
     await moveToTrash(store.trash, folder, file, []);
     await writeAtomically(earlier.path, text);
     const written = readMemory({ ...earlier, text, modified: Date.now() });
@@ -99,6 +170,7 @@ export async function deleteMemory(store: MemoryStore, name: string, inScope?: M
   await withLock(folder, async () => {
     await moveToTrash(store.trash, folder, memory.file, splitLines(readIndex(folder)).filter(pointsHere));
     await remove(memory.path);
+    await remove(indexFileOf(dirname(store.trash), folder)).catch(() => {});
     try {
       await store.ownIndexWrite(folder, () => editIndex(folder, (lines) => lines.filter((line) => !pointsHere(line))));
     } finally {

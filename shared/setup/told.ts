@@ -12,7 +12,7 @@ import { describeTool } from "../tools/tool.ts";
 import { useSkillTool } from "../tools/use-skill.ts";
 
 /** What reaches a model by one channel, at one moment. */
-export interface Told extends Pick<Briefing, "text" | "given" | "leftOut"> {
+export interface Told extends Pick<Briefing, "text" | "given" | "leftOut" | "reasons"> {
   when: string;
   channel: string;
 }
@@ -34,9 +34,9 @@ export function toldTo(
   const add = (
     when: string,
     channel: string,
-    { text, given = [], leftOut = [], keys = [] }: Partial<Briefing> & { text: string },
+    { text, given = [], leftOut = [], keys = [], reasons = [] }: Partial<Briefing> & { text: string },
   ): void => {
-    all.push({ when, channel, text, given, leftOut });
+    all.push({ when, channel, text, given, leftOut, reasons });
     for (const key of keys) told.add(key);
   };
   if (reach) {

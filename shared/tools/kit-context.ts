@@ -17,6 +17,8 @@ export interface Delegation {
 export interface KitContext extends ToolContext {
   kit: Kit;
   mayDelegate: boolean;
+  /** Whether the host has no open folder, so that a question about past work may be about any project. */
+  seesEveryProject?: boolean;
   delegate(delegation: Delegation): Promise<ToolOutput>;
   /** User-only entries that the person has invoked. `use_skill` may then read their files, or fork them once. */
   invited?: Set<string>;

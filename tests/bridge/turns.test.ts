@@ -38,7 +38,8 @@ describe("memories", () => {
       files: Object.fromEntries(Object.values(notes).map((text, at) => [`${at}.md`, text])),
     });
     const found = (text) =>
-      recall(new Map([["user", world.project]]), text)
+      recall(world.home, new Map([["user", world.project]]), text, undefined, 40)
+        .map(({ memory }) => memory)
         .slice(0, 5)
         .map(({ content }) => content);
     const unrelated = [

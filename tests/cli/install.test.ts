@@ -185,6 +185,9 @@ describe("with no host named", () => {
       await expect.poll(() => terminal.stdout).toContain(`Set up ${title}?`);
       terminal.child.stdin.write(`${answer}\r`);
     }
+    await expect.poll(() => terminal.stdout).toContain("Keep a history?");
+    terminal.child.stdin.write("y\r");
     expect([(await terminal.ended).code, done()]).toEqual([0, [true, false, true]]);
+    expect((await world.kitbag(["history"])).stdout).not.toContain("is off");
   });
 });

@@ -161,7 +161,7 @@ test("the tools are a fixed set, within their budget whatever the library's size
     "manage_agents",
     "save_entry",
   ]);
-  expect(await size(empty)).toBeLessThanOrEqual(5600);
+  expect(await size(empty)).toBeLessThanOrEqual(5800);
   const many = Array.from({ length: 400 }, (_, n) => [
     [`commands/c${n}.md`, `"Quoted" ${"words ".repeat(60)}`],
     [`agents/a${n}.md`, "long ".repeat(60)],

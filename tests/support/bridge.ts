@@ -54,3 +54,6 @@ export const prompting = (prompt = "Go on", more = {}) => hookEvent("UserPromptS
 export const refuses = (reply) =>
   /"(?:permissionDecision|permission|decision)":"deny"|"block":/.test(JSON.stringify(reply));
 export const denying = (...deny) => ({ "settings.json": { permissions: { deny } } });
+
+export const contextIn = (reply) => reply.hookSpecificOutput?.additionalContext ?? "";
+export const starting = (more = {}) => hookEvent("SessionStart", { source: "startup", ...more });

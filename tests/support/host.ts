@@ -9,7 +9,7 @@ import {
 } from "@modelcontextprotocol/sdk/types.js";
 
 export const ERAS = ["legacy", "modern"];
-export const BUILT_IN_PROMPTS = ["create", "recall", "learn"];
+export const BUILT_IN_PROMPTS = ["create", "recall", "learn", "tidy"];
 
 /** A real MCP client, of either SDK generation. Its server is a child process, unless `options.transport` joins it to another. */
 export async function connectClient(world, options = {}) {

@@ -35,3 +35,17 @@ export function mainCheckout(root: string): string {
     return root;
   }
 }
+
+/** The branch that is checked out, read from git's own files. */
+export function branchOf(root: string): string | undefined {
+  try {
+    const pointer =
+      statOf(join(root, ".git"))?.isFile() &&
+      readText(join(root, ".git"), 4096)
+        .replace(/^gitdir:/, "")
+        .trim();
+    return /^ref: refs\/heads\/(.+)/.exec(readText(resolve(root, pointer || ".git", "HEAD"), 4096))?.[1];
+  } catch {
+    return undefined;
+  }
+}

@@ -7,25 +7,69 @@ const B = 0.4;
 /** The texts of an item, each with the weight of a word in it. */
 export type Weighted = [text: string, weight: number][];
 
-/** Pairs of slot and weighted count, in a typed array that grows. */
-interface Postings {
-  pairs: Uint32Array;
+/** Pairs of slot and weighted count. The array may have room for more than `length` numbers. */
+export interface Postings {
+  pairs: Uint32Array | number[];
   length: number;
 }
 
+/** What BM25 needs to know of some items, however that is stored. Each item has a slot. */
+export interface TermCounts<T> {
+  size: number;
+  totalLength: number;
+  lengths: number[];
+  /** Undefined where a slot is free. */
+  items: (T | undefined)[];
+  postingsOf(term: string): Postings | undefined;
+}
+
+/** The best matches by BM25, best first. `weigh` scales an item's score, and 0 leaves it out. `order` settles a tie. */
+export function rankByTerms<T>(
+  counts: TermCounts<T>,
+  terms: Set<string>,
+  limit: number,
+  weigh: (item: T) => number = () => 1,
+  order: (a: T, b: T) => number = () => 0,
+): T[] {
+  const { size, totalLength, lengths, items } = counts;
+  const scores = new Float64Array(items.length);
+  for (const term of terms) {
+    const { pairs, length } = counts.postingsOf(term) ?? { pairs: [], length: 0 };
+    const rarity = rarityOf(length / 2, size);
+    for (let index = 0; index < length; index += 2) {
+      const slot = pairs[index] ?? 0;
+      scores[slot] =
+        (scores[slot] ?? 0) + rarity * saturated(pairs[index + 1] ?? 0, ((lengths[slot] ?? 0) * size) / totalLength);
+    }
+  }
+  let best: [item: T, score: number][] = [];
+  let floor = Number.MIN_VALUE;
+  const trim = (): void => {
+    best = best.sort((a, b) => b[1] - a[1] || order(a[0], b[0])).slice(0, limit);
+    if (best.length === limit) floor = best[limit - 1]?.[1] ?? floor;
+  };
+  for (let slot = 0; slot < scores.length; slot++) {
+    const item = scores[slot] ? items[slot] : undefined;
+    const score = item === undefined ? 0 : (scores[slot] ?? 0) * weigh(item);
+    if (item !== undefined && score >= floor && best.push([item, score]) > 2 * limit + 16) trim();
+  }
+  trim();
+  return best.map(([item]) => item);
+}
+
 /** How much it says that an item has a term, when so many of all the items have it. */
-export function rarityOf(having: number, all: number): number {
+function rarityOf(having: number, all: number): number {
   return Math.log(1 + (all - having + 0.5) / (having + 0.5));
 }
 
 /** What a term's count in an item is worth, given the item's length against the average. */
-export function saturated(count: number, relativeLength: number): number {
+function saturated(count: number, relativeLength: number): number {
   return (count * (K1 + 1)) / (count + K1 * (1 - B + B * relativeLength));
 }
 
 /** BM25 over items that can be added and removed one at a time. */
 export class SearchIndex<T> {
-  #postings = new Map<string, Postings>();
+  #postings = new Map<string, Postings & { pairs: Uint32Array }>();
   #slots = new Map<T, number>();
   #items: (T | undefined)[] = [];
   #lengths: number[] = [];
@@ -64,37 +108,18 @@ export class SearchIndex<T> {
     this.#freeSlots.push(slot);
   }
 
-  /** The best matches, best first. `weigh` scales an item's score, and 0 leaves it out. */
-  search(query: string, limit: number, weigh: (item: T) => number = () => 1): T[] {
-    const scores = this.#score(distinctTerms([query]));
-    let best: [item: T, score: number][] = [];
-    let floor = 0;
-    const trim = (): void => {
-      best = best.sort((a, b) => b[1] - a[1]).slice(0, limit);
-      if (best.length === limit) floor = best[limit - 1]?.[1] ?? 0;
+  get counts(): TermCounts<T> {
+    return {
+      size: this.#slots.size,
+      totalLength: this.#totalLength,
+      lengths: this.#lengths,
+      items: this.#items,
+      postingsOf: (term) => this.#postings.get(term),
     };
-    for (let slot = 0; slot < scores.length; slot++) {
-      const item = scores[slot] ? this.#items[slot] : undefined;
-      const score = item === undefined ? 0 : (scores[slot] ?? 0) * weigh(item);
-      if (item !== undefined && score > floor && best.push([item, score]) > 2 * limit + 16) trim();
-    }
-    trim();
-    return best.map(([item]) => item);
   }
 
-  #score(terms: Set<string>): Float64Array {
-    const scores = new Float64Array(this.#items.length);
-    const average = this.#totalLength / this.#slots.size;
-    for (const term of terms) {
-      const { pairs, length } = this.#postings.get(term) ?? { pairs: [], length: 0 };
-      const rarity = rarityOf(length / 2, this.#slots.size);
-      for (let index = 0; index < length; index += 2) {
-        const slot = pairs[index] ?? 0;
-        scores[slot] =
-          (scores[slot] ?? 0) + rarity * saturated(pairs[index + 1] ?? 0, (this.#lengths[slot] ?? 0) / average);
-      }
-    }
-    return scores;
+  search(query: string, limit: number, weigh?: (item: T) => number): T[] {
+    return rankByTerms(this.counts, distinctTerms([query]), limit, weigh);
   }
 
   #count(term: string, slot: number, weight: number): void {

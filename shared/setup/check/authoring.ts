@@ -1,4 +1,5 @@
 import { codeTester } from "../../base/text/fences.ts";
+import { findSecrets } from "../../base/text/secrets.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
 import type { Entry, Kind } from "../../library/entry.ts";
@@ -27,6 +28,18 @@ export function* checkAuthoring(catalog: Catalog, entry: Entry): Generator<Diagn
       "any-command",
       "Bash with no pattern lets it run any command without asking.",
       "Name the commands, as in Bash(npm test:*).",
+    );
+  // Guides show the form of a secret with a made-up one.
+  const secret = findSecrets(body).find(
+    ({ start, end }) => !/example|x{4}|your|password|user:pass|localhost|[<$]/i.test(body.slice(start, end)),
+  );
+  if (secret)
+    yield warning(
+      entry,
+      { offset: secret.start },
+      "secret",
+      `It seems to hold a secret (${secret.kind}), which goes to the model.`,
+      "Take it out, and replace the secret.",
     );
   const [home] = body.matchAll(HOME_PATH);
   if (home)
