@@ -35,6 +35,8 @@ const manifest = {
       ],
       env: {
         ANTHROPIC_API_KEY: "${user_config.api_key}",
+        ANTHROPIC_BASE_URL: "${user_config.base_url}",
+        ANTHROPIC_MODEL: "${user_config.model}",
         KITBAG_RUNNER: "${user_config.runner}",
         KITBAG_RUNNER_PATH: "${user_config.runner_path}",
       },
@@ -62,6 +64,12 @@ const manifest = {
       default: false,
     },
     api_key: { type: "string", title: "Anthropic API key", description: "Needed only for agents", sensitive: true },
+    base_url: {
+      type: "string",
+      title: "Base URL",
+      description: "For a local model or a gateway, such as http://localhost:11434 for Ollama",
+    },
+    model: { type: "string", title: "Model", description: "The model that agents use, if not Claude Sonnet" },
     runner: {
       type: "string",
       title: "Runner",

@@ -5,6 +5,7 @@ import { type AnswerPiece, autoContinue, CONTINUE_PROMPT } from "../../shared/co
 import type { Gate } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { resultText } from "../../shared/pipeline/tool-response.ts";
+import { tokenCaps } from "../../shared/settings/models.ts";
 
 export const SAMPLING = "sampling/createMessage";
 
@@ -21,8 +22,9 @@ export async function completeSample(
   const isText = (result: JsonObject): boolean =>
     result.content !== undefined && asList(result.content).every((block) => asObject(block).type === "text");
   if (!isText(first)) return first;
-  const { budget } = gate.catalog.settings.model;
-  const maxTokens = typeof params.maxTokens === "number" ? params.maxTokens : gate.catalog.settings.model.maxTokens;
+  // The host chooses the model, so nothing is known of it.
+  const { budget, maxTokens: usual } = tokenCaps(gate.catalog.settings.model, "");
+  const maxTokens = typeof params.maxTokens === "number" ? params.maxTokens : usual;
   const turn = (role: string, text: string): JsonObject => ({ role, content: { type: "text", text } });
   let [last, text] = [first, ""];
   try {

@@ -1,7 +1,7 @@
 import type { Tool as ApiTool, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
 import { clip } from "../base/text/lines.ts";
 import type { Catalog } from "../library/catalog.ts";
-import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
+import { describeTool, schemaOf, type Tool, type ToolOutput } from "../tools/tool.ts";
 import { imageFitter } from "./fit-images.ts";
 import { fitSchema } from "./fit-schema.ts";
 import { textBlocks } from "./messages.ts";
@@ -10,7 +10,11 @@ const LONGEST_RESULT = 300_000;
 
 /** A tool as the model's API takes it. */
 export function toApiTool(tool: Tool, catalog: Catalog): ApiTool {
-  return { name: tool.name, description: describeTool(tool, catalog), input_schema: fitSchema(tool.schema) };
+  return {
+    name: tool.name,
+    description: describeTool(tool, catalog),
+    input_schema: fitSchema(schemaOf(tool, catalog)),
+  };
 }
 
 export function toApiResult(id: string, { text, images = [], isError }: ToolOutput): ToolResultBlockParam {

@@ -42,7 +42,7 @@ export function isNearlyFull(turn: Turn, maxTokens: number): boolean {
   const { contextTokens } = limitsOf(turn.catalog, turn.state.model);
   const known = measured ?? { tokens: tokensIn(system), messages: 0 };
   const tokens = known.tokens + tokensIn(messages.slice(known.messages));
-  return tokens > Math.min(contextTokens * FULL, Math.max(contextTokens / 2, contextTokens - maxTokens));
+  return tokens > Math.min(contextTokens * FULL, contextTokens - Math.min(maxTokens, contextTokens / 4));
 }
 
 /** The conversation may be too long to be read at once. Then it is read in halves, each with the summary so far. */

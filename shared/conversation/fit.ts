@@ -1,11 +1,13 @@
 import type { ContentBlockParam, MessageStreamParams } from "@anthropic-ai/sdk/resources/messages/messages";
 import { asObject, isObject } from "../base/json.ts";
+import { isClaude } from "../settings/models.ts";
 import { toApiTool } from "./api-tools.ts";
 import { imageFitter } from "./fit-images.ts";
-import { type Message, textBlocks } from "./messages.ts";
+import { type Message, textBlocks, tokensIn } from "./messages.ts";
 import { limitsOf } from "./model-limits.ts";
 import type { Turn } from "./turn.ts";
 
+const LEAST_ROOM = 512;
 const CACHED = { cache_control: { type: "ephemeral" } } as const;
 
 /** The one place where a request is made fit for the API, wherever its content came from. */
@@ -19,16 +21,27 @@ export function fitRequest(turn: Turn, maxTokens: number): MessageStreamParams {
     (tool) =>
       named.get(tool.name) === tool && !limits.refusedTools.has(tool.name) && !(tool.waitsForJob && turn.jobs.isEmpty),
   );
-  const tools = [...offered.map((tool) => toApiTool(tool, catalog)), ...(turn.serverTools ?? [])];
+  const tools =
+    limits.server?.takesTools === false
+      ? []
+      : [...offered.map((tool) => toApiTool(tool, catalog)), ...(turn.serverTools ?? [])];
   history.bind([model, history.system, tools]);
   const fitImage = imageFitter();
   const messages = history.messages.map(({ role, content }) => ({
     role,
-    content: content.map((block) => fitBlock(block, fitImage)),
+    content: content.map((block, at) =>
+      // Ollama joins a message's texts with nothing between them.
+      role === "user" && block.type === "text" && content[at + 1]?.type === "text" && !isClaude(model)
+        ? { ...block, text: `${block.text}\n\n` }
+        : fitBlock(block, fitImage),
+    ),
   }));
+  // Some servers refuse a request unless the prompt and the cap fit together. The estimate errs on the large side.
+  const { measured = { tokens: 1.4 * tokensIn([history.system, tools]), messages: 0 } } = history;
+  const room = Math.floor(limits.contextTokens - measured.tokens - 1.4 * tokensIn(messages.slice(measured.messages)));
   return wellFormed({
     model,
-    max_tokens: Math.max(1, Math.min(maxTokens, limits.maxTokens)),
+    max_tokens: Math.max(1, Math.min(maxTokens, limits.maxTokens, Math.max(room, LEAST_ROOM))),
     messages: messages.map((message, index) => (index === messages.length - 1 ? withCachePoint(message) : message)),
     ...(history.system?.trim() && { system: [{ type: "text", text: history.system, ...CACHED }] }),
     ...(tools.length > 0 && { tools }),

@@ -33,6 +33,8 @@ export class History {
   readonly seen = new Set<string>();
   /** The tokens of the last request, as the API counted them, and the number of messages in it. */
   measured: { tokens: number; messages: number } | undefined;
+  /** The ids of the teammates' messages that are in it. The one line that holds a message also marks it as delivered. */
+  readonly received = new Set<string>();
   /** Context that goes with the next request. */
   readonly waiting: string[] = [];
   readonly checkpoints: (Checkpoint & { restore(): void })[] = [];
@@ -153,6 +155,10 @@ export class History {
       case "assistant":
       case "message":
         this.messages.push(entry.message);
+        for (const block of entry.message.role === "user" ? entry.message.content : []) {
+          const id = block.type === "text" && /^<teammate-message id="([\w-]+)"/.exec(block.text)?.[1];
+          if (id) this.received.add(id);
+        }
         this.#lastUuid = entry.uuid ?? null;
         return;
       case "checkpoint":

@@ -1,4 +1,5 @@
 import { messageOf } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
 import { paragraphs } from "../base/text/lines.ts";
 import { afterAnswer } from "../gate/send-back.ts";
 import { addedText } from "../pipeline/hook.ts";
@@ -24,7 +25,14 @@ export async function runTurn(
       return { ending: "blocked", text: "", reason: query.blockReason ?? "The message is empty." };
     const recalled = (await turn.recall?.(text)) ?? [];
     turn.history.addUser(
-      textBlocks([...turn.history.waiting.splice(0), ...context, ...recalled, text, ...addedText(query)]),
+      textBlocks([
+        ...turn.history.waiting.splice(0),
+        ...context,
+        ...recalled,
+        text,
+        ...addedText(query),
+        ...(turn.takeMessages?.() ?? []),
+      ]),
     );
     await turn.recorder?.asked(text === message ? (typed ?? text) : text);
     const result = await workUntilAnswered(turn, work);
@@ -92,6 +100,7 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
     const trouble = troubleOf(step);
     const { text, feedback } = await afterAnswer(gateOf(turn), { text: paused + step.text, sentBack, sendBacks });
     if (trouble) return text ? { ...trouble, text, isChecked: true } : { ...trouble, text: paragraphs(...work.texts) };
+    if (feedback.length === 0 && sendBacks < LIMITS.sendBacks) feedback.push(...((await turn.beforeIdle?.()) ?? []));
     if (feedback.length > 0) sendBacks++;
     const next = [...feedback, ...(turn.takeMessages?.() ?? [])];
     if (next.length === 0) return { ending: "done", text, isChecked: true };
@@ -102,9 +111,13 @@ async function workUntilAnswered(turn: Turn, work: Work): Promise<TurnResult> {
   return unfinished("out of turns", `It reached its limit of ${turn.maxSteps} turns.`);
 }
 
-function troubleOf({ stopReason, cutOff }: Step): Omit<TurnResult, "text"> | undefined {
-  if (stopReason === "refusal")
-    return { ending: "refused", reason: "The model refused to answer (stop reason: refusal)." };
+function troubleOf({ stopReason, cutOff, refusal }: Step): Omit<TurnResult, "text"> | undefined {
+  if (stopReason === "refusal") return { ending: "refused", reason: refusal };
+  if (stopReason === "cut_thinking")
+    return {
+      ending: "cut off",
+      reason: "The model used up its tokens on thinking, and gave no answer. Raise --max-tokens, or lower the effort.",
+    };
   if (stopReason === "model_context_window_exceeded") return { ending: "out of context", reason: CONTEXT_FULL };
   if (stopReason === "cut_tool_call") {
     return {

@@ -3,6 +3,7 @@ import { messageOf } from "../base/errors.ts";
 import { compact, isNearlyFull } from "./compact.ts";
 import type { History } from "./history.ts";
 import { type Message, NO_ANSWER, textBlocks, textOf, tokensIn, WITHDRAWN } from "./messages.ts";
+import { learnFromServer } from "./model-limits.ts";
 import { ContentRefusedError, ContextFullError } from "./refusals.ts";
 import { requestReply } from "./request.ts";
 import type { Turn } from "./turn.ts";
@@ -18,6 +19,7 @@ export async function requestWithRecovery(
 ): Promise<Reply> {
   const { history } = turn;
   const ways = [makeRoom, summariseAll];
+  await learnFromServer(turn);
   if (isNearlyFull(turn, maxTokens) && (await makeRoom(turn))) ways.shift();
   for (;;) {
     try {

@@ -1,19 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { format } from "node:util";
 import Anthropic from "@anthropic-ai/sdk";
-import { KitbagError, messageOf } from "../base/errors.ts";
-import { asObject, asString } from "../base/json.ts";
+import { KitbagError } from "../base/errors.ts";
 import { log } from "../base/log.ts";
 import { fetchFor } from "../base/process/proxy.ts";
 import { refuseUnavailableModel } from "../library/restrictions.ts";
-import { familyOf, resolveModel } from "../settings/models.ts";
+import { familyOf, isClaude, resolveModel, tokenCaps } from "../settings/models.ts";
+import { causeOf, explain, mayPass } from "./api-errors.ts";
 import { fitRequest } from "./fit.ts";
-import { learnFrom, limitsOf } from "./model-limits.ts";
-import { ContentRefusedError, ContextFullError } from "./refusals.ts";
+import { learnFrom, limitsOf, noticeCut } from "./model-limits.ts";
+import { ContextFullError } from "./refusals.ts";
 import type { Turn } from "./turn.ts";
 import type { Usage } from "./usage.ts";
 
 const RETRIES = 3;
+/** Ollama sends nothing before its first token, which on a processor can take long. */
+const SILENCE_MS = { claude: 600_000, local: 1_800_000 };
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 async function clientFor({ catalog, state: { policy } }: Turn): Promise<Anthropic> {
   const { apiKey, authToken, baseUrl } = catalog.settings.model;
@@ -25,9 +28,14 @@ async function clientFor({ catalog, state: { policy } }: Turn): Promise<Anthropi
     apiKey: authToken ? null : (apiKey ?? "none"),
     authToken: authToken ?? null,
     baseURL: baseUrl ?? null,
-    defaultHeaders: (apiKey ?? authToken) ? undefined : { "X-Api-Key": null, Authorization: null },
+    defaultHeaders: authToken
+      ? undefined
+      : apiKey
+        ? { "X-Api-Key": apiKey }
+        : { "X-Api-Key": null, Authorization: null },
+    timeout: LONGEST_TIMER,
     maxRetries: RETRIES,
-    fetch: await fetchFor(policy.env),
+    fetch: await fetchFor(policy.env, true),
     logger: { debug, info: debug, warn: debug, error: debug },
   });
 }
@@ -47,18 +55,32 @@ export async function requestReply(
     turn.emit({ type: "request" });
     const body = fitRequest(turn, maxTokens);
     let isConnected = false;
+    const silence = new AbortController();
+    const timeoutMs =
+      Number(turn.catalog.config.env.API_TIMEOUT_MS) ||
+      settings.timeoutMs ||
+      SILENCE_MS[isClaude(turn.state.model) ? "claude" : "local"];
+    const timer = setTimeout(() => silence.abort(), Math.min(timeoutMs, LONGEST_TIMER));
     try {
-      const stream = client.messages.stream(body, { signal: turn.signal });
+      const stream = client.messages.stream(body, { signal: AbortSignal.any([turn.signal, silence.signal]) });
+      stream.on("streamEvent", () => timer.refresh());
       stream.on("connect", () => {
         isConnected = true;
       });
       const reply = await stream.on("text", listen()).finalMessage();
       const usage = usageOf(reply);
-      turn.history.measure(usage.input + usage.cacheRead + usage.cacheWrite);
+      const counted = usage.input + usage.cacheRead + usage.cacheWrite;
       turn.emit({ type: "usage", model: turn.state.model, usage });
+      if (noticeCut(turn, counted)) throw new ContextFullError("The server dropped the start of the conversation");
+      turn.history.measure(counted);
       return reply;
     } catch (error) {
       turn.signal.throwIfAborted();
+      if (error instanceof ContextFullError) throw error;
+      if (silence.signal.aborted)
+        throw new KitbagError(
+          `${turn.state.model} sent nothing for ${timeoutMs / 1000} s. If it is only slow, raise API_TIMEOUT_MS.`,
+        );
       const status = error instanceof Anthropic.APIError ? error.status : undefined;
       const isUnknown =
         status === 404 ||
@@ -69,7 +91,7 @@ export async function requestReply(
         [familyOf(turn.state.model), undefined]
           .map((name) => resolveModel(settings, name))
           .find((id) => !tried.has(id));
-      const lesson = status === 400 && learnFrom(causeOf(error), turn, body);
+      const lesson = (status === 400 || status === 500) && learnFrom(causeOf(error), turn, body);
       if (lesson) {
         turn.emit({ type: "notice", text: lesson });
       } else if (fallback) {
@@ -79,13 +101,15 @@ export async function requestReply(
         });
         turn.state.fallBackTo(fallback);
         tried.add(fallback);
-      } else if (isConnected && failures < RETRIES) {
+      } else if (isConnected && failures < RETRIES && mayPass(error)) {
         // The SDK retries a request that fails, but not a stream that breaks.
         turn.emit({ type: "retry", reason: `The reply broke off (${causeOf(error)})` });
         await sleep(250 * 2 ** failures++, undefined, { signal: turn.signal });
       } else {
         throw explain(error, turn);
       }
+    } finally {
+      clearTimeout(timer);
     }
   }
 }
@@ -99,40 +123,23 @@ function usageOf({ usage }: Anthropic.Message): Usage {
   };
 }
 
-function causeOf(error: unknown): string {
-  const body = error instanceof Anthropic.APIError ? asObject(asObject(error.error).error) : {};
-  return (asString(body.message) ?? messageOf(error)).replace(/\.$/, "");
-}
-
-function explain(error: unknown, turn: Turn): Error {
-  const { model } = turn.state;
-  const { baseUrl, authToken } = turn.catalog.settings.model;
-  const cause = causeOf(error);
-  const status = error instanceof Anthropic.APIError ? error.status : undefined;
-  if (
-    status === 413 ||
-    (status === 400 && /(?:prompt|input) is too long|context (?:window|length|limit|size)/i.test(cause))
-  ) {
-    const [, most] = /> (\d{4,})/.exec(cause) ?? [];
-    if (most) limitsOf(turn.catalog, turn.state.model).contextTokens = Number(most);
-    return new ContextFullError(cause);
-  }
-  const isAboutAccount =
-    /credit|billing|usage limit|organi[sz]ation|api.key|max_tokens|^model\b|(?:invalid|unknown) model/i.test(cause);
-  if (status === 400 && !isAboutAccount)
-    return new ContentRefusedError(`The request to ${model} failed with status 400: ${cause}.`);
-  if (error instanceof Anthropic.APIConnectionError) {
-    return new KitbagError(
-      `The model at ${baseUrl ?? "the Anthropic API"} cannot be reached: ${cause}. Check the network and ANTHROPIC_BASE_URL.`,
+/** Asks again with twice the room for as long as `whatWasCut` names something, and the budget and the model allow it. */
+export async function withMoreRoom(
+  turn: Turn,
+  first: number,
+  ask: (maxTokens: number) => Promise<Anthropic.Message>,
+  whatWasCut: (reply: Anthropic.Message) => string | undefined,
+): Promise<Anthropic.Message> {
+  for (let maxTokens = first; ; ) {
+    const reply = await ask(maxTokens);
+    const [{ maxTokens: most, contextTokens }, cut] = [limitsOf(turn.catalog, turn.state.model), whatWasCut(reply)];
+    const ceiling = Math.min(
+      most,
+      contextTokens,
+      Math.max(tokenCaps(turn.catalog.settings.model, turn.state.model).budget, 2 * first),
     );
+    if (!cut || maxTokens >= ceiling) return reply;
+    turn.emit({ type: "retry", reason: `${cut} did not fit in ${maxTokens} tokens` });
+    maxTokens = Math.min(ceiling, 2 * maxTokens);
   }
-  const fixes: Record<number, string> = {
-    400: "Check the account, the model's name and --max-tokens.",
-    401: `Check ${authToken ? "ANTHROPIC_AUTH_TOKEN" : "ANTHROPIC_API_KEY"}.`,
-    403: "Check that the key may use this model.",
-    404: "Name another model, or check ANTHROPIC_BASE_URL.",
-  };
-  return new KitbagError(
-    `The request to ${model} failed${status ? ` with status ${status}` : ""}: ${cause}. ${fixes[status ?? 0] ?? "Try again later."}`,
-  );
 }

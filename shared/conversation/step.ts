@@ -1,59 +1,68 @@
 import type { Message as Reply } from "@anthropic-ai/sdk/resources/messages";
+import { isClaude, tokenCaps } from "../settings/models.ts";
+import { refusalOf } from "./api-errors.ts";
 import { autoContinue, CONTINUE_PROMPT, MOST_CONTINUATIONS, type PieceRequest } from "./auto-continue.ts";
 import { newText } from "./join.ts";
 import { type Message, textBlocks, textOf } from "./messages.ts";
 import { requestWithRecovery } from "./recovery.ts";
+import { withMoreRoom } from "./request.ts";
 import type { Step, Turn } from "./turn.ts";
-
-/** No current model writes more than this in one reply. */
-const MOST_TOKENS = 128_000;
 
 /** Gets the model's next answer and adds it to the history. `onText` hears the joined text as it arrives. */
 export async function takeStep(turn: Turn, onText: (text: string) => void): Promise<Step> {
-  let last: Pick<Step, "stopReason" | "calls"> = { stopReason: null, calls: [] };
+  let last: Pick<Step, "stopReason" | "calls" | "refusal"> = { stopReason: null, calls: [] };
   let shown = "";
   const catchUp = (text: string): void => {
     if (text.length > shown.length) onText(text.slice(shown.length));
     shown = text;
   };
 
-  const answer = await autoContinue(async (request) => {
-    catchUp(request.text);
-    if (request.continuation > 0) {
-      turn.emit({ type: "continuation", number: request.continuation, of: MOST_CONTINUATIONS });
-      turn.history.addUser(textBlocks([CONTINUE_PROMPT]));
-    }
-    const reply = await withRoomForCalls(turn, request.maxTokens, () => {
-      shown = request.text;
-      return joiningListener(request, (text) => {
-        shown += text;
-        onText(text);
-      });
-    });
-    const calls = reply.content.filter((block) => block.type === "tool_use");
-    // Some gateways end a reply that calls tools with `end_turn`, or with no reason.
-    const mayRun = calls.length > 0 && /^(?:tool_use|end_turn|)$/.test(reply.stop_reason ?? "");
-    const isCutCall = calls.length > 0 && reply.stop_reason === "max_tokens";
-    last = {
-      stopReason: isCutCall ? "cut_tool_call" : mayRun ? "tool_use" : reply.stop_reason,
-      calls: mayRun ? calls : [],
-    };
-    turn.history.addAssistant(replayable(reply, mayRun));
-    return { text: textOf(reply.content), stopReason: last.stopReason, outputTokens: reply.usage.output_tokens };
-  }, turn.catalog.settings.model);
+  const answer = await autoContinue(
+    async (request) => {
+      catchUp(request.text);
+      if (request.continuation > 0) {
+        turn.emit({ type: "continuation", number: request.continuation, of: MOST_CONTINUATIONS });
+        turn.history.addUser(textBlocks([CONTINUE_PROMPT]));
+      }
+      const listen = (): ((text: string) => void) => {
+        shown = request.text;
+        return joiningListener(request, (text) => {
+          shown += text;
+          onText(text);
+        });
+      };
+      const reply = await withMoreRoom(
+        turn,
+        request.maxTokens,
+        (maxTokens) => requestWithRecovery(turn, maxTokens, listen),
+        whatWasCut,
+      );
+      const calls = reply.content.filter((block) => block.type === "tool_use");
+      // Some gateways end a reply that calls tools with `end_turn`, or with no reason.
+      const mayRun = calls.length > 0 && /^(?:tool_use|end_turn|)$/.test(reply.stop_reason ?? "");
+      const cut = whatWasCut(reply) && (calls.length > 0 ? "cut_tool_call" : "cut_thinking");
+      last = {
+        stopReason: cut || (mayRun ? "tool_use" : reply.stop_reason),
+        refusal: reply.stop_reason === "refusal" ? refusalOf(reply) : undefined,
+        calls: mayRun ? calls : [],
+      };
+      turn.history.addAssistant(cut === "cut_thinking" ? [] : replayable(reply, mayRun, !isClaude(turn.state.model)));
+      return { text: textOf(reply.content), stopReason: last.stopReason, outputTokens: reply.usage.output_tokens };
+    },
+    tokenCaps(turn.catalog.settings.model, turn.state.model),
+  );
   catchUp(answer.text);
   return { ...answer, ...last };
 }
 
-/** The SDK repairs truncated JSON, so a cut-off call looks valid. It is thrown away and asked for again. */
-async function withRoomForCalls(turn: Turn, first: number, listen: () => (text: string) => void): Promise<Reply> {
-  const ceiling = Math.min(MOST_TOKENS, Math.max(turn.catalog.settings.model.budget, 2 * first));
-  for (let maxTokens = first; ; maxTokens = Math.min(ceiling, 2 * maxTokens)) {
-    const reply = await requestWithRecovery(turn, maxTokens, listen);
-    const isCut = reply.stop_reason === "max_tokens" && reply.content.some(({ type }) => type === "tool_use");
-    if (!isCut || maxTokens >= ceiling) return reply;
-    turn.emit({ type: "retry", reason: `A tool call did not fit in ${maxTokens} tokens` });
-  }
+/** A cut reply that cannot be continued. The SDK repairs truncated JSON, so a cut-off call looks valid. */
+function whatWasCut({ stop_reason, content }: Reply): string | undefined {
+  if (stop_reason !== "max_tokens") return undefined;
+  return content.some(({ type }) => type === "tool_use")
+    ? "A tool call"
+    : textOf(content).trim() === ""
+      ? "The model's thinking"
+      : undefined;
 }
 
 /** Holds a continuation back until it is clear how much of it is a repeat. */
@@ -73,12 +82,14 @@ function joiningListener(
 }
 
 /** A reply's blocks as they must go back: thinking unchanged, and no call that will get no answer. */
-function replayable(reply: Reply, withCalls: boolean): Message["content"] {
+function replayable(reply: Reply, withCalls: boolean, isLocal: boolean): Message["content"] {
   return reply.content.flatMap((block): Message["content"] => {
     if (block.type === "text") return [{ type: "text", text: block.text }];
     if (block.type === "tool_use")
       return withCalls ? [{ type: "tool_use", id: block.id, name: block.name, input: block.input }] : [];
-    // Thinking that was cut off has no signature, and would be refused.
-    return block.type === "thinking" && !block.signature ? [] : [block as Message["content"][number]];
+    // Claude's thinking has no signature when it was cut off, and would be refused. Local servers sign none, and take it back.
+    return block.type === "thinking" && !block.signature && !(isLocal && withCalls && block.thinking)
+      ? []
+      : [block as Message["content"][number]];
   });
 }

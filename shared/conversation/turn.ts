@@ -94,11 +94,14 @@ export type Turn = Readonly<{
   recorder?: Recorder;
   /** Messages that arrived while the model was working. */
   takeMessages?(): string[];
+  /** Called when the model is about to stop. Whatever it resolves to sends the model back to work. */
+  beforeIdle?(): Promise<string[]>;
 }>;
 
 /** One answer of the model, with its continuations. */
 export interface Step extends Answer {
-  stopReason: StopReason | "cut_tool_call" | null;
+  stopReason: StopReason | "cut_tool_call" | "cut_thinking" | null;
+  refusal?: string;
   /** The calls that are still to be made. */
   calls: ToolUseBlock[];
   /** How many replies of the model it took, if not one. */

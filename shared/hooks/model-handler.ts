@@ -4,6 +4,7 @@ import { askOnce } from "../conversation/ask-once.ts";
 import { runnerStep } from "../conversation/runners/runner-step.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { HookContext, HookResult } from "../pipeline/hook.ts";
+import { runnerInUse } from "../settings/models.ts";
 import { READING_TOOLS } from "../tools/workspace.ts";
 import type { Handler } from "./handler.ts";
 
@@ -25,7 +26,7 @@ export async function runModelHandler(
     : `${handler.prompt}\n\n${event}`;
   const tools = handler.type === "agent" ? READING_TOOLS : [];
   const answer = await askOnce(catalog, {
-    takeStep: runnerStep(catalog.settings),
+    takeStep: runnerStep(runnerInUse(catalog.settings)),
     system: SYSTEM,
     question,
     model: handler.model ?? "haiku",

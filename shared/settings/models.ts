@@ -1,5 +1,7 @@
 import { KitbagError } from "../base/errors.ts";
+import { kitbag } from "../base/own-command.ts";
 import type { ModelSettings, RunnerChoice, Settings } from "./settings.ts";
+import { RUNNER_NAMES } from "./settings.ts";
 
 export const MODEL_ALIASES: Record<string, string> = {
   opus: "claude-opus-5-5",
@@ -13,6 +15,37 @@ const OTHER_NAMES = new Map([
   ["opusplan", "sonnet"],
   ["best", "opus"],
 ]);
+
+/** What is known of a model before it is asked. */
+export interface ModelFacts {
+  contextTokens: number;
+  /** The most that it writes in one reply. */
+  mostOutput: number;
+  /** Whether it thinks by default. That counts as output, so it needs more room. */
+  thinks: boolean;
+}
+
+/** The first row that matches counts. A local server, or the API's refusal, can correct it. */
+const KNOWN_MODELS: [id: RegExp, facts: ModelFacts][] = [
+  [/claude-[a-z]+-[5-9]/i, { contextTokens: 1_000_000, mostOutput: 128_000, thinks: true }],
+  [/\[1m\]$/i, { contextTokens: 1_000_000, mostOutput: 128_000, thinks: false }],
+];
+
+export function factsOf(id: string): ModelFacts {
+  return (
+    KNOWN_MODELS.find(([pattern]) => pattern.test(id))?.[1] ?? {
+      contextTokens: 200_000,
+      mostOutput: 128_000,
+      thinks: false,
+    }
+  );
+}
+
+/** Output tokens for one request, and for one answer with its continuations. */
+export function tokenCaps(settings: ModelSettings, id: string): { maxTokens: number; budget: number } {
+  const maxTokens = settings.maxTokens ?? (factsOf(id).thinks ? 64_000 : 16_384);
+  return { maxTokens, budget: settings.budget ?? 6 * maxTokens };
+}
 
 export const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
@@ -61,6 +94,30 @@ export function hasKey({ apiKey, authToken, baseUrl }: ModelSettings): boolean {
 /** A runner spends the person's plan, so a key comes first. */
 export function runnerInUse({ model, runner }: Settings): RunnerChoice | undefined {
   return hasKey(model) ? undefined : runner;
+}
+
+/** The runners that can be asked for by name. */
+export function runnersOnOffer({ runner, allowedRunners }: Settings): RunnerChoice[] {
+  return allowedRunners.length > 0 || !runner
+    ? [...allowedRunners, ...(runner && !allowedRunners.some(({ name }) => name === runner.name) ? [runner] : [])]
+    : [];
+}
+
+/** The runner with this name, or with no name the usual one. Undefined means Kitbag's own loop. */
+export function runnerNamed(settings: Settings, name: string | undefined): RunnerChoice | undefined {
+  const usual = runnerInUse(settings);
+  if (name === undefined) return usual;
+  const chosen = [...runnersOnOffer(settings), ...(usual ? [usual] : [])].find(
+    (runner) => runner.name === name.trim().toLowerCase(),
+  );
+  if (chosen) return chosen;
+  const others = runnersOnOffer(settings).map((runner) => runner.name);
+  const fix = RUNNER_NAMES.some((known) => known === name)
+    ? `The user can turn it on with: ${kitbag(`install HOST --allow-runner ${name}`)}`
+    : `The runners are ${RUNNER_NAMES.join(", ")}.`;
+  throw new KitbagError(
+    `The agent did not run, because the runner "${name.slice(0, 40)}" is not turned on. ${others.length > 0 ? `These are: ${others.join(", ")}. ` : ""}${fix}`,
+  );
 }
 
 export const NO_KEY =

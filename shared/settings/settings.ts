@@ -12,10 +12,12 @@ export interface ModelSettings {
   usual?: string;
   /** Ids that replace the built-in ones, by alias. */
   aliases: Record<string, string | undefined>;
-  /** Output tokens for one request. */
-  maxTokens: number;
-  /** Output tokens for one answer with its continuations. */
-  budget: number;
+  /** Output tokens for one request, if the person has set that. `tokenCaps` has the defaults. */
+  maxTokens?: number;
+  /** Output tokens for one answer with its continuations, likewise. */
+  budget?: number;
+  /** How long the model may stay silent. */
+  timeoutMs?: number;
   /** The size of the context, where it is not the usual one. */
   contextTokens?: number;
 }
@@ -62,6 +64,8 @@ export interface Settings extends Machine {
   env: Environment;
   model: ModelSettings;
   runner?: RunnerChoice;
+  /** Those that an agent or a call may ask for, even beside a key. */
+  allowedRunners: RunnerChoice[];
   permissionMode?: PermissionMode;
   /** The deepest agent allowed. An agent that the host starts is at depth 1. */
   maxDepth: number;

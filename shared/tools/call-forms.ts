@@ -24,10 +24,12 @@ const SKILL_FORM: CallForm = {
 
 const AGENT_FORM: CallForm = {
   name: "Agent",
-  read: ({ subagent_type, prompt, run_in_background, context, ...own }) =>
+  read: ({ subagent_type, prompt, run_in_background, team_name, context, ...own }) =>
     present({
       ...own,
-      agent_name: own.agent_name ?? subagent_type ?? (prompt ? DEFAULT_AGENT : undefined),
+      agent_name:
+        own.agent_name ?? subagent_type ?? (prompt && !mayNameAgent({ team_name, ...own }) ? DEFAULT_AGENT : undefined),
+      team: own.team ?? team_name,
       task: own.task ?? prompt,
       context: context && typeof context === "object" ? JSON.stringify(context, null, 2) : context,
       background: own.background ?? run_in_background,
@@ -38,6 +40,9 @@ const AGENT_FORM: CallForm = {
     subagent_type: input.agent_name,
     model: input.model,
     run_in_background: input.background,
+    team_name: input.team,
+    name: input.name,
+    runner: input.runner,
   }),
   response(input, { text, data = {} }) {
     const { agent, duration_ms, tokens } = asObject(data.metadata);
@@ -65,6 +70,13 @@ export function ownForm(tool: string, given: JsonObject): JsonObject {
   if (tool === "BashOutput" || tool === "KillShell")
     return given.task_id ? { bash_id: given.task_id, shell_id: given.task_id, block: true, ...given } : given;
   return CALL_FORMS.get(tool)?.read(given) ?? given;
+}
+
+/** The default agent has every tool, so it must not stand in for one that was named in another field. */
+function mayNameAgent({ team, team_name, ...input }: JsonObject): boolean {
+  return Object.keys(input).some(
+    (key) => input[key] && (/agent|^(?:type|role|persona)$/i.test(key) || (key === "name" && !team && !team_name)),
+  );
 }
 
 function promptOf({ task, context }: JsonObject): string {

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { KitbagError } from "../base/errors.ts";
+import { normaliseKey } from "../base/frontmatter/keys.ts";
 import type { JsonObject } from "../base/json.ts";
+import { isSlipOf } from "../base/text/near-names.ts";
 
 export type ObjectSchema = JsonObject & { type: "object" };
 
@@ -18,6 +20,27 @@ export function toJsonSchema(schema: z.ZodType): ObjectSchema {
     },
   });
   return { ...rest, type: "object" };
+}
+
+const OTHER_NAMES: Record<string, RegExp> = {
+  path: /^(?:dir(?:ectory)?|folder|cwd|file)$/,
+  glob: /^include$/,
+  type: /^(?:kind|category)$/,
+  kind: /^type$/,
+};
+
+/** An unknown input is dropped, so one that was meant for a missing field would leave that field's default, which may do more. */
+export function refuseMisnamed(tool: string, fields: string[], input: JsonObject): void {
+  for (const key of Object.keys(input).filter((given) => !fields.includes(given) && input[given] !== null)) {
+    const word = normaliseKey(key);
+    const isMeant = (field: string, own = normaliseKey(field)): boolean =>
+      word === own ||
+      (own.length > 2 && (isSlipOf(word, own, 1) || word.endsWith(own) || (word.length > 3 && own.startsWith(word)))) ||
+      OTHER_NAMES[field]?.test(word) === true;
+    const meant = fields.find((field) => input[field] === undefined && isMeant(field));
+    if (meant)
+      throw new KitbagError(`The input for ${tool} is not valid. It has no field "${key}". Call again with ${meant}.`);
+  }
 }
 
 /** Checks a tool's input. Models send null for what they mean to leave out. */

@@ -2,6 +2,7 @@ import type { ContentBlock, ToolUnion } from "@anthropic-ai/sdk/resources/messag
 import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/server";
 import type * as z from "zod";
 import type { JsonObject } from "../base/json.ts";
+import { asObject } from "../base/json.ts";
 import type { Jobs } from "../base/process/jobs.ts";
 import type { ServerBriefing } from "../briefing/briefing.ts";
 import { wholeListing } from "../briefing/listing.ts";
@@ -15,7 +16,7 @@ import type { Features } from "../settings/settings.ts";
 import { ownForm } from "./call-forms.ts";
 import type { FileChange } from "./file-change.ts";
 import type { Answers, Form } from "./form.ts";
-import { type ObjectSchema, parseInput, toJsonSchema } from "./schemas.ts";
+import { type ObjectSchema, parseInput, refuseMisnamed, toJsonSchema } from "./schemas.ts";
 import type { KnownFiles } from "./stored-file.ts";
 
 export interface ToolOutput {
@@ -74,6 +75,8 @@ interface Traits {
   readOnly?: boolean;
   /** What a host is told of its effects, beside `readOnly`. */
   hints?: ToolAnnotations;
+  /** Fields of its schema that differ by the settings. One that is undefined is not listed. */
+  fieldsFor?(catalog: Catalog): JsonObject;
   /** It exists only while this is switched on. */
   needs?: keyof Features;
   /** It tends the background jobs of this tool, so whoever has that one has it too. */
@@ -105,10 +108,15 @@ export function defineTool<Input extends JsonObject, Context = ToolContext>(
   definition: Definition<Input, Context>,
 ): Tool<Context> {
   const { input, withOwnName = (same) => same, run, ...traits } = definition;
-  const parse = (given: JsonObject): Input => parseInput(traits.name, input, ownForm(traits.name, given));
+  const schema = toJsonSchema(input);
+  const parse = (given: JsonObject): Input => {
+    const own = ownForm(traits.name, given);
+    refuseMisnamed(traits.name, Object.keys(asObject(schema.properties)), own);
+    return parseInput(traits.name, input, own);
+  };
   return {
     ...traits,
-    schema: toJsonSchema(input),
+    schema,
     aliases: aliasesOf(traits.name),
     access: (given, catalog) => accessOfCall(traits.name, withOwnName(parse(given), catalog)),
     async run(given, context) {
@@ -125,6 +133,12 @@ export function describeTool({ description }: Traits, catalog: Catalog, texts?: 
   return typeof description === "string"
     ? description
     : description(catalog, texts ?? { preface: "", listing: () => wholeListing(catalog) });
+}
+
+export function schemaOf({ schema, fieldsFor }: Tool<never>, catalog: Catalog): ObjectSchema {
+  return fieldsFor
+    ? JSON.parse(JSON.stringify({ ...schema, properties: { ...asObject(schema.properties), ...fieldsFor(catalog) } }))
+    : schema;
 }
 
 /** The tools that exist under a policy: those within every tool list, and not denied outright. */

@@ -29,7 +29,10 @@ export const webSearch = defineTool({
       Array.isArray(found) ? found.map(({ title, url }) => ({ title, url })) : [],
     );
     const [failure] = searches.flatMap((found) => (Array.isArray(found) ? [] : found.error_code));
-    if (failure && links.length === 0) throw new KitbagError(`The search failed (${failure}). Try again later.`);
+    if (failure && links.length === 0)
+      throw new KitbagError(
+        `The search failed (${failure}). ${/unavailable|too_many_requests/.test(failure) ? "Try again later." : "Change the query, or go on without it."}`,
+      );
 
     const report = blocks.map((block) => (block.type === "text" ? block.text : "")).join("");
     const sources = [...new Set(links.map(({ title, url }) => `- ${title}: ${url}`))].join("\n");

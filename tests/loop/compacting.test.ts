@@ -40,7 +40,7 @@ test("it compacts before the context is full", async () => {
     limited(1e6, () => "Fine."),
     { env: { KITBAG_CONTEXT_TOKENS: "8000" } },
   );
-  expect(await chat(world, ["alpha ".repeat(1000), "omega ".repeat(3000)])).toContain("Compacted");
+  expect(await chat(world, ["alpha ".repeat(1000), "omega ".repeat(4200)])).toContain("Compacted");
   expect(model.requests.map(isSummary)).toEqual([false, true, false]);
 });
 

@@ -7,13 +7,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 /**
  * The Messages API on loopback, refusing what the real one refuses.
  * The script is a list of replies, whose last repeats, or a function of the request and its number.
- * A reply is text, or `{ text, calls, blocks, thinking, stop, tokens, delay, status, message, breaks, hangs }`.
+ * A reply is text, or `{ text, calls, blocks, thinking, thinks, stop, details, tokens, counted, delay, status, message, breaks, hangs }`.
+ * With `thinks` it needs so many tokens of thought first, which count towards the cap and come as an empty block.
+ * With `thinksByDefault` every reply begins with such a block, as a current model's does.
+ * `routes` holds what a local server answers beside the Messages API.
  */
-export async function startFakeModel(world, script, { isStrict = true } = {}) {
+export async function startFakeModel(world, script, { isStrict = true, thinksByDefault = false, routes = {} } = {}) {
   const model = { requests: [], violations: [], active: 0, mostActive: 0, abandoned: 0 };
   const paused = new Set();
   const server = createServer(async (request, response) => {
-    if (request.method !== "POST") return response.end();
+    if (!request.url.startsWith("/v1/messages"))
+      return response.writeHead(routes[request.url] ? 200 : 404).end(JSON.stringify(routes[request.url] ?? {}));
     const body = await json(request);
     const index = model.requests.push(Object.defineProperty(body, "headers", { value: request.headers })) - 1;
     const violation = isStrict && violationIn(body, paused);
@@ -32,7 +36,9 @@ export async function startFakeModel(world, script, { isStrict = true } = {}) {
         : planned;
     if (reply.stop === "pause_turn") paused.add(reply.text);
     if (reply.delay) await sleep(reply.delay);
-    respond(response, reply, body, index);
+    const thinks = reply.thinks ?? (thinksByDefault ? 1 : 0);
+    const thought = thinks > body.max_tokens ? { stop: "max_tokens", tokens: body.max_tokens } : reply;
+    respond(response, { ...(thinks > 0 && { thinking: "" }), ...thought }, body, index);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   world.cleanups.push(() => server.close().closeAllConnections());
@@ -109,7 +115,8 @@ function violationIn(body, paused) {
     if (content.slice(0, answered.length).some(({ type }) => type !== "tool_result"))
       return "tool results must come first";
     const thinking = content.find(({ type }) => type === "thinking");
-    if (thinking && thinking.signature !== signatureOf(body, messages.slice(0, index))) return "changed prefix";
+    if (thinking && body.model.includes("claude") && thinking.signature !== signatureOf(body, messages.slice(0, index)))
+      return "changed prefix";
   }
   return undefined;
 }
@@ -124,7 +131,12 @@ function respond(response, reply, body, index) {
   }
   response.writeHead(200, { "content-type": "text/event-stream" });
   const send = (type, fields) => response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...fields })}\n\n`);
-  const usage = { input_tokens: 10, output_tokens: 0, cache_read_input_tokens: 3, cache_creation_input_tokens: 2 };
+  const usage = {
+    input_tokens: reply.counted ?? 10,
+    output_tokens: 0,
+    cache_read_input_tokens: 3,
+    cache_creation_input_tokens: 2,
+  };
   send("message_start", {
     message: {
       id: `msg_${index}`,
@@ -142,8 +154,9 @@ function respond(response, reply, body, index) {
     for (const delta of deltas) send("content_block_delta", { index: blocks, delta });
     send("content_block_stop", { index: blocks++ });
   };
-  if (reply.thinking) {
-    const signature = signatureOf(body, body.messages);
+  if (reply.thinking !== undefined) {
+    // Local servers sign nothing.
+    const signature = body.model.includes("claude") ? signatureOf(body, body.messages) : "";
     block({ type: "thinking", thinking: "", signature: "" }, [
       { type: "thinking_delta", thinking: reply.thinking },
       { type: "signature_delta", signature },
@@ -169,7 +182,7 @@ function respond(response, reply, body, index) {
   } else if (!reply.breaks) {
     const stop_reason = "stop" in reply ? reply.stop : reply.calls ? "tool_use" : "end_turn";
     send("message_delta", {
-      delta: { stop_reason },
+      delta: { stop_reason, stop_details: reply.details },
       usage: { output_tokens: reply.tokens ?? Math.ceil((reply.text?.length ?? 20) / 4) },
     });
     send("message_stop", {});

@@ -12,15 +12,16 @@ export function proxyOptions(env: Environment): { httpProxy: string; httpsProxy:
   return httpProxy && httpsProxy ? { httpProxy, httpsProxy, noProxy: read("NO_PROXY") ?? "" } : undefined;
 }
 
-/** A `fetch` that heeds those variables, which Node's own does not. */
-export async function fetchFor(env: Environment): Promise<typeof fetch> {
+/** A `fetch` that heeds those variables, which Node's own does not. A patient one does not give up after five silent minutes. */
+export async function fetchFor(env: Environment, isPatient = false): Promise<typeof fetch> {
   const options = proxyOptions(env);
-  if (!options) return fetch;
-  const key = JSON.stringify(options);
+  if (!options && !isPatient) return fetch;
+  const key = JSON.stringify([options, isPatient]);
   const made =
     fetchers.get(key) ??
     import("undici").then((undici) => {
-      const dispatcher = new undici.EnvHttpProxyAgent(options);
+      const limits = isPatient ? { headersTimeout: 0, bodyTimeout: 0 } : {};
+      const dispatcher = options ? new undici.EnvHttpProxyAgent({ ...options, ...limits }) : new undici.Agent(limits);
       // undici's types are a copy of those that Node has for the same function.
       const own = undici.fetch as unknown as typeof fetch;
       return (input: string | URL | Request, init?: RequestInit) =>

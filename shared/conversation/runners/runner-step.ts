@@ -2,9 +2,8 @@ import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { paragraphs } from "../../base/text/lines.ts";
-import { runnerInUse } from "../../settings/models.ts";
 import { runnersFolder } from "../../settings/runner-programs.ts";
-import type { RunnerChoice, Settings } from "../../settings/settings.ts";
+import type { RunnerChoice } from "../../settings/settings.ts";
 import { textBlocks, transcript } from "../messages.ts";
 import type { Step, TakeStep, Turn } from "../turn.ts";
 import { NO_USAGE, type Usage } from "../usage.ts";
@@ -16,9 +15,8 @@ const ABOUT_TOOLS = `Your tools are those of the MCP server "${GATE}". They work
 /** A CLI takes a leading `/` for a command. */
 const FIRST_LINE = "The user's message follows.";
 
-/** The way to take a step on the person's own CLI, if one is in use. It works with its tools until it has an answer. */
-export function runnerStep(settings: Settings): TakeStep | undefined {
-  const choice = runnerInUse(settings);
+/** The way to take a step on the person's own CLI, if one is chosen. It works with its tools until it has an answer. */
+export function runnerStep(choice: RunnerChoice | undefined): TakeStep | undefined {
   return choice && ((turn, onText, most) => takeStep(choice, turn, onText, most));
 }
 

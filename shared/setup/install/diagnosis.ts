@@ -59,7 +59,7 @@ export function missingPart({ server, start: { env } }: Patient): string | undef
 }
 
 function* describe(
-  { project, trusted, hasKey, runner, hasBash, sandbox, memories, entries, errors }: Status,
+  { project, trusted, hasKey, model, runner, hasBash, sandbox, memories, entries, errors }: Status,
   { keyAdvice, runnerAdvice, reinstall }: Patient,
 ): Generator<Finding> {
   if (!project)
@@ -102,7 +102,15 @@ function* describe(
     const approval = sandbox.whyAsk ? `They still need approval: ${sandbox.whyAsk}.` : "They need no approval.";
     yield { level: "ok", text: `Bash calls run in the sandbox. ${approval}` };
   }
-  if (hasKey) yield { level: "ok", text: "Agents have an API key. A base URL counts as one." };
+  for (const text of model?.warnings ?? []) yield { level: "warning", text };
+  if (model?.errors.length) for (const text of model.errors) yield { level: "error", text };
+  else if (hasKey)
+    yield {
+      level: "ok",
+      text: model
+        ? `Agents have an API key or a local model: ${model.id}, at ${model.baseUrl}.`
+        : "Agents have an API key.",
+    };
   else if (!runner) yield { level: "warning", text: `Agents have no API key. Fix: ${keyAdvice}.\n${runnerAdvice}` };
   else if (runner.path) yield { level: "ok", text: `Agents run on your ${runner.name}, at ${runner.path}.` };
   else
