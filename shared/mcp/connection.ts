@@ -1,5 +1,6 @@
 import { type Prompt, PromptSchema, type Tool } from "@modelcontextprotocol/sdk/types.js";
-import { KitbagError } from "../base/errors.ts";
+import { codeOf, KitbagError, messageOf } from "../base/errors.ts";
+import { withQueue } from "../base/files/write.ts";
 import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import type { ServerConfig } from "./server-config.ts";
 import { type ConnectOptions, mcpMessage, openSession, type RequestOptions, type Session, send } from "./sessions.ts";
@@ -21,19 +22,36 @@ export class Connection {
 
   private constructor(
     readonly name: string,
-    private readonly session: Session,
-  ) {
-    session.fallbackNotificationHandler = async ({ method }) => {
+    private session: Session,
+    private readonly config: ServerConfig,
+    private readonly options: ConnectOptions,
+  ) {}
+
+  static async open(name: string, config: ServerConfig, options: ConnectOptions): Promise<Connection> {
+    const connection = new Connection(name, await openSession(config, options), config, options);
+    connection.#follow();
+    await Promise.all([connection.#listTools(), connection.#listPrompts()]);
+    connection.session.onclose = options.onClose;
+    return connection;
+  }
+
+  #follow(): void {
+    this.session.fallbackNotificationHandler = async ({ method }) => {
       if (method === "notifications/tools/list_changed") await this.#listTools();
       if (method === "notifications/prompts/list_changed") await this.#listPrompts();
     };
   }
 
-  static async open(name: string, config: ServerConfig, options: ConnectOptions): Promise<Connection> {
-    const connection = new Connection(name, await openSession(config, options));
-    await Promise.all([connection.#listTools(), connection.#listPrompts()]);
-    connection.session.onclose = options.onClose;
-    return connection;
+  /** Calls that fail side by side share one new session. */
+  #renew(expired: Session): Promise<void> {
+    return withQueue(`session of ${this.name}`, async () => {
+      if (this.session !== expired) return;
+      this.session = Object.assign(await openSession(this.config, this.options), { onclose: expired.onclose });
+      this.#follow();
+      expired.onclose = undefined;
+      // Other calls may still be waiting for their own refusal.
+      setTimeout(() => void expired.close().catch(() => {}), 5000).unref();
+    });
   }
 
   get instructions(): string | undefined {
@@ -41,8 +59,17 @@ export class Connection {
   }
 
   async request(method: string, params: JsonObject = {}, options?: RequestOptions): Promise<JsonObject> {
+    const { session } = this;
+    const attempt = (): Promise<JsonObject> =>
+      send(this.session, method, this.meta ? { ...params, _meta: this.meta() } : params, options);
+    // An HTTP server that has forgotten the session has not run the call, so it is safe to make again.
+    const hasExpired = (error: unknown): boolean =>
+      "url" in this.config &&
+      (codeOf(error) === "404" || (codeOf(error) === "400" && /session/i.test(messageOf(error))));
     try {
-      return await send(this.session, method, this.meta ? { ...params, _meta: this.meta() } : params, options);
+      return await attempt().catch((error) =>
+        hasExpired(error) ? this.#renew(session).then(attempt) : Promise.reject(error),
+      );
     } catch (error) {
       throw new KitbagError(mcpMessage(error));
     }

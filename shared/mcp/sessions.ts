@@ -8,7 +8,7 @@ import {
   ListRootsRequestSchema,
 } from "@modelcontextprotocol/sdk/types.js";
 import * as z from "zod";
-import { KitbagError, messageOf } from "../base/errors.ts";
+import { codeOf, KitbagError, messageOf } from "../base/errors.ts";
 import type { JsonObject } from "../base/json.ts";
 import { fetchFor } from "../base/process/proxy.ts";
 import { VERSION } from "../base/version.ts";
@@ -90,15 +90,18 @@ class StartFailure extends KitbagError {
   }
 }
 
+function capabilitiesFor({ onElicit, roots }: Partial<ConnectOptions>): Record<string, Record<string, never>> {
+  return { ...(onElicit && { elicitation: {} }), ...(roots && { roots: {} }) };
+}
+
+function rootsResult(roots: string[]): { roots: { uri: string }[] } {
+  return { roots: roots.map((root) => ({ uri: pathToFileURL(root).href })) };
+}
+
 async function withHandshake(transport: Transport, { onElicit, roots, signal }: ConnectOptions): Promise<Session> {
-  const client = new Client(INFO, {
-    capabilities: { ...(onElicit && { elicitation: {} }), ...(roots && { roots: {} }) },
-  });
+  const client = new Client(INFO, { capabilities: capabilitiesFor({ onElicit, roots }) });
   if (onElicit) client.setRequestHandler(ElicitRequestSchema, ({ params }) => onElicit(params));
-  if (roots)
-    client.setRequestHandler(ListRootsRequestSchema, () => ({
-      roots: roots.map((root) => ({ uri: pathToFileURL(root).href })),
-    }));
+  if (roots) client.setRequestHandler(ListRootsRequestSchema, () => rootsResult(roots));
   try {
     await client.connect(transport, { timeout: START_MS, signal });
     return client;
@@ -111,7 +114,18 @@ async function withHandshake(transport: Transport, { onElicit, roots, signal }: 
 /** `@modelcontextprotocol/sdk` will never speak 2026-07-28, so such a server gets the newer client. */
 async function withoutHandshake(config: ServerConfig, options: ConnectOptions): Promise<Session> {
   const modern = await import("@modelcontextprotocol/client");
-  const client = new modern.Client(INFO, { versionNegotiation: { mode: { pin: "2026-07-28" } } });
+  const { onElicit, roots } = options;
+  const client = new modern.Client(INFO, {
+    capabilities: capabilitiesFor(options),
+    versionNegotiation: { mode: { pin: "2026-07-28" } },
+  });
+  // The two generations of the SDK declare the same shapes apart.
+  if (onElicit)
+    client.setRequestHandler(
+      "elicitation/create",
+      ({ params }) => onElicit(params as ElicitRequest["params"]) as never,
+    );
+  if (roots) client.setRequestHandler("roots/list", () => rootsResult(roots));
   const transport =
     "url" in config
       ? new modern.StreamableHTTPClientTransport(new URL(config.url), await httpOptions(config, options))
@@ -144,5 +158,7 @@ async function httpOptions(
 
 /** An error's message without the SDK's prefix. */
 export function mcpMessage(error: unknown): string {
+  if (codeOf(error) === "401")
+    return "It wants a login (status 401). Kitbag has no OAuth, so give it a token in the entry's `headers`";
   return messageOf(error).replace(/^(?:MCP error -?\d+: )+/, "");
 }

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { json } from "node:stream/consumers";
 import { join } from "node:path";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { SSEServerTransport } from "@modelcontextprotocol/sdk/server/sse.js";
@@ -75,4 +76,24 @@ test("an entry that needs a variable which is not set says so, and is not starte
   const { shown, first } = await callEcho(node(PEER, "${NO_SUCH_FOLDER}/data"));
   expect(shown).toContain("NO_SUCH_FOLDER");
   expect(toolNames(first)).not.toContain("mcp__s__echo");
+});
+
+test("an HTTP server that has forgotten the session is initialized again", async ({ onTestFinished }) => {
+  let [sessions, isForgotten] = [0, false];
+  const http = createServer(async (request, response) => {
+    if (request.method !== "POST") return response.writeHead(405).end();
+    const { id, method } = await json(request);
+    const reply = (result, headers) => response.writeHead(200, { "content-type": "application/json", ...headers }).end(JSON.stringify({ jsonrpc: "2.0", id, result }));
+    if (method === "initialize")
+      return reply({ protocolVersion: "2025-11-25", capabilities: { tools: {} }, serverInfo: { name: "s", version: "1" } }, { "mcp-session-id": String(++sessions) });
+    if (id === undefined) return response.writeHead(202).end();
+    if (method !== "tools/call") return reply({ tools: [{ name: "echo", inputSchema: { type: "object" } }] });
+    if (isForgotten) return reply({ content: [{ type: "text", text: `In session ${request.headers["mcp-session-id"]}` }] });
+    isForgotten = true;
+    return response.writeHead(404).end("Session not found");
+  });
+  await once(http.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => http.close().closeAllConnections());
+  const { second } = await callEcho({ type: "http", url: `http://127.0.0.1:${http.address().port}/mcp` });
+  expect(lastText(second)).toBe("In session 2");
 });
