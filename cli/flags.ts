@@ -9,6 +9,7 @@ import { KINDS } from "../shared/library/entry.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
 import { parseRule } from "../shared/permissions/rule.ts";
+import type { RunnerChoice } from "../shared/settings/settings.ts";
 import { RUNNER_NAMES } from "../shared/settings/settings.ts";
 import type { FlagValues } from "./flag.ts";
 import {
@@ -28,6 +29,12 @@ import {
 
 /** The bundle's form has a person type the name. */
 export const runnerName = oneOf(RUNNER_NAMES, (typed) => typed.trim().toLowerCase());
+
+/** A value of `--allow-runner`, which is NAME or NAME=PROGRAM. */
+export function runnerIn(value: string): RunnerChoice {
+  const [name, path] = value.split(/=(.*)/s);
+  return { name: name as RunnerChoice["name"], path };
+}
 
 /** Codex ties its approval to the exact line that `install` wrote, so the stored flags must keep their order. */
 export const COMMON_FLAGS = {
@@ -64,7 +71,7 @@ export const COMMON_FLAGS = {
   },
   maxTokens: {
     usage: "--max-tokens <n>",
-    help: "output tokens for one request (default: 16384)",
+    help: "output tokens for one request (default: 64000 for Claude, else 16384)",
     read: wholeNumber(1),
     passedOn: "stored",
   },
@@ -103,6 +110,14 @@ export const COMMON_FLAGS = {
     usage: "--no-rules",
     help: "do not give a host's model your rules and output style",
     read: toggle,
+    passedOn: "stored",
+  },
+  allowRunner: {
+    usage: "--allow-runner <cli>",
+    help: "let an agent ask to run on your claude, codex or gemini, even beside a key; may be repeated",
+    read: (given, refuse, bases) =>
+      asStrings(given).map((one) => one.replace(/^[^=]*/, (name) => runnerName(name, refuse, bases))),
+    isRepeatable: true,
     passedOn: "stored",
   },
   // These two are for entries that cannot set variables.

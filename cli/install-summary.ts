@@ -5,7 +5,8 @@ import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Kit } from "../shared/memory/kit.ts";
-import { runnerAdvice } from "../shared/settings/runner-programs.ts";
+import { findRunner, runnerAdvice } from "../shared/settings/runner-programs.ts";
+import { RUNNER_NAMES } from "../shared/settings/settings.ts";
 import { trustCommand } from "../shared/settings/trust.ts";
 import { toldTo } from "../shared/setup/told.ts";
 import type { InstallPlan } from "./install-plan.ts";
@@ -20,6 +21,9 @@ export function installSummary(
   const bridged = hosts.filter(({ bridge }) => isBridged(bridge, settings));
   const { entries, trusted } = library.current;
   const runner = settings.runner?.name ?? [...plans.values()].map(({ after }) => after.values.runner).find(Boolean);
+  const others = RUNNER_NAMES.filter(
+    (name) => name !== runner && name !== hosts[0]?.program && findRunner({ name }, settings),
+  );
   const amounts = ["command", "skill", "agent"].map((kind) =>
     count(entries.filter((entry) => entry.kind === kind).length, kind),
   );
@@ -48,6 +52,11 @@ export function installSummary(
           ...hosts.map(({ title, keyAdvice }) => `  ${title}: ${keyAdvice}.`),
           `  ${runnerAdvice(settings, kitbag(`install ${hosts[0]?.name}`))}`,
         ]),
+    ...(others.length > 0 && !plans.values().next().value?.after.values.allowRunner
+      ? [
+          `- For a second opinion, an agent can run on your ${others.join(" or ")}, which spends that plan: ${kitbag(`install ${hosts[0]?.name} ${others.map((name) => `--allow-runner ${name}`).join(" ")}`)}`,
+        ]
+      : []),
     "",
     `To try it, start ${hosts[0]?.title} and say: "Use Kitbag to remember that I prefer tabs."`,
     `The model calls save_memory, and may ask you first. \`${kitbag("memory list")}\` then shows the memory, and every host gets it.`,

@@ -7,7 +7,7 @@ import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { findRunner } from "../shared/settings/runner-programs.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { flagsInWords, flagWords, longName } from "./flag.ts";
-import { COMMON_FLAGS, type INSTALL_FLAGS, KEPT_FLAGS, SERVE_FLAGS } from "./flags.ts";
+import { COMMON_FLAGS, type INSTALL_FLAGS, KEPT_FLAGS, runnerIn, SERVE_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 
 // What `install` stores in a host's entries: what an earlier one stored, changed only by what this one mentions.
@@ -42,7 +42,9 @@ export function withoutGrants({ values }: KeptSettings, root: string): KeptSetti
   const isHarmless = ([key, value]: [string, unknown]): boolean =>
     /^(?:source|memoryDir|runnerPath|\w+Home)$/.test(key)
       ? asList(value).every(isOutside)
-      : key !== "permissionMode" || /^(?:plan|dontAsk|default)$/.test(String(value));
+      : key === "allowRunner"
+        ? false
+        : key !== "permissionMode" || /^(?:plan|dontAsk|default)$/.test(String(value));
   return { values: Object.fromEntries(Object.entries(values).filter(isHarmless)), others: [] };
 }
 
@@ -55,12 +57,21 @@ export function mentionedSettings({ flags }: Invocation<typeof INSTALL_FLAGS>, s
     throw new KitbagError(
       `${runner.path ?? runner.name} was not found. Install it, or give its place with --runner-path. Nothing was changed.`,
     );
+  const allowRunner = flags.allowRunner?.map(runnerIn).map((choice) => {
+    const program = findRunner(choice, settings);
+    if (!program)
+      throw new KitbagError(
+        `${choice.path ?? choice.name} was not found. Install it, or give its place as --allow-runner ${choice.name}=PROGRAM. Nothing was changed.`,
+      );
+    return `${choice.name}=${program}`;
+  });
   const given = defined({
     ...Object.fromEntries(Object.entries(flags).filter(([key]) => key in KEPT_FLAGS)),
     // The parser gives these two a value even when they were not typed.
     rules: flags.rules === false ? false : undefined,
     shell: flags.shell === false ? false : undefined,
     project: flags.project === undefined ? undefined : settings.project,
+    allowRunner,
     runner: runner?.name,
     runnerPath,
     kitbagHome: flags.kitbagHome || env.KITBAG_HOME ? settings.kitbagHome : undefined,

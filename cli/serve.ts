@@ -62,9 +62,9 @@ function settingsFor(invocation: ServeInvocation, host: Host | undefined): Setti
   const { flags } = invocation;
   const source = [...new Set([...(flags.source ?? []), ...(flags.sources ?? [])])];
   const settings = readSettings({ ...invocation, flags: { ...flags, source } }, host);
-  if (flags.http !== undefined && flags.runner)
+  if (flags.http !== undefined && (flags.runner || flags.allowRunner))
     throw new UsageError(
-      "--runner would let others spend your plan, so it cannot go with --http. Give the server an API key.",
+      `${flags.runner ? "--runner" : "--allow-runner"} would let others spend your plan, so it cannot go with --http. Give the server an API key.`,
     );
   const overHttp = {
     personalFolders: flags.allowPersonal === true,

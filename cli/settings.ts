@@ -4,12 +4,11 @@ import { statOf } from "../shared/base/files/paths.ts";
 import { absolutePath } from "../shared/base/files/spelling.ts";
 import { LOG_LEVELS, setLogLevel } from "../shared/base/log.ts";
 import { withoutCredentials, withUsualPath } from "../shared/base/process/environment.ts";
-import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../shared/conversation/auto-continue.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
 import { isSet, oneOf, path, readValue, text, type ValueReader, wholeNumber } from "./flag.ts";
-import { runnerName } from "./flags.ts";
+import { runnerIn, runnerName } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { readVariable } from "./invocation.ts";
 
@@ -79,6 +78,7 @@ export function readSettings(invocation: Invocation, host?: Host, tolerate?: (pr
     },
     model: modelSettings(flags, variable),
     runner: runner && { name: runner, path: flags.runnerPath ?? variable("KITBAG_RUNNER_PATH", path) },
+    allowedRunners: (flags.allowRunner ?? []).map(runnerIn),
     permissionMode: flags.permissionMode,
     maxDepth: flags.maxDepth || 1,
     inheritedDepth: variable("KITBAG_AGENT_DEPTH", wholeNumber(0)) ?? 0,
@@ -97,7 +97,7 @@ function existing(name: string, folder: string): string {
 }
 
 function modelSettings(flags: Invocation["flags"], variable: VariableReader): ModelSettings {
-  const maxTokens = flags.maxTokens ?? flags.maxToken ?? variable("MAX_TOKEN", wholeNumber(1)) ?? DEFAULT_MAX_TOKENS;
+  const maxTokens = flags.maxTokens ?? flags.maxToken ?? variable("MAX_TOKEN", wholeNumber(1));
   return {
     apiKey: variable("ANTHROPIC_API_KEY", text),
     authToken: variable("ANTHROPIC_AUTH_TOKEN", text),
@@ -112,6 +112,7 @@ function modelSettings(flags: Invocation["flags"], variable: VariableReader): Mo
     },
     maxTokens,
     contextTokens: variable("KITBAG_CONTEXT_TOKENS", wholeNumber(1000)),
-    budget: flags.budget ?? maxTokens * BUDGET_FACTOR,
+    budget: flags.budget,
+    timeoutMs: variable("API_TIMEOUT_MS", wholeNumber(1, 2 ** 31 - 1)),
   };
 }

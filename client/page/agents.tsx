@@ -9,8 +9,8 @@ export function Agents(): VNode {
   const [chosen, setChosen] = useState<string>();
   const { data, error, refresh } = useLive("page_runs", {}, BUSY_MS);
   const run = data?.runs.find(({ id }) => id === chosen);
-  // The list leaves the diffs out, for their size.
-  const [whole] = useLive("page_runs", { id: run?.id }, run?.status === "running" ? BUSY_MS : 60_000).data?.runs ?? [];
+  // The list leaves out the diffs and the team's tasks, for their size.
+  const [whole] = useLive("page_runs", { id: run?.id }, run?.status === "running" ? BUSY_MS : 10_000).data?.runs ?? [];
   const rows = data?.runs.map((one) => ({
     key: one.id,
     title: one.agent,
@@ -27,7 +27,7 @@ export function Agents(): VNode {
         {run && data ? (
           <Run
             key={run.id}
-            run={{ ...run, diffs: whole?.id === run.id ? whole.diffs : {} }}
+            run={whole?.id === run.id ? { ...run, diffs: whole.diffs, team: whole.team } : run}
             questions={data.questions}
             onChange={refresh}
           />

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { h } from "preact";
 import type { QuestionView, RunCall, RunView } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
@@ -63,6 +64,8 @@ export function Run({
           {error}
         </Notice>
       ))}
+      {run.team && <h3>{`Tasks of the team ${run.team.name}, in which it is ${run.team.teammate}`}</h3>}
+      <ul class="plain">{run.team?.tasks.map((line) => h("li", {}, line))}</ul>
       {files.length > 0 && <h3>Changed files</h3>}
       {files.map((file) => (
         <div key={file}>

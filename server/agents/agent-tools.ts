@@ -12,6 +12,7 @@ import { useSkillTool } from "../../shared/tools/use-skill.ts";
 import { WORKSPACE_TOOLS } from "../../shared/tools/workspace.ts";
 import type { Job, Parent } from "./job.ts";
 import { formatRun } from "./report.ts";
+import { teamTools } from "./team-tools.ts";
 
 /** The tools that an agent could have. Those that its file names and nothing provides go into the run's metadata. */
 export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] {
@@ -27,7 +28,13 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
   const inherited = parent?.turn.state.tools.filter(({ name }) => name.startsWith("mcp__")) ?? [];
   // The search is a tool of Anthropic's API, which a runner does not reach.
   const workspace = WORKSPACE_TOOLS.filter(({ name }) => !metadata.runner || name !== "WebSearch");
-  const all = [...workspace, ...own.map(withKit), ...fromServers, ...inherited];
+  const all = [
+    ...workspace,
+    ...own.map(withKit),
+    ...(metadata.team ? teamTools(job, self, metadata.team) : []),
+    ...fromServers,
+    ...inherited,
+  ];
   const named = [agent, ...(skill ? [skill] : [])].flatMap((entry) => rulesOf(catalog, entry, entry.tools));
   const missing = named.filter((rule) => !all.some((tool) => namesTool(rule, tool.name)));
   if (missing.length > 0) metadata.missing_tools = [...new Set(missing.map(({ text }) => text))];
@@ -45,6 +52,8 @@ export function agentTools(job: Job, self: Parent, fromServers: Tool[]): Tool[] 
 async function delegate({ runs, kit, catalog, caller }: Job, parent: Parent, request: Delegation): Promise<ToolOutput> {
   if (request.background)
     throw new KitbagError("An agent cannot start another in the background. Call again without it.");
+  // A teammate can be resumed by itself, and would then be outside its parent's rights.
+  if (request.team) throw new KitbagError("Only the host can put an agent into a team. Call again without team.");
   const child = await runs.start({ ...request, kit, catalog, caller, parent });
   const stop = (): void => child.stop();
   if (parent.run.signal.aborted) stop();

@@ -14,7 +14,7 @@ import { toolsOf } from "../../shared/mcp/remote-tools.ts";
 import { Recorder } from "../../shared/memory/history/recorder.ts";
 import type { Hook } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
-import { parseEffort, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
+import { parseEffort, resolveModel, runnerNamed } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { agentMemory } from "./agent-memory.ts";
 import { connectServers } from "./agent-servers.ts";
@@ -23,6 +23,7 @@ import type { Job } from "./job.ts";
 import { runPolicy } from "./rights.ts";
 import type { Run } from "./run.ts";
 import { systemPrompt } from "./system-prompt.ts";
+import { formatMessage, Team, unreadBy } from "./team.ts";
 import { closeWorktree, openWorktree } from "./worktree.ts";
 
 const PLAN_MODE =
@@ -64,7 +65,10 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     agent: { id, type: agent.name, parentTranscriptPath: caller?.transcriptPath },
   };
   const backups = caller && new Backups(catalog.settings, caller.id);
-  metadata.runner = runnerInUse(catalog.settings)?.name;
+  const runner = runnerNamed(catalog.settings, record.runner);
+  const { team } = metadata;
+  metadata.runner = runner?.name;
+  run.cwd = policy.cwd;
   const turn: Turn = {
     catalog,
     history: store.history(id, { sessionId: session.id, cwd: policy.cwd }),
@@ -73,9 +77,7 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
       policy,
       approved: run.approved,
     }),
-    takeStep:
-      metadata.runner &&
-      (await import("../../shared/conversation/runners/runner-step.ts")).runnerStep(catalog.settings),
+    takeStep: runner && (await import("../../shared/conversation/runners/runner-step.ts")).runnerStep(runner),
     effort: parseEffort(skill?.effort ?? agent.effort),
     jobs: new Jobs(),
     hooks: await hooksOf(job, run),
@@ -89,8 +91,18 @@ async function converse(job: Job, run: Run): Promise<TurnResult> {
     person: parent ? parent.turn.person : run.person,
     recorder: parent ? undefined : Recorder.of(catalog, `agent ${agent.name}`, id),
     recall: async (task) => memory?.recall(task) ?? [],
-    takeMessages: () => run.inbox.splice(0),
+    takeMessages: () => [
+      ...run.inbox.splice(0),
+      ...(team
+        ? unreadBy(Team.named(catalog.settings, team.name).state, id, turn.history.received).map(formatMessage)
+        : []),
+    ],
+    async beforeIdle() {
+      const outcome = team && (await runHooks(turn, "teammate_idle", { team }));
+      return outcome?.blocked && !outcome.endTurn ? [outcome.blockReason ?? ""] : [];
+    },
   };
+  run.notify = (trigger, message) => runHooks({ ...turn, signal: undefined }, "notification", { trigger, message });
   const connections = await connectServers(job, run, policy);
   try {
     const isNew = turn.history.system === undefined;

@@ -25,5 +25,10 @@ export interface Job extends Pick<StartRequest, "kit" | "catalog" | "skill" | "p
   agent: Agent;
   message: string;
   store: RunStore;
-  runs: { start(request: StartRequest): Promise<Run> };
+  runs: {
+    start(request: StartRequest): Promise<Run>;
+    /** Resumes a teammate that has ended and has unread messages. Returns a sentence if it cannot be resumed. */
+    wake(by: Pick<Job, "kit" | "caller">, id: string): string | undefined;
+    hasDied(id: string): boolean;
+  };
 }

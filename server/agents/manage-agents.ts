@@ -1,9 +1,11 @@
 import * as z from "zod";
 import { KitbagError } from "../../shared/base/errors.ts";
-import { oneLine } from "../../shared/base/text/lines.ts";
+import { oneLine, paragraphs } from "../../shared/base/text/lines.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import { defineTool, type ToolOutput } from "../../shared/tools/tool.ts";
 import { adviceOn, formatRun, type RunReport } from "./report.ts";
+import type { Runs } from "./runs.ts";
+import { formatTask, namedTasks, Team, unreadByLead } from "./team.ts";
 import { asking, type HostCall, waitForRuns } from "./waiting.ts";
 
 export const manageAgentsTool = defineTool({
@@ -22,8 +24,12 @@ export const manageAgentsTool = defineTool({
     const ids = input.ids?.length ? [...new Set(input.ids)] : action === "wait" ? runs.runningIds() : [];
     // An unknown id is an error before anything is done to the others.
     const reports = ids.map((id) => runs.report(id));
-    if (action === "list") return listed(ids.length > 0 ? reports : runs.list(call.kit.settings.project));
-    if (action === "wait") return waitForRuns(call, { ids, present: inFull });
+    const teams = (): Team[] => Team.allIn(call.kit.settings);
+    const inFull = (shown: RunReport[]): ToolOutput => withTeams(whole(shown), shown, teams(), runs);
+    const hasNews = (): boolean => teams().some(({ state }) => unreadByLead(state).length > 0);
+    const all = action === "list" && ids.length === 0 ? runs.list(call.kit.settings.project) : reports;
+    if (action === "list") return withTeams(listed(all), all, teams(), runs);
+    if (action === "wait") return waitForRuns(call, { ids, takesAll: !input.ids?.length, hasNews, present: inFull });
     if (ids.length === 0)
       throw new KitbagError(`${action} needs ids. Call manage_agents with action "list" to see them.`);
     if (action === "stop") {
@@ -38,7 +44,37 @@ export const manageAgentsTool = defineTool({
   },
 });
 
-function inFull(runs: RunReport[]): ToolOutput {
+/** Adds the task lists of these runs' teams, and any team's messages for the host. Each message is given once. */
+function withTeams(output: ToolOutput, shown: RunReport[], teams: Team[], runs: Runs): ToolOutput {
+  const views = teams.flatMap((team) => {
+    const { state } = team;
+    const unread = unreadByLead(state);
+    const messages =
+      unread.length > 0 && team.add({ type: "read", messages: unread.map(({ id }) => id) })
+        ? unread.map(({ from, text }) => ({ from, text }))
+        : [];
+    const tasks = namedTasks(state, (id) => runs.hasDied(id));
+    const isShown =
+      messages.length > 0 ||
+      shown.some(({ metadata }) => metadata.team?.name === state.name) ||
+      (shown.length === 0 && tasks.length > 0);
+    return isShown ? { name: state.name, members: Object.fromEntries(state.members), tasks, messages } : [];
+  });
+  const texts = views.map(({ name, members, tasks, messages }) =>
+    [
+      `Team ${name}: ${Object.entries(members)
+        .map(([member, id]) => `${member} (${id})`)
+        .join(", ")}`,
+      ...tasks.map(formatTask),
+      ...messages.map(({ from, text }) => `Message from the agent ${from}: ${text}`),
+    ].join("\n"),
+  );
+  return views.length === 0
+    ? output
+    : { ...output, text: paragraphs(output.text, ...texts), data: { ...output.data, teams: views } };
+}
+
+function whole(runs: RunReport[]): ToolOutput {
   return {
     text: runs.map(formatRun).join("\n\n---\n\n") || "No agent is running.",
     data: { runs },

@@ -6,8 +6,10 @@ import { withCaller } from "../../shared/library/caller.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
+import { parseRules } from "../../shared/permissions/rule.ts";
 import type { Job } from "./job.ts";
 import type { RunRecord } from "./run-store.ts";
+import { TEAM_TOOL_NAMES } from "./team-tools.ts";
 import type { Worktree } from "./worktree.ts";
 
 /** What one run may do: its agent's policy, within its parent's if it has one, and in its worktree if it has one. */
@@ -25,6 +27,9 @@ export function runPolicy(job: Job, record: RunRecord, memoryFolder?: string): P
     // A Kitbag that the agent starts, as a server or from the shell, counts on from here.
     env: { ...outer.env, KITBAG_AGENT_DEPTH: String(record.report.metadata.delegation_depth) },
   };
+  // Being in a team gives it the team's tools, whatever its file lists.
+  if (record.report.metadata.team)
+    policy.only = policy.only.map((rules) => [...rules, ...parseRules(TEAM_TOOL_NAMES, "")]);
   return record.worktree ? inWorktree(policy, record.worktree) : policy;
 }
 

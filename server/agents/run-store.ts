@@ -13,6 +13,7 @@ import { runnersFolder } from "../../shared/settings/runner-programs.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { RunSchema } from "../../shared/tools/spawn-agent.ts";
 import type { RunReport } from "./report.ts";
+import { teamsFolder } from "./team.ts";
 import type { Worktree } from "./worktree.ts";
 
 const FOLLOW_MS = 500;
@@ -30,6 +31,10 @@ export interface RunRecord {
   isChild?: boolean;
   /** Whether a team's server started it. Such a server shows no other run. */
   isShared?: boolean;
+  /** The runner that was asked for by name, which it keeps when it is resumed. */
+  runner?: string;
+  /** Whether the person stopped it. No teammate then resumes it. */
+  isStopped?: boolean;
   plan?: "proposed" | "approved";
   worktree?: Worktree;
   /** For the page: the start of its task, when it began, its latest calls, and whether it waits for the person. */
@@ -50,6 +55,7 @@ export class RunStore {
     this.#isShared = !settings.features.personalFolders;
     this.#folder = join(settings.kitbagHome, "runs");
     removeExpired(this.#folder, settings.retentionDays);
+    removeExpired(teamsFolder(settings), settings.retentionDays);
     removeExpiredConversations(settings);
     removeExpired(runnersFolder(settings), settings.retentionDays, [""]);
   }
@@ -58,7 +64,7 @@ export class RunStore {
     return join(this.#folder, `${id}.jsonl`);
   }
 
-  history(id: string, place: { sessionId: string; cwd: string }): History {
+  history(id: string, place?: { sessionId: string; cwd: string }): History {
     return new History(new Journal(this.transcriptPath(id)), place);
   }
 

@@ -57,6 +57,12 @@ export interface OpenQuestion {
 export class Run extends EventEmitter<{ change: [progress: string] }> {
   /** Messages that were sent while it worked. */
   readonly inbox: string[] = [];
+  /** Where its commands run, once it has begun. */
+  cwd = "";
+  /** Whether no call is waiting for its end, so that a hook should tell of that. */
+  isInBackground = false;
+  /** Runs the Notification hooks, once it has begun. */
+  notify: ((type: string, message: string) => Promise<unknown>) | undefined;
   readonly approved: Rule[] = [];
   readonly questions = new Set<OpenQuestion>();
   readonly #controller = new AbortController();
@@ -68,7 +74,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   ) {
     super();
     this.setMaxListeners(0);
-    Object.assign(record, { version: 2, pid: process.pid, isWaiting: undefined });
+    Object.assign(record, { version: 2, pid: process.pid, isWaiting: undefined, isStopped: undefined });
     Object.assign(record.report, { status: "running", summary: "", errors: [], next_steps: undefined });
   }
 
@@ -124,6 +130,10 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
       };
       this.questions.add(open);
       this.#tell(`waiting for ${awaited}`);
+      void this.notify?.(
+        call ? "permission_prompt" : "elicitation_dialog",
+        `The agent ${this.record.report.metadata.agent} is waiting for ${awaited}.`,
+      );
     });
   }
 
@@ -188,9 +198,19 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   /** The record as it will be once the run ends like this. It is saved before anyone hears of the end. */
   ended({ ending, text, reason }: TurnResult): RunRecord {
     const report = this.report();
-    const own = ending === "done" ? ownVerdict(text) : undefined;
-    const errors = [...(reason ? [reason] : []), ...(own?.errors ?? []), ...report.errors];
-    return { ...this.record, report: { ...report, status: STATUSES[ending], ...own, summary: text, errors } };
+    const { artifacts: named = [], ...own } = (ending === "done" && ownVerdict(text, this.cwd)) || { errors: [] };
+    const errors = [...(reason ? [reason] : []), ...own.errors, ...report.errors];
+    const artifacts = [...new Set([...report.artifacts, ...named.map(({ path }) => path)])];
+    if (named.length > 0) report.metadata.artifacts = named;
+    // A model that thinks may say nothing between its calls.
+    const calls = (this.record.calls ?? [])
+      .slice(-30)
+      .map(({ name, summary, result }) => `- ${name} ${summary} (${result ?? "not finished"})`);
+    const summary =
+      text.trim() || STATUSES[ending] !== "partial" || calls.length === 0
+        ? text
+        : `It wrote no notes. Its latest calls were:\n${calls.join("\n")}`;
+    return { ...this.record, report: { ...report, status: STATUSES[ending], summary, ...own, artifacts, errors } };
   }
 
   finish(record: RunRecord): void {

@@ -11,7 +11,14 @@ import { withCaller } from "../../shared/library/caller.ts";
 import { basePolicy } from "../../shared/library/entry-policy.ts";
 import { isOffered } from "../../shared/library/search.ts";
 import { refuseDeniedAgent } from "../../shared/permissions/decide.ts";
-import { chosenModel, hasKey, requireKey, resolveModel, runnerInUse } from "../../shared/settings/models.ts";
+import {
+  chosenModel,
+  hasKey,
+  requireKey,
+  resolveModel,
+  runnerInUse,
+  runnerNamed,
+} from "../../shared/settings/models.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { execute } from "./execute.ts";
 import { handover } from "./handover.ts";
@@ -19,6 +26,8 @@ import type { Job, StartRequest } from "./job.ts";
 import type { RunReport } from "./report.ts";
 import { Run } from "./run.ts";
 import { type RunRecord, RunStore } from "./run-store.ts";
+import { LEAD, mayWake, Team, unreadBy } from "./team.ts";
+import { nameIn } from "./team-tools.ts";
 
 const LISTED = 20;
 
@@ -26,13 +35,17 @@ const LISTED = 20;
 export class Runs {
   readonly #store: RunStore;
   readonly #held = new Map<string, Run>();
+  /** What each teammate was last started with, so that it keeps its own rights when another resumes it. */
+  readonly #startedWith = new Map<string, Pick<StartRequest, "kit" | "asksBy" | "caller">>();
+  #isClosing = false;
   readonly #limit = pLimit(LIMITS.agentsAtOnce);
 
   constructor(settings: Settings) {
     this.#store = new RunStore(settings);
   }
 
-  async start({ kit, catalog, agentName, task, skill, model, asksBy, parent, caller }: StartRequest): Promise<Run> {
+  async start(request: StartRequest): Promise<Run> {
+    const { kit, catalog, agentName, task, skill, model, asksBy, parent, caller } = request;
     const { settings } = catalog;
     const agent = catalog.agents.get(agentName, "Find one with search_library.", isOffered);
     if (!agent.modelInvocable && !skill)
@@ -45,8 +58,9 @@ export class Runs {
         `This agent would be at depth ${depth}, over the limit of ${settings.maxDepth}. Do the task yourself, or raise --max-depth (at most ${LIMITS.agentDepth}).`,
       );
     }
+    const runnerName = request.runner || agent.runner || parent?.run.record.runner;
+    const runner = runnerNamed(settings, runnerName);
     const message = paragraphs(agent.initialPrompt, await task());
-    const runner = runnerInUse(settings);
     if (!runner && !hasKey(settings.model)) throw new KitbagError(await handover(catalog, agent, message));
     const report: RunReport = {
       id: `run-${randomBytes(5).toString("hex")}`,
@@ -59,8 +73,10 @@ export class Runs {
         model: (runner ? chosenModel : resolveModel)(
           settings.model,
           model ?? skill?.model ?? agent.model,
-          parent?.turn.state.model,
+          // The usual model may be a local one, which another vendor's CLI does not have.
+          runner === runnerInUse(settings) ? parent?.turn.state.model : "sonnet",
         ),
+        runner: runner?.name,
         turns: 0,
         continuations: 0,
         tokens: NO_USAGE,
@@ -69,8 +85,15 @@ export class Runs {
         delegation_path: [...(above?.delegation_path ?? []), agent.name],
       },
     };
+    if (request.team) {
+      const team = Team.named(settings, request.team);
+      const name = nameIn(team.state, request.name, agent.name, (id) => this.#statusOf(id) === "running");
+      team.add({ type: "join", team: request.team, name, run: report.id });
+      report.metadata.team = { name: request.team, teammate: name };
+    }
     const record: RunRecord = {
       version: 2,
+      runner: runnerName,
       report,
       pid: process.pid,
       project: settings.project,
@@ -90,7 +113,52 @@ export class Runs {
     approve: boolean,
   ): void {
     const run = this.running(id);
+    const team = run?.record.report.metadata.team;
+    // In the team's file it keeps its place among the other messages, and outlives a restart.
+    if (team)
+      return void Team.named(kit.settings, team.name).add({ type: "message", from: LEAD, to: [id], text: message });
     if (run) return void run.inbox.push(message);
+    this.#resume({ kit, asksBy, caller }, id, message, approve);
+    const joined = this.report(id).metadata.team;
+    if (joined) Team.named(kit.settings, joined.name).add({ type: "message", from: LEAD, to: [], text: "" });
+  }
+
+  wake({ kit, caller }: Pick<Job, "kit" | "caller">, id: string): string | undefined {
+    const record = this.#held.get(id)?.record ?? this.#store.load(id);
+    const { status, metadata: { team: membership } = {} } = record?.report ?? {};
+    if (!record || !membership || status === "running" || this.#isClosing) return undefined;
+    const team = Team.named(kit.settings, membership.name);
+    const { state } = team;
+    const newest = unreadBy(state, id, this.#store.history(id).received).at(-1);
+    const waits = (why: string): string => `${membership.teammate} ${why}, and reads it when the lead resumes it.`;
+    if (!newest) return undefined;
+    if (record.isStopped) return waits("was stopped");
+    if (!mayWake(state, id)) return waits("has been resumed by messages too often");
+    // Two processes may see the same message, and only one of them resumes the run.
+    if (!team.add({ type: "wake", run: id, message: newest.id })) return undefined;
+    try {
+      const own = this.#startedWith.get(id) ?? { kit, caller: caller && { ...caller, allow: [], folders: [] } };
+      this.#resume(own, id, "You have messages from your team.", false).isInBackground = true;
+    } catch (error) {
+      return waits(`could not be resumed (${messageOf(error)})`);
+    }
+  }
+
+  /** Whether a run broke off, or is gone. One that has given its answer may be waiting for a message. */
+  hasDied(id: string): boolean {
+    return !/^(?:running|completed|blocked)$/.test(this.#statusOf(id) ?? "");
+  }
+
+  #statusOf(id: string): RunReport["status"] | undefined {
+    return (this.#held.get(id)?.record ?? this.#store.load(id))?.report.status;
+  }
+
+  #resume(
+    { kit, asksBy, caller }: Pick<StartRequest, "kit" | "asksBy" | "caller">,
+    id: string,
+    message: string,
+    approve: boolean,
+  ): Run {
     const record = this.#record(id);
     const catalog = kit.library.current;
     if (record.report.status === "running")
@@ -104,10 +172,11 @@ export class Runs {
     const gone = "It was there when the run began, so put it back.";
     const agent = catalog.agents.get(record.report.metadata.agent, gone);
     refuseDeniedAgent(withCaller(basePolicy(catalog), caller), agent.name);
-    if (!runnerInUse(catalog.settings)) requireKey(catalog.settings.model, "Or choose a runner, with --runner.");
+    if (!runnerNamed(catalog.settings, record.runner))
+      requireKey(catalog.settings.model, "Or choose a runner, with --runner.");
     if (approve && record.plan) record.plan = "approved";
     const skill = record.skill ? catalog.invocables.get(record.skill, gone) : undefined;
-    this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, asksBy));
+    return this.#launch({ kit, catalog, agent, skill, message, caller }, new Run(record, asksBy));
   }
 
   running(id: string): Run | undefined {
@@ -139,11 +208,13 @@ export class Runs {
 
   async stop(id: string): Promise<void> {
     const run = this.running(id);
+    if (run && !this.#isClosing) run.record.isStopped = true;
     run?.stop();
     while (run?.isRunning) await once(run, "change");
   }
 
   async close(): Promise<void> {
+    this.#isClosing = true;
     await Promise.all(this.runningIds().map((id) => this.stop(id)));
   }
 
@@ -162,6 +233,8 @@ export class Runs {
   #launch(job: Omit<Job, "runs" | "store">, run: Run): Run {
     const { id } = run.record.report;
     this.#held.set(id, run);
+    const { team, agent } = run.record.report.metadata;
+    if (team) this.#startedWith.set(id, { kit: job.kit, caller: job.caller, asksBy: run.asksBy });
     const stopSaving = this.#store.follow(run);
     const work = (): Promise<TurnResult> => execute({ ...job, runs: this, store: this.#store }, run);
     // A child works while its parent waits, in the parent's place. In the queue the two would wait for each other.
@@ -182,6 +255,10 @@ export class Runs {
           this.#launch({ ...job, message: paragraphs(...late) }, new Run(structuredClone(record), run.asksBy));
         else if (isSaved) this.#held.delete(id);
         run.finish(record);
+        // A message may have come after its last step.
+        if (team && !run.signal.aborted) this.wake(job, id);
+        if (run.isInBackground && !this.running(id) && !run.signal.aborted)
+          await run.notify?.("agent_completed", `The agent ${agent} has ended as ${record.report.status}.`);
       });
     return run;
   }

@@ -10,6 +10,7 @@ import { expand } from "../../shared/library/template/expand.ts";
 import type { Policy } from "../../shared/permissions/policy.ts";
 import type { Job } from "./job.ts";
 import type { Run } from "./run.ts";
+import { teamPrompt } from "./team-tools.ts";
 
 const ROLE =
   "You work as a subagent. Whoever gave you the task sees your last message and nothing else, so make it complete.";
@@ -26,6 +27,7 @@ export async function systemPrompt(
   return paragraphs(
     agentText(catalog, agent, policy),
     ROLE,
+    run.record.report.metadata.team && teamPrompt(run.record.report.metadata.team),
     environmentNote(policy),
     standingRules(catalog).text,
     ...skills.map(({ text }) => text),

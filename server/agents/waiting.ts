@@ -29,6 +29,10 @@ interface Wait {
   ids: string[];
   /** The runs to wait for, if not all. */
   awaited?: string[];
+  /** Whether it also waits for runs that begin meanwhile, as a teammate does when it gets a message. */
+  takesAll?: boolean;
+  /** Whether there is news that should not wait for the end. */
+  hasNews?(): boolean;
   /** Whether cancelling the call stops the runs. */
   ownsRuns?: boolean;
   /** The page is shown for `spawn_agent` alone. Another call must end, for the model to say that the person is needed. */
@@ -60,6 +64,7 @@ export async function startRun(call: HostCall, delegation: Delegation): Promise<
     isError: report.status === "failed",
   });
   const inBackground = delegation.background ?? catalog.agents.find(delegation.agentName)?.background;
+  run.isInBackground = inBackground === true;
   return inBackground
     ? present([])
     : waitForRuns(call, {
@@ -86,7 +91,10 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
   const runs = await call.runs();
   const { signal, notify, _meta } = call.request;
   const deadline = Date.now() + call.kit.settings.waitMs;
-  const running = (): Run[] => (wait.awaited ?? wait.ids).flatMap((id) => runs.running(id) ?? []);
+  const running = (): Run[] => {
+    if (wait.takesAll) wait.ids = [...new Set([...wait.ids, ...runs.runningIds()])];
+    return (wait.awaited ?? wait.ids).flatMap((id) => runs.running(id) ?? []);
+  };
   const stop = (): void => {
     for (const run of running()) run.stop();
   };
@@ -103,10 +111,11 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
       }).catch(() => {});
     const [question] = running().flatMap(({ questions }) => [...questions]);
     if (question && asking(call) === "form") return putQuestion(question, wait, signal);
-    if (question && wait.hasNoView) break;
+    if ((question && wait.hasNoView) || (news.match(/^started$|a message for you/) && wait.hasNews?.())) break;
     news = (await nextChange(running(), signal, Math.min(HEARTBEAT_MS, deadline - Date.now()))) ?? news;
   }
   signal.removeEventListener("abort", stop);
+  for (const run of running()) run.isInBackground = true;
   return wait.present(wait.ids.map((id) => runs.report(id)));
 }
 

@@ -5,10 +5,12 @@ import { asString } from "../../shared/base/json.ts";
 import { DECISIONS } from "../../shared/conversation/approval-form.ts";
 import { totalTokens } from "../../shared/conversation/usage.ts";
 import { QUESTIONS_META, type RunView } from "../../shared/mcp/page-views.ts";
+import type { Settings } from "../../shared/settings/settings.ts";
 import { defineTool } from "../../shared/tools/tool.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
 import type { RunRecord } from "../agents/run-store.ts";
 import type { Runs } from "../agents/runs.ts";
+import { formatTask, namedTasks, Team } from "../agents/team.ts";
 import type { PageCall } from "./page-tool.ts";
 import { pageTool, progressMeta } from "./page-tool.ts";
 import { proposalView, questionView } from "./questions.ts";
@@ -20,7 +22,10 @@ export const runsTool = pageTool({
   input: z.object({ id: z.string().optional() }),
   async run({ id }, call) {
     const runs = await call.runs();
-    const views = (id ? [runs.snapshot(id)] : runs.snapshots()).map((record) => viewOf(runs, record));
+    const views = (id ? [runs.snapshot(id)] : runs.snapshots()).map((record) => ({
+      ...viewOf(runs, record),
+      team: id ? teamOf(runs, record, call.kit.settings) : undefined,
+    }));
     return {
       runs: views
         .map((view) => (id ? view : { ...view, diffs: {} }))
@@ -86,13 +91,25 @@ function openQuestions(runs: Runs): [Run, OpenQuestion][] {
   );
 }
 
+function teamOf(runs: Runs, { report, project }: RunRecord, settings: Settings): RunView["team"] {
+  const { team } = report.metadata;
+  return (
+    team && {
+      ...team,
+      tasks: namedTasks(Team.named({ ...settings, project }, team.name).state, (id) => runs.hasDied(id)).map(
+        formatTask,
+      ),
+    }
+  );
+}
+
 function viewOf(runs: Runs, record: RunRecord): RunView {
   const { report, project, task = "", started, calls = [], diffs = {}, isWaiting = false } = record;
   const { id, status, summary, artifacts, errors, metadata } = report;
   return {
     id,
     agent: metadata.delegation_path.join(" › "),
-    model: metadata.model,
+    model: metadata.runner ?? metadata.model,
     status,
     isWaiting: isWaiting && status === "running",
     isHere: runs.running(id) !== undefined,

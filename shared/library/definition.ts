@@ -119,6 +119,7 @@ function readAgent(fields: Fields, described: Described): AgentDefinition {
     memory: memory === "user" || memory === "project" || memory === "local" ? memory : undefined,
     background: flagIn(fields.background) ?? false,
     worktree: wordIn(fields.isolation) === "worktree",
+    runner: wordIn(fields.runner),
     initialPrompt: textIn(fields.initialPrompt),
     ...described,
   };

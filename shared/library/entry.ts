@@ -87,6 +87,7 @@ export interface AgentDefinition extends Runnable {
   memory?: "user" | "project" | "local";
   background: boolean;
   worktree: boolean;
+  runner?: string;
   initialPrompt?: string;
 }
 

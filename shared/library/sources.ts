@@ -71,10 +71,20 @@ export function findSources(
       ? userToolLayouts((folder) => reader("user", folder), settings, toolConfigs)
       : []),
     ...downloadedLayouts(project[0]?.reader, userReader, settings, chosen, off),
+    // It came after 0.1, so it takes its name from nothing that a person had then.
+    {
+      reader: reader("builtin", builtFile(settings, "builtin")),
+      guest: "builtin",
+      commands: settings.features.memoryWrites ? [builtFile(settings, "builtin/commands/tidy.md")] : [],
+    },
   ];
   // A source's guests too come after every file in Claude Code's form.
   const rank = ({ guest, reader: { source } }: Layout): number =>
-    !guest ? 0 : source.download ? 4 : ["project", "source", "user"].indexOf(source.scope) + 1;
+    !guest
+      ? 0
+      : source.download || source.scope === "builtin"
+        ? 4
+        : ["project", "source", "user"].indexOf(source.scope) + 1;
   return {
     layouts: layouts.sort((a, b) => rank(a) - rank(b)),
     trusted,
@@ -93,7 +103,7 @@ function readTrust(disk: DiskView, settings: Settings): string {
 /** A built-in is offered only where what it relies on is switched on. */
 function builtinLayout(reader: SourceReader, settings: Settings): Layout {
   const [builtinDir, { features }] = [builtFile(settings, "builtin"), settings];
-  const commands = ["create", "recall", ...(features.memoryWrites ? ["learn", "tidy"] : [])];
+  const commands = ["create", "recall", ...(features.memoryWrites ? ["learn"] : [])];
   return {
     reader,
     commands: commands.map((name) => join(builtinDir, "commands", `${name}.md`)),

@@ -31,6 +31,7 @@ const FIELDS: OwnKey[] = [
     "whenToUse",
     "trigger",
     "aliases",
+    "runner",
     "paths",
     "prompt",
     "initialPrompt",

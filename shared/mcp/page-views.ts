@@ -71,6 +71,8 @@ export type RunView = {
   tokens: number;
   calls: RunCall[];
   files: string[];
+  /** Only in the view of one run. */
+  team?: { name: string; teammate: string; tasks: string[] };
   /** By the paths in `files`. */
   diffs: Record<string, string[]>;
   answer: string;

@@ -8,14 +8,14 @@ import type { Catalog } from "../library/catalog.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
 import { toJsonSchema } from "../tools/schemas.ts";
 import type { LibraryTexts } from "../tools/tool.ts";
-import { describeTool, type Tool, type ToolOutput } from "../tools/tool.ts";
+import { describeTool, schemaOf, type Tool, type ToolOutput } from "../tools/tool.ts";
 
 /** A tool as an MCP client lists it. */
 export function toMcpTool(tool: Tool<never>, catalog: Catalog, texts?: LibraryTexts): McpTool {
   return {
     name: tool.name,
     description: describeTool(tool, catalog, texts),
-    inputSchema: tool.schema,
+    inputSchema: schemaOf(tool, catalog),
     outputSchema: tool.output && toJsonSchema(tool.output),
     // With no hint, the protocol takes a tool to write, to destroy and to reach outside.
     annotations: tool.readOnly ? { readOnlyHint: true, ...tool.hints } : tool.hints,

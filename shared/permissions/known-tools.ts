@@ -68,6 +68,10 @@ const TOOLS = {
       return { subject: name && `${name} ${asString(input.args) ?? ""}`.trim(), harmless: true };
     },
   },
+  SendMessage: { touches: nothing },
+  TaskCreate: { touches: nothing },
+  TaskList: { touches: nothing },
+  TaskUpdate: { touches: nothing },
   search_library: { servedAs: "search_library", touches: nothing },
   search_memory: { servedAs: "search_memory", touches: nothing },
   save_memory: { servedAs: "save_memory", touches: nothing },

@@ -31,6 +31,14 @@ const stopFields = ({ session, sentBack, response }: HookContext): JsonObject =>
   last_assistant_message: response,
 });
 
+const teamFields = ({ team, task }: HookContext): JsonObject => ({
+  team_name: team?.name,
+  teammate_name: team?.teammate,
+  task_id: task?.id,
+  task_subject: task?.subject,
+  task_description: task?.description,
+});
+
 const IN_TURN = { isGuard: false, takesPlainText: false, isInTurn: true };
 const OUTSIDE_TURN = { ...IN_TURN, isInTurn: false };
 
@@ -112,6 +120,15 @@ const ROWS = {
     fields: ({ trigger, response }) => ({ trigger, compact_summary: response }),
   },
   PermissionRequest: { ...IN_TURN, point: "permission_request", matchedBy: byTool, fields: () => ({}) },
+  TaskCreated: { ...IN_TURN, point: "task_created", matchedBy: byNothing, fields: teamFields },
+  TaskCompleted: { ...IN_TURN, point: "task_completed", matchedBy: byNothing, fields: teamFields },
+  TeammateIdle: { ...IN_TURN, point: "teammate_idle", matchedBy: byNothing, fields: teamFields },
+  Notification: {
+    ...OUTSIDE_TURN,
+    point: "notification",
+    matchedBy: byTrigger,
+    fields: ({ message, trigger }) => ({ title: "Kitbag", message, notification_type: trigger }),
+  },
 } satisfies Record<string, EventRow>;
 
 export type HookEvent = keyof typeof ROWS;

@@ -22,6 +22,10 @@ export interface HookPoints {
   pre_compact: { input: Given<never, "trigger" | "message">; keys: Blocking | Adding };
   post_compact: { input: Given<never, "trigger" | "response">; keys: Adding };
   permission_request: { input: GivenCall; keys: "permission" | Blocking };
+  task_created: { input: Given<"team" | "task">; keys: Blocking };
+  task_completed: { input: Given<"team" | "task">; keys: Blocking };
+  teammate_idle: { input: Given<"team">; keys: Blocking };
+  notification: { input: Given<"message" | "trigger">; keys: never };
 }
 
 /** The five points of a turn, then the events around turns. */
@@ -61,6 +65,8 @@ export interface HookInput {
   error?: Error;
   /** Why a session starts or ends, or what a compaction is for. */
   trigger?: string;
+  team?: { name: string; teammate: string };
+  task?: { id: string; subject: string; description: string };
   /** Whether a hook has already sent the model back to work in this turn. */
   sentBack?: boolean;
   session?: HookSession;

@@ -11,6 +11,10 @@ export interface Delegation {
   skill?: Invocable;
   model?: string;
   background?: boolean;
+  team?: string;
+  /** What its teammates call it. */
+  name?: string;
+  runner?: string;
 }
 
 /** What the tools of the library and the memory need, from a host's call or from an agent's. */

@@ -188,3 +188,24 @@ describe.each(Object.keys(RUNNERS))("an agent on %s", (name) => {
     );
   });
 });
+
+test("one server has Claude Code and Codex work in one team, each on request", async () => {
+  const world = createWorld({ project: { "agents/a.md": markdown({ description: "d" }, "You are THE_AGENT.") } });
+  const calls = {
+    claude: RUNNERS.claude.call("TaskCreate", { subject: "REVIEW_THIS" }),
+    codex: RUNNERS.codex.call("TaskList", {}),
+  };
+  const [models, args] = [{}, []];
+  for (const name of Object.keys(calls)) {
+    const { api, path } = PROGRAMS[RUNNERS[name].host];
+    models[name] = await startModel(world, api, [calls[name]], "THE_AGENT");
+    world.write(RUNNERS[name].files(models[name].url), world.home);
+    args.push("--allow-runner", `${name}=${path}`);
+  }
+  const host = await connectHost(world, { args, env: RUNNERS.codex.env() });
+  for (const runner of Object.keys(calls)) {
+    const { data } = await host.call("spawn_agent", { agent_name: "a", task: "Go", team: "t", runner });
+    expect(data).toMatchObject({ status: "completed", metadata: { runner } });
+  }
+  expect(models.codex.requests.at(-1)).toContain("#1 [pending] REVIEW_THIS");
+});

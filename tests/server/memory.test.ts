@@ -14,14 +14,15 @@ describe("the store", () => {
       scope: "user",
       similar: [],
     });
-    expect(host.world.read(userFolder(host.world), "user_my_role.md")).toBe(
-      '---\nname: my_role\ndescription: "Role: backend"\ntype: user\n---\n\nI write Go.\n',
+    expect(host.world.read(userFolder(host.world), "user_my_role.md")).toMatch(
+      /^---\nname: my_role\ndescription: "Role: backend"\ntype: user\nupdated: \S+\n---\n\nI write Go.\n$/,
     );
     expect(indexOf(host.world)).toEqual(["- [my_role](user_my_role.md) — Role: backend"]);
     expect(await search(host, "go")).toEqual([
       {
         file: "user_my_role.md",
         scope: "user",
+date: expect.stringMatching(/^\d{4}-\d\d-\d\d$/),
         name: "my_role",
         type: "user",
         description: "Role: backend",
@@ -68,6 +69,7 @@ describe("the store", () => {
       name: "style",
       origin: "abc",
       metadata: { type: "feedback", seen: 2 },
+      updated: expect.any(String),
       description: "Long answers.",
     });
   });

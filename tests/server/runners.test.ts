@@ -186,3 +186,16 @@ test("a local model needs no key, and aliases mean it unless they are set", asyn
     ["large", undefined, undefined],
   ]);
 });
+
+test("--allow-runner offers that runner beside a key, and no other", async () => {
+  const { world, path } = withCli("codex", {});
+  await startFakeModel(world, ["From the API."]);
+  const runnerInput = async ({ client }) =>
+    (await client.listTools()).tools.find(({ name }) => name === "spawn_agent").inputSchema.properties.runner;
+  expect(await runnerInput(await connectHost(world))).toBeUndefined();
+  const host = await connectHost(world, { args: ["--allow-runner", `codex=${path}`] });
+  expect((await runnerInput(host)).enum).toEqual(["codex"]);
+  expect((await host.call("spawn_agent", GO)).data.summary).toBe("From the API.");
+  expect((await host.call("spawn_agent", { ...GO, runner: "codex" })).text).toMatch(/^Done\..*It ran on codex/s);
+  expect((await host.call("spawn_agent", { ...GO, runner: "gemini" })).text).toContain('"gemini" is not turned on');
+});

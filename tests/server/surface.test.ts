@@ -169,7 +169,7 @@ test("the tools are a fixed set, within their budget whatever the library's size
   const full = await connect({ project: Object.fromEntries(many.flat()) });
   expect((await size(full)) - (await size(empty))).toBeLessThan(15_000);
   expect((await full.client.listTools()).tools[1].description).toMatch(
-    /\d+ of 401\. Find the rest with search_library/,
+    /\d+ of 402\. Find the rest with search_library/,
   );
   expect(await full.prompts()).toHaveLength(400);
 });
@@ -191,7 +191,7 @@ test("--page-size turns paging on", async () => {
   const { client } = await connect({ args: ["--page-size", "4"], project: LIBRARY });
   const first = await client.listPrompts();
   const second = await client.listPrompts({ cursor: first.nextCursor });
-  expect([first.prompts.length, second.prompts.length, second.nextCursor]).toEqual([4, 2, undefined]);
+  expect([first.prompts.length, second.prompts.length, second.nextCursor]).toEqual([4, 3, undefined]);
   await expect(client.listPrompts({ cursor: "junk" })).rejects.toThrow("cursor");
 });
 

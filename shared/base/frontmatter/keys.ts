@@ -45,6 +45,7 @@ export const OWN_KEYS = [
   "memory",
   "background",
   "isolation",
+  "runner",
   "initialPrompt",
   "type",
   "metadata",
