@@ -91,7 +91,7 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
     notes.set({ summaryId: event.summaryId });
     forgetBriefings(bridged);
   }
-  const verdict = await ANSWERS[point](bridged, point).catch((error): Verdict => {
+  const verdict = await (ANSWERS[point] ?? keepContext)(bridged, point).catch((error): Verdict => {
     if (point !== "pre_tool" || isWideOpen(gate)) throw error;
     return { block: `Kitbag could not check this call against your hooks and deny rules: ${messageOf(error)}` };
   });
@@ -136,7 +136,8 @@ function sessionOf(event: HostEvent, settings: Settings): HookSession {
   };
 }
 
-const ANSWERS: Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => Promise<Verdict>> = {
+/** Any other event only runs its hooks. */
+const ANSWERS: Partial<Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => Promise<Verdict>>> = {
   pre_query: atPrompt,
   pre_tool: (bridged) => beforeHostCall(bridged, "pre_tool"),
   permission_request: (bridged) => beforeHostCall(bridged, "permission_request"),
@@ -146,8 +147,6 @@ const ANSWERS: Record<HookPoint, (bridged: BridgeContext, point: HookPoint) => P
   subagent_start: atStart,
   pre_compact: atCompaction,
   post_compact: atCompaction,
-  session_end: keepContext,
-  on_error: keepContext,
 };
 
 async function atStart(bridged: BridgeContext, point: HookPoint): Promise<Verdict> {

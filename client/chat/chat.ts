@@ -21,6 +21,7 @@ import { ChatHooks, hookFiles } from "./chat-hooks.ts";
 import { chatPolicy } from "./chat-policy.ts";
 import { chatTools } from "./chat-tools.ts";
 import { Conversation } from "./conversation.ts";
+import { handOver } from "./hand-over.ts";
 import { Meter } from "./meter.ts";
 import type { PersonAtTerminal } from "./questions.ts";
 import { recall } from "./recall.ts";
@@ -158,7 +159,8 @@ export class Chat {
 
   async send(message: Message, signal: AbortSignal): Promise<TurnResult> {
     const { screen, showsAnswers } = this.options;
-    this.#requireModel();
+    const takeStep = message.typed === message.text ? handOver(message.text) : undefined;
+    if (!takeStep) this.#requireModel();
     const { history, backups } = this.conversation;
     const promptId = this.#begin(message.typed.trim());
     const hooks = await this.hooks(message.settings);
@@ -173,7 +175,13 @@ export class Chat {
     const { runTurn } = await import("../../shared/conversation/loop.ts");
     this.#running = { turn, command: message.settings };
     const typed = message.typed === message.text ? undefined : message.typed.trim();
-    const result = await runTurn(turn, message.text, message.attachments, typed);
+    // An agent gets none of the person's memories.
+    const result = await runTurn(
+      takeStep ? { ...turn, takeStep, recall: undefined } : turn,
+      message.text,
+      message.attachments,
+      typed,
+    );
     this.#running = undefined;
     if (result.diminished) this.meter.diminishedStops++;
     if (!message.settings?.model) this.model = turn.state.model;

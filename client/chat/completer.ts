@@ -5,6 +5,7 @@ import { projectPaths } from "../../shared/library/project-paths.ts";
 import type { Chat } from "./chat.ts";
 import { BUILT_INS, commandTable, userCommands } from "./commands.ts";
 import { findCommand } from "./prompts.ts";
+import { entriesOf } from "./reports.ts";
 
 const MOST_SHOWN = 30;
 
@@ -23,7 +24,12 @@ export async function completeLine(chat: Chat, line: string): Promise<CompleterR
   }
   const word = line.slice(line.lastIndexOf(" ") + 1);
   const head = line.slice(0, line.length - word.length);
-  const words = name === undefined ? await resources(chat, word) : await argumentWords(chat, name, args ?? "");
+  const agents =
+    name === undefined && word.startsWith("@ag")
+      ? (await entriesOf(chat, "agent")).map(([agent]) => `@agent-${agent} `)
+      : [];
+  const words =
+    name === undefined ? [...agents, ...(await resources(chat, word))] : await argumentWords(chat, name, args ?? "");
   const matches = words.filter((candidate) => candidate.startsWith(word));
   const hint = commands.find((command) => command.name === name)?.hint;
   if (matches.length > 1) screen.line(matches.slice(0, MOST_SHOWN).join("  "), "dim");

@@ -10,6 +10,8 @@ import {
 import { Writable } from "node:stream";
 import type { Journal } from "../../shared/base/files/journal.ts";
 import { asStrings } from "../../shared/base/json.ts";
+import type { Binding } from "../../shared/settings/keybindings.ts";
+import { withoutBoundKeys } from "./keys.ts";
 import type { Screen } from "./screen.ts";
 
 const REMEMBERED = 500;
@@ -22,6 +24,7 @@ export interface InputOptions {
   stdout: NodeJS.WriteStream;
   screen: Screen;
   history: Journal;
+  bindings: Binding[];
   complete(line: string): Promise<CompleterResult>;
   /** Ctrl-C. Returns whether it stopped something. */
   interrupt(): boolean;
@@ -47,6 +50,7 @@ export class Input {
   readonly #sent: string[];
   #recallable: string[] = [];
   #isPasting = false;
+  #wantsNewLine = false;
   #isClosed = false;
   #wasWarned = false;
 
@@ -67,9 +71,13 @@ export class Input {
       .slice(-REMEMBERED)
       .reverse()
       .map((message) => message.replaceAll("\n", LINE_BREAK));
+    const keys =
+      this.isTerminal && options.bindings.length > 0
+        ? withoutBoundKeys(this.#stdin, options.bindings, (does) => this.#act(does))
+        : this.#stdin;
     this.#lines = createInterface({
       escapeCodeTimeout: 100,
-      input: this.#stdin,
+      input: keys,
       output: this.isTerminal ? output : undefined,
       terminal: this.isTerminal,
       crlfDelay: Number.POSITIVE_INFINITY,
@@ -90,7 +98,7 @@ export class Input {
       .on("close", () => this.#end())
       .on("SIGINT", () => this.#interrupt());
     if (!this.isTerminal) return;
-    this.#stdin.prependListener("keypress", (_, key: Key | undefined) => {
+    keys.prependListener("keypress", (_, key: Key | undefined) => {
       if (key?.name?.startsWith("paste-")) this.#isPasting = key.name === "paste-start";
       const isWaitingForMessage = this.#readers.length > 0 && !this.#readers.at(-1)?.isAnswer;
       if (key?.name === "escape" && !this.#isPasting && !isWaitingForMessage) this.#interrupt();
@@ -168,9 +176,32 @@ export class Input {
     };
   }
 
+  #act(does: Binding["does"]): void {
+    const press = (name: string): void => this.#lines.write(null, { name });
+    const isAsking = this.#readers.at(-1)?.isAnswer;
+    if (does === "interrupt") this.#interrupt();
+    else if (does === "exit") this.close();
+    else if (does === "previous" || does === "next") press(does === "next" ? "down" : "up");
+    else if (does === "submit" || does === "newline") {
+      // Where Enter is bound to a new line, it still answers a question.
+      this.#wantsNewLine = does === "newline" && !isAsking;
+      press("return");
+    } else if (does !== "nothing" && !(isAsking && does !== "clear")) {
+      const draft = this.#lines.line;
+      this.#unfinished = [];
+      this.#clearLine();
+      if (does === "clear") return;
+      this.#lines.write(does.command.replace(/\s/g, " "));
+      press("return");
+      this.#lines.write(draft);
+    }
+  }
+
   #take(line: string): void {
-    const goesOn = this.isTerminal && (this.#isPasting || line.endsWith("\\"));
-    this.#unfinished.push(goesOn && !this.#isPasting ? line.slice(0, -1) : line);
+    const isWhole = this.#isPasting || this.#wantsNewLine;
+    const goesOn = this.isTerminal && (isWhole || line.endsWith("\\"));
+    this.#unfinished.push(goesOn && !isWhole ? line.slice(0, -1) : line);
+    this.#wantsNewLine = false;
     this.#wasWarned = false;
     if (!goesOn) {
       const typed = this.#unfinished.splice(0).join("\n");

@@ -3,6 +3,7 @@ import { messageOf } from "../../shared/base/errors.ts";
 import { Journal } from "../../shared/base/files/journal.ts";
 import { count, oneLine } from "../../shared/base/text/lines.ts";
 import { VERSION } from "../../shared/base/version.ts";
+import { keybindingsFile, readKeybindings } from "../../shared/settings/keybindings.ts";
 import { hasKey } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Chat } from "./chat.ts";
@@ -27,6 +28,7 @@ export async function runRepl(request: ChatRequest, first?: string): Promise<num
     stdout,
     screen,
     history: new Journal(join(request.settings.kitbagHome, "history.jsonl")),
+    bindings: readKeybindings(keybindingsFile(request.settings)).bindings,
     complete: async (line) => (chat ? completeLine(chat, line) : [[], line]),
     interrupt: () => chat?.interrupt() ?? false,
   });

@@ -7,7 +7,7 @@ import { VERSION } from "../../shared/base/version.ts";
 import { MOST_CONTINUATIONS } from "../../shared/conversation/auto-continue.ts";
 import { callTool } from "../../shared/mcp/remote-tools.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
-import { hasKey } from "../../shared/settings/models.ts";
+import { hasKey, tokenCaps } from "../../shared/settings/models.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import type { Chat } from "./chat.ts";
 
@@ -54,8 +54,8 @@ export async function hooksReport(chat: Chat, args: string): Promise<string> {
   return `${table(rows, chat.options.screen.width)}\nTotal time: ${stats.reduce((sum, { totalMs }) => sum + totalMs, 0).toFixed(1)} ms`;
 }
 
-export function budgetReport({ catalog, meter, options }: Chat): string {
-  const { budget, maxTokens } = catalog.settings.model;
+export function budgetReport({ catalog, meter, options, model }: Chat): string {
+  const { budget, maxTokens } = tokenCaps(catalog.settings.model, model);
   const rows = [
     ["Budget", `${number(budget)} tokens an answer, ${number(maxTokens)} a request`],
     ["Used this turn", count(meter.turn.output, "token")],

@@ -7,6 +7,8 @@ export interface Audience {
   reach?: Reach;
   /** A subagent gets rules, and nothing personal. */
   isSubagent?: boolean;
+  /** Whether the briefing is only being shown, so that not even a cache is written. */
+  isPreview?: boolean;
   /** The id of this conversation's own record in the history. */
   recordId?: string;
   /** The keys of all that this conversation has been told. */

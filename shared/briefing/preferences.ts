@@ -66,7 +66,7 @@ export function addPreferences(draft: Draft, catalog: Catalog): void {
 /** The best matches for a prompt, less those that this conversation has had. */
 export function addRecalled(draft: Draft, catalog: Catalog, prompt: string): void {
   const found = recall(
-    catalog.settings.kitbagHome,
+    draft.audience.isPreview ? undefined : catalog.settings.kitbagHome,
     memoryFolders(catalog),
     prompt,
     memoryProject(catalog),

@@ -28,9 +28,10 @@ export function indexFileOf(kitbagHome: string, folder: string): string {
   return join(cacheFolder(kitbagHome), `memories-${quickHash(folder)}`);
 }
 
-export function indexedMemories(kitbagHome: string, folders: MemoryFolders): TermCounts<Indexed> {
+/** With no `kitbagHome`, no index is read or written. */
+export function indexedMemories(kitbagHome: string | undefined, folders: MemoryFolders): TermCounts<Indexed> {
   const parts = [...folders].map(([scope, folder]) =>
-    indexOf(indexFileOf(kitbagHome, folder), memoryFiles(new Map([[scope, folder]]))),
+    indexOf(kitbagHome && indexFileOf(kitbagHome, folder), memoryFiles(new Map([[scope, folder]]))),
   );
   const rows = parts.flatMap((part) => part.rows);
   const postingsOf = memoiseBy((term: string): Postings => {
@@ -63,8 +64,8 @@ function memoiseBy<T>(work: (key: string) => T): (key: string) => T {
 }
 
 /** The rows of these files as they are now. The index on disk is brought up to date on the way. */
-function indexOf(path: string, files: MemoryFile[]): { rows: Row[]; bytes: Buffer } {
-  const stored = readCache(path) ?? Buffer.alloc(0);
+function indexOf(path: string | undefined, files: MemoryFile[]): { rows: Row[]; bytes: Buffer } {
+  const stored = (path && readCache(path)) || Buffer.alloc(0);
   const known = new Map<string, { type: string; length: number; line: Buffer; at: number }>();
   for (let start = 0, end = stored.indexOf(10); end !== -1; start = end + 1, end = stored.indexOf(10, start)) {
     const [key = "", type = "", length] = stored.toString("latin1", start, stored.indexOf(32, start)).split("\t");
@@ -85,7 +86,7 @@ function indexOf(path: string, files: MemoryFile[]): { rows: Row[]; bytes: Buffe
   }
   if (isCurrent && rows.length === known.size && rows.length > 0) return { rows, bytes: stored };
   const bytes = Buffer.concat(rows.map(({ line }) => line));
-  writeCache(path, bytes);
+  if (path) writeCache(path, bytes);
   return { rows, bytes };
 }
 

@@ -16,7 +16,7 @@ export interface Recalled {
 
 /** The memories that match a prompt well, best first. Those of another project never do. */
 export function recall(
-  kitbagHome: string,
+  kitbagHome: string | undefined,
   folders: MemoryFolders,
   prompt: string,
   project: string | undefined,

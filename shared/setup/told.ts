@@ -29,7 +29,7 @@ export function toldTo(
 ): Told[] {
   const { reach, bridge } = host ?? {};
   const told = new Set<string>();
-  const audience = { reach, told, room: reach?.hookContext ?? Number.POSITIVE_INFINITY };
+  const audience = { reach, told, isPreview: true, room: reach?.hookContext ?? Number.POSITIVE_INFINITY };
   const all: Told[] = [];
   const add = (
     when: string,

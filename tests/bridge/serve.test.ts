@@ -76,7 +76,7 @@ test("the instructions hold a short digest of the person's preferences", async (
     { ".kitbag/memory/me.md": "I write Go.", ".kitbag/memory/wiki.md": markdown({ type: "reference" }, "WIKI") },
     world.home,
   );
-  expect(await instructions()).toMatch(/^(?!.*WIKI).*newest first.*\n- I write Go\.\n- Rule/s);
+  expect(await instructions()).toMatch(/^(?!.*WIKI).*newest first.*\n- I write Go\. \([\d-]+\)\n- Rule/s);
   await world.kitbag(["install", "codex"]);
   const plain = await instructions(["--host", "codex"]);
   expect([plain.includes("Rule"), full.length - plain.length <= 1500, full.length - plain.length > 1000]).toEqual([

@@ -156,7 +156,7 @@ describe("with no host named", () => {
   test("--all takes them all, says what is served and what is next, and uninstall --all undoes it", async () => {
     const { world, done } = withHosts();
     expect((await world.kitbag(["install", "--all"])).stdout).toMatch(
-      /will serve 4 commands.*Restart Cursor, Codex, Gemini CLI/s,
+      /will serve 5 commands.*Restart Cursor, Codex, Gemini CLI/s,
     );
     expect(done()).toEqual([true, true, true]);
     await world.kitbag(["uninstall", "--all"]);

@@ -1,4 +1,7 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { createWorld } from "../support/setup.ts";
 
 test.runIf(process.platform === "linux")("the walk-through's commands run, and print what it shows", async () => {
   const blocks = [...readFileSync("docs/getting-started.md", "utf8").matchAll(/^```(sh|text)\n(.*?)^```/gms)];

@@ -67,3 +67,42 @@ test("wrapping keeps every word and fits the width, however the text is cut into
   });
   fc.assert(property, { seed: 24 });
 });
+
+describe.runIf(process.platform === "linux")("keybindings.json", () => {
+  test.each([
+    [
+      "Claude Code's form",
+      {
+        bindings: [
+          {
+            context: "Chat",
+            bindings: {
+              "ctrl+x ctrl+s": "chat:submit",
+              "ctrl+o": "chat:newline",
+              "ctrl+g": "command:help",
+              "shift+enter": "chat:newline",
+            },
+          },
+        ],
+      },
+    ],
+    [
+      "a flat list",
+      [
+        { key: "ctrl+x ctrl+s", action: "submit" },
+        { key: "ctrl+o", action: "newline" },
+        { key: "ctrl+g", command: "/help" },
+        { key: "shift+enter", action: "newline" },
+      ],
+    ],
+  ])(
+    "binds actions, chords and commands in %s, and check names what a terminal cannot deliver",
+    async (_, bindings) => {
+      const { world, model, press } = await openInTerminal(["Heard."], { user: { "keybindings.json": bindings } });
+      await press("\x07", "/compact");
+      await press("one\x0ftwo\x18\x13", "Heard.");
+      expect(lastText(model.requests[0])).toContain("one\ntwo");
+      expect((await world.kitbag(["check"])).stdout).toContain("A terminal cannot deliver shift+enter");
+    },
+  );
+});

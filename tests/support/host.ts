@@ -9,7 +9,7 @@ import {
 } from "@modelcontextprotocol/sdk/types.js";
 
 export const ERAS = ["legacy", "modern"];
-export const BUILT_IN_PROMPTS = ["create", "recall", "learn", "tidy"];
+export const BUILT_IN_PROMPTS = ["create", "recall", "learn"];
 
 /** A real MCP client, of either SDK generation. Its server is a child process, unless `options.transport` joins it to another. */
 export async function connectClient(world, options = {}) {
@@ -59,7 +59,10 @@ export async function connectClient(world, options = {}) {
     stderr: "",
     notifications: [],
     heard: (method) => host.notifications.filter((notification) => notification.method === `notifications/${method}`),
-    prompts: async () => (await client.listPrompts()).prompts.filter(({ name }) => !BUILT_IN_PROMPTS.includes(name)),
+    prompts: async () =>
+      (await client.listPrompts()).prompts.filter(
+        ({ name, description }) => !BUILT_IN_PROMPTS.includes(name) && description !== "Give memories keywords",
+      ),
     names: async () => (await host.prompts()).map(({ name }) => name).sort(),
     prompt: async (name, text) =>
       (await client.getPrompt({ name, arguments: text === undefined ? {} : { args: text } })).messages[0].content.text,

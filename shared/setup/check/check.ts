@@ -1,8 +1,12 @@
 import { join } from "node:path";
+import { readText } from "../../base/files/read.ts";
 import { fieldsOf } from "../../base/frontmatter/fields.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { lineLocator } from "../../base/text/lines.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
 import { type Entry, isInvocable } from "../../library/entry.ts";
+import { keybindingsFile, readKeybindings } from "../../settings/keybindings.ts";
 import { trustCommand } from "../../settings/trust.ts";
 import { checkAuthoring } from "./authoring.ts";
 import { checkBody } from "./body.ts";
@@ -30,6 +34,7 @@ export function checkLibrary(catalog: Catalog): Diagnostic[] {
     ...catalog.diagnostics,
     ...withheld,
     ...checkSettings(catalog),
+    ...checkKeybindings(keybindingsFile(catalog.settings)),
     ...[...catalog.settings.projectLevels.map((level) => join(level, ".claude")), catalog.settings.claudeHome].flatMap(
       (folder) => [...checkFolder(folder)],
     ),
@@ -48,4 +53,15 @@ export function checkEntry(catalog: Catalog, entry: Entry): Diagnostic[] {
     ...checkReferences(catalog, entry),
     ...(isInvocable(entry) ? checkBody(catalog, entry) : []),
   ];
+}
+
+function checkKeybindings(path: string): Diagnostic[] {
+  return readKeybindings(path).problems.map(({ key, cause, fix }) => ({
+    severity: "warning",
+    code: "keybinding",
+    path,
+    line: lineLocator(readText(path, LIMITS.file))(key),
+    cause,
+    fix,
+  }));
 }

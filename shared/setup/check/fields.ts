@@ -15,9 +15,8 @@ import { atKey, warning } from "./findings.ts";
 const LONGEST_DESCRIPTION = 1024;
 const OWN_TOOLS = [...TOOL_NAMES, "search_library", "search_memory"];
 /** Tools that Claude Code has or had, and Kitbag's agents do not. */
-const HOST_TOOLS =
-  `TodoRead NotebookEdit LSP EnterPlanMode ExitPlanMode EnterWorktree ExitWorktree TaskCreate TaskGet TaskList TaskUpdate ToolSearch
-   SendMessage Monitor PowerShell Workflow CronCreate CronDelete CronList ListMcpResourcesTool ReadMcpResourceTool
+const HOST_TOOLS = `TodoRead NotebookEdit LSP EnterPlanMode ExitPlanMode EnterWorktree ExitWorktree TaskGet ToolSearch
+Monitor PowerShell Workflow CronCreate CronDelete CronList ListMcpResourcesTool ReadMcpResourceTool
    save_memory delete_memory manage_agents save_entry`.split(/\s+/);
 
 export function* checkFields(entry: Entry): Generator<Diagnostic> {
