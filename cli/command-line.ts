@@ -1,8 +1,6 @@
-import { join } from "node:path";
 import { Argument, Command, CommanderError, Option } from "commander";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { asStringMap } from "../shared/base/json.ts";
-import { kitbag, setOwnCommand } from "../shared/base/own-command.ts";
+import { kitbag } from "../shared/base/own-command.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { VERSION } from "../shared/base/version.ts";
 import type { FlagTable } from "./flag.ts";
@@ -11,7 +9,7 @@ import { COMMON_FLAGS } from "./flags.ts";
 import type { Invocation, ProcessStart } from "./invocation.ts";
 import type { ExitCode, Subcommand } from "./subcommands.ts";
 import { GROUPS, SUBCOMMANDS } from "./subcommands.ts";
-import { typedForm } from "./typed-form.ts";
+import { nameOwnCommand } from "./typed-form.ts";
 
 export interface ParsedCommand {
   invocation: Invocation;
@@ -21,12 +19,7 @@ export interface ParsedCommand {
 /** Reads the words after `kitbag`. It throws for wrong usage, and after it has printed the help or the version. */
 export function parseCommandLine(words: string[], start: ProcessStart): ParsedCommand | undefined {
   let parsed: ParsedCommand | undefined;
-  setOwnCommand(() =>
-    typedForm(
-      { ...start, env: asStringMap(start.env), kitbagHome: start.env.KITBAG_HOME || join(start.home, ".kitbag") },
-      parsed?.invocation.name,
-    ),
-  );
+  nameOwnCommand(start, () => parsed?.invocation.name);
   const program = new Command("kitbag")
     .description("Serve your commands, skills, agents, hooks and memories to any MCP host.")
     .version(VERSION)

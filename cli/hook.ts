@@ -1,34 +1,44 @@
 import { spawn } from "node:child_process";
+import type { BridgeRequest } from "../client/bridge/bridge.ts";
 import { answerEvent } from "../client/bridge/bridge.ts";
+import type { QuietList } from "../client/bridge/quiet.ts";
 import { rootOfCall } from "../client/bridge/roots.ts";
 import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { statOf } from "../shared/base/files/paths.ts";
-import { asStringMap, type JsonObject, parseObject } from "../shared/base/json.ts";
+import { type JsonObject, parseObject } from "../shared/base/json.ts";
 import { kitbag } from "../shared/base/own-command.ts";
 import { withoutCredentials } from "../shared/base/process/environment.ts";
 import { releaseBackgroundJobs } from "../shared/base/process/groups.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { backgroundHooksEnded } from "../shared/hooks/declared.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
-import { findHost } from "../shared/hosts/hosts.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { HOOK_FLAGS } from "./flags.ts";
+import { readEvent } from "./hook-event.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
+import type { Piped } from "./piped.ts";
 import { readPiped } from "./piped.ts";
 import { readSettings } from "./settings.ts";
 
 const IN_BRIDGE = "KITBAG_IN_BRIDGE";
 
+/** What the entry has done before the full bridge starts. */
+interface Begun {
+  piped?: Piped;
+  read?: Pick<BridgeRequest, "host" | "event">;
+  quiet?: QuietList;
+}
+
 /** Whatever goes wrong, it ends with code 0: a host takes other codes for a refusal, and would become unusable. */
-export async function run(invocation: Invocation<typeof HOOK_FLAGS>): Promise<number> {
+export async function run(invocation: Invocation<typeof HOOK_FLAGS>, begun: Begun = {}): Promise<number> {
   const output = claimStdout();
   // Hook modules run in this process, and must not find the key.
   const kept = withoutCredentials(invocation.env);
   for (const name of Object.keys(invocation.env)) if (!(name in kept)) delete process.env[name];
-  const answering = readPiped(false)
+  const answering = readPiped(false, begun.piped)
     .catch(() => "")
-    .then((text) => answerHook(invocation, text));
+    .then((text) => answerHook(invocation, text, begun));
   const ended = answering.then(async (reply) => {
     if (invocation.flags.later) await backgroundHooksEnded();
     else output.write(`${JSON.stringify(reply)}\n`);
@@ -39,23 +49,28 @@ export async function run(invocation: Invocation<typeof HOOK_FLAGS>): Promise<nu
 }
 
 /** The reply to one event, which `text` holds as the host sent it. It never rejects. */
-export function answerHook(invocation: Invocation<typeof HOOK_FLAGS>, text: string): Promise<JsonObject> {
-  return answer(invocation, text).catch((error): JsonObject => {
+export function answerHook(
+  invocation: Invocation<typeof HOOK_FLAGS>,
+  text: string,
+  begun: Begun = {},
+): Promise<JsonObject> {
+  return answer(invocation, text, begun).catch((error): JsonObject => {
     console.error(printable(`Kitbag's hooks did not run. ${messageOf(error)}`));
     return {};
   });
 }
 
-async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): Promise<JsonObject> {
+async function answer(
+  invocation: Invocation<typeof HOOK_FLAGS>,
+  text: string,
+  { read, quiet }: Begun,
+): Promise<JsonObject> {
   const { args, flags, env } = invocation;
   const payload = parseObject(text);
   if (!payload) throw new KitbagError("The input is not a JSON object. Pipe in one event of the host.");
-  const named = findHost(args[0]);
-  const host = findHost(named?.bridge?.calledBy?.(payload, asStringMap(env))) ?? named;
-  const { bridge } = host ?? {};
-  const event = await bridge?.read(payload);
-  // In an agent's runner Kitbag's own gate runs the hooks. A host that has strayed into another's file has its own entry.
-  if (!host || !bridge || !event || env.KITBAG_RUNNING_AGENT || bridge.file !== named?.bridge?.file) return {};
+  const { host, event } = read ?? (await readEvent(args[0], payload, env)) ?? {};
+  if (!host || !event) return {};
+  const { bridge } = host;
 
   // A hook of the person's may start the bridge, which would then run that hook.
   if (env[IN_BRIDGE] === String(event.sessionId)) return {};
@@ -74,7 +89,7 @@ async function answer(invocation: Invocation<typeof HOOK_FLAGS>, text: string): 
   const placed = isOpen ? withProject(given, open) : given;
   const settings = { ...placed, env: { ...placed.env, [IN_BRIDGE]: String(event.sessionId) } };
   const runLater = flags.later ? undefined : () => startAgain(text, env);
-  return answerEvent({ host: { ...host, bridge }, event, settings, problems, runLater }).catch((error) => {
+  return answerEvent({ host, event, settings, problems, runLater, quiet }).catch((error) => {
     const notice = `Kitbag failed, so your hooks and deny rules did not run: ${messageOf(error)} Run: ${kitbag("doctor")}`;
     return bridge.reply({ notice: printable(notice) }, event);
   });

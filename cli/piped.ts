@@ -4,10 +4,17 @@ import { decodeText } from "../shared/base/files/decode.ts";
 
 const SILENCE_MS = 3000;
 
+/** What has been read from stdin already. */
+export interface Piped {
+  bytes: Buffer;
+  isWhole: boolean;
+}
+
 /** The text piped to stdin, if any. A program that starts Kitbag may leave a socket open there and never write. */
-export async function readPiped(isOptional: boolean): Promise<string> {
+export async function readPiped(isOptional: boolean, before?: Piped): Promise<string> {
+  if (before?.isWhole) return textIn(before.bytes);
   if (process.stdin.isTTY) return "";
-  const chunks: Buffer[] = [];
+  const chunks: Buffer[] = before ? [before.bytes] : [];
   await new Promise((resolve) => {
     if (isOptional && fstatSync(0).isSocket())
       setTimeout(() => chunks.length === 0 && resolve(undefined), SILENCE_MS).unref();
@@ -16,7 +23,11 @@ export async function readPiped(isOptional: boolean): Promise<string> {
       .on("end", resolve)
       .on("error", resolve);
   });
-  const text = decodeText(Buffer.concat(chunks));
+  return textIn(Buffer.concat(chunks));
+}
+
+function textIn(bytes: Buffer): string {
+  const text = decodeText(bytes);
   if (text === undefined) throw new UsageError("The piped input is binary. Pipe text.");
   return text.trimEnd();
 }

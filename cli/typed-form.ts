@@ -1,10 +1,13 @@
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { isInside, realPath, statOf } from "../shared/base/files/paths.ts";
+import { asStringMap } from "../shared/base/json.ts";
+import { setOwnCommand } from "../shared/base/own-command.ts";
 import { pathFolders } from "../shared/base/process/environment.ts";
 import { findProgram } from "../shared/base/process/programs.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { launcherIn } from "../shared/setup/install/lasting-copy.ts";
+import type { ProcessStart } from "./invocation.ts";
 
 export function isInNpxCache(path: string): boolean {
   return /[\\/]_npx[\\/]/.test(path);
@@ -25,4 +28,10 @@ export function typedForm(
   const path = isPassing && statOf(launcher) ? launcher : script;
   // Node adds the ending by itself. It is kept for a person who has just typed it.
   return `node ${typedWord(/^(?:serve|hook|wrap)$/.test(subcommand) ? path.replace(/\.js$/, "") : path)}`;
+}
+
+/** Has every message that names a command spell it as this person would type it. */
+export function nameOwnCommand(start: ProcessStart, subcommand: () => string | undefined): void {
+  const kitbagHome = start.env.KITBAG_HOME || join(start.home, ".kitbag");
+  setOwnCommand(() => typedForm({ ...start, env: asStringMap(start.env), kitbagHome }, subcommand()));
 }

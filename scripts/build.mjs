@@ -11,7 +11,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const LAUNCHER = `#!/usr/bin/env node
 require("node:module").enableCompileCache?.();
 if (process.env.KITBAG_LOG_LEVEL === "debug") process.setSourceMapsEnabled(true);
-require("./chunks/main.js");
+require(process.argv[2] === "hook" ? "./chunks/hook-main.js" : "./chunks/main.js");
 `;
 
 /** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
@@ -28,17 +28,23 @@ const loadLate = {
 
 /** All that `hook` or `serve` needs to start goes into a few files. Each takes what no earlier one has. */
 const START_CHUNKS = [
-  /cli[\\/]main\.ts$/,
+  /cli[\\/](?:hook-event|process-start)\.ts$|bridge[\\/]quiet\.ts$/,
   /(?:library[\\/](?:catalog|entry-policy)|cli[\\/](?:settings|lifetime))\.ts$/,
   /cli[\\/]hook\.ts$/,
-  /(?:memory[\\/](?:kit|digest))\.ts$/,
+  /cli[\\/]command-line\.ts$/,
+  /briefing[\\/]briefing\.ts$/,
   /cli[\\/]serve\.ts$/,
 ].map((test, index, all) => ({ name: `start${index}`, test, priority: all.length - index }));
 
 rmSync("dist", { recursive: true, force: true });
 // CommonJS, because Node starts it faster than ES modules, which it reads in rounds and wraps its own modules for.
 await build({
-  input: { main: "cli/main.ts", lasting: "shared/setup/install/lasting-copy.ts", ...LATE },
+  input: {
+    main: "cli/main.ts",
+    "hook-main": "cli/hook-main.ts",
+    lasting: "shared/setup/install/lasting-copy.ts",
+    ...LATE,
+  },
   platform: "node",
   transform: { target: "node20.19", define: { KITBAG_BUILD: JSON.stringify(Date.now().toString(36)) } },
   plugins: [loadLate, notePackages],

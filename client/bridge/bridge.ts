@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../shared/base/errors.ts";
 import type { JsonObject } from "../../shared/base/json.ts";
+import { log } from "../../shared/base/log.ts";
 import { memoise } from "../../shared/base/memoise.ts";
 import { sessionId } from "../../shared/base/process/session-id.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
@@ -23,9 +24,10 @@ import { addedText, type Hook, type HookSession } from "../../shared/pipeline/ho
 import { type Settings, workingFolder } from "../../shared/settings/settings.ts";
 import { trustCommand } from "../../shared/settings/trust.ts";
 import { forgetBriefings, withStartBriefing } from "./briefings.ts";
-import { afterHostCall, beforeHostCall, showCalls } from "./calls.ts";
+import { afterHostCall, beforeHostCall, mayWantCalls, showCalls } from "./calls.ts";
 import type { BridgeContext } from "./context.ts";
 import { clearUpDaily, Notes } from "./notes.ts";
+import type { QuietList } from "./quiet.ts";
 import { denialsOfOtherRoots } from "./roots.ts";
 import { atPrompt, atStop } from "./turns.ts";
 
@@ -40,10 +42,18 @@ export interface BridgeRequest {
    * starts a second process. There it is absent, and those hooks alone run.
    */
   runLater?(): Promise<unknown>;
+  quiet?: QuietList;
 }
 
 /** Runs the hooks for one event of a host, and returns the reply in that host's form. */
-export async function answerEvent({ host, event, settings, problems, runLater }: BridgeRequest): Promise<JsonObject> {
+export async function answerEvent({
+  host,
+  event,
+  settings,
+  problems,
+  runLater,
+  quiet,
+}: BridgeRequest): Promise<JsonObject> {
   const { name, agent } = event;
   const conversation = event.sessionId ?? event.transcriptPath;
   const notes = new Notes(settings, host.name, conversation && (agent ? `${conversation}-${agent.id}` : conversation));
@@ -103,6 +113,10 @@ export async function answerEvent({ host, event, settings, problems, runLater }:
   const reply = host.bridge.reply({ ...verdict, notice }, event);
   // Some events have no way to reach the person.
   if (Object.values(reply).includes(notice)) notes.add("told", untold);
+  if (!notice && Object.values(verdict).every((value) => value === undefined))
+    await quiet
+      ?.remember(reply, gate.policy, (folders) => mayWantCalls(bridged, point, folders))
+      .catch((error) => log.debug(messageOf(error)));
   return reply;
 }
 

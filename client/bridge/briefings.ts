@@ -3,11 +3,12 @@ import type { Audience, Briefing } from "../../shared/briefing/draft.ts";
 import type { Call } from "../../shared/gate/gate.ts";
 import { KINDS } from "../../shared/library/entry.ts";
 import { accessOfCall } from "../../shared/permissions/known-tools.ts";
+import { filesTouchedBy } from "../../shared/permissions/named-files.ts";
 import type { BridgeContext } from "./context.ts";
 
 // Hands the briefing to a host's hooks, and keeps in the conversation's notes what has been told.
 
-const RULES = ["rule"] as const;
+export const RULES = ["rule"] as const;
 
 type Brief = (audience: Audience) => Briefing;
 
@@ -34,7 +35,7 @@ export async function withPromptBriefing(bridged: BridgeContext, context: string
 
 export async function withFileBriefing(bridged: BridgeContext, context: string, calls: Call[]): Promise<string> {
   const { gate, notes } = bridged;
-  const { briefForFiles, filesTouchedBy } = await import("../../shared/briefing/touched.ts");
+  const { briefForFiles } = await import("../../shared/briefing/touched.ts");
   // A host may compact in the middle of a turn.
   const texts = [notes.facts.briefingDue === "now" ? await withStartBriefing(bridged, context) : context];
   for (const { name, input, folder = gate.policy.cwd } of calls) {

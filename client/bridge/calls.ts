@@ -7,12 +7,13 @@ import type { Call, Result } from "../../shared/gate/gate.ts";
 import { afterCall, beforeCall, hookInputOf } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { serverCall } from "../../shared/gate/server-call.ts";
+import { originOf } from "../../shared/hooks/origins.ts";
 import type { HostEvent, Verdict } from "../../shared/hosts/bridge.ts";
 import type { HostCall } from "../../shared/hosts/calls.ts";
 import { aliasesOf, KITBAG, mcpToolName, SERVED_TOOLS } from "../../shared/permissions/known-tools.ts";
-import type { HookPoint } from "../../shared/pipeline/hook.ts";
+import type { Hook, HookPoint } from "../../shared/pipeline/hook.ts";
 import { HookManager } from "../../shared/pipeline/manager.ts";
-import { endSubagent, taskWithRules, withFileBriefing } from "./briefings.ts";
+import { endSubagent, RULES, taskWithRules, withFileBriefing } from "./briefings.ts";
 import type { BridgeContext } from "./context.ts";
 
 interface BridgedCall extends Call, Pick<HostCall, "toHost"> {
@@ -99,4 +100,23 @@ async function callsOf({ host, event, gate }: BridgeContext): Promise<BridgedCal
     const named = serverCall(server || (SERVED_TOOLS.includes(tool) ? KITBAG : "unknown"), tool, input);
     return { ...placed, ...named, aliases: [...named.aliases, ...readings.map((reading) => mcpToolName(...reading))] };
   });
+}
+
+/** Whether calls of the same tools, with any other input and with files in these folders, could get another answer. */
+export async function mayWantCalls(bridged: BridgeContext, point: HookPoint, folders: string[]): Promise<boolean> {
+  const { event, gate, recorder } = bridged;
+  // What these stand for, and whose guards hold for them, depends on their input.
+  if ((event.roots?.length ?? 0) > 1 || event.calls?.some(({ name, readings }) => readings || name === "Agent"))
+    return true;
+  const calls = await callsOf(bridged);
+  const names = calls.flatMap(({ name, aliases }) => [name, ...aliases]);
+  const mayMatch = (hook: Hook): boolean => {
+    const { matcher } = originOf(hook);
+    return !matcher || names.some((name) => matcher.test(name));
+  };
+  // Only its code knows what a hook module wants, and that may import files which nobody has noted.
+  if (gate.catalog.config.hookModules.length > 0 || gate.hooks.at(point).some(mayMatch)) return true;
+  if (point !== "post_tool") return gate.policy.deny.length > 0;
+  if (calls.some(({ name, input }) => recorder?.wants(name, input))) return true;
+  return (await import("../../shared/briefing/touched.ts")).hasRulesOnTouch(bridged.catalogWith(RULES), folders);
 }

@@ -1,7 +1,6 @@
-import { join, relative, resolve, sep } from "node:path";
+import { join, relative, sep } from "node:path";
 import picomatch from "picomatch";
-import { displayPath, isInside, realPath, statOf, toPosix } from "../base/files/paths.ts";
-import { absolutePath } from "../base/files/spelling.ts";
+import { displayPath, isInside, realPath, toPosix } from "../base/files/paths.ts";
 import { log } from "../base/log.ts";
 import { DiskView } from "../base/watch/disk-view.ts";
 import { admitted } from "../library/admitted.ts";
@@ -13,7 +12,6 @@ import type { Guidance } from "../library/entry.ts";
 import { projectLayout } from "../library/layout.ts";
 import { SourceReader } from "../library/source-reader.ts";
 import { isSwitchedOff } from "../library/switches.ts";
-import type { Access } from "../permissions/access.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Settings } from "../settings/settings.ts";
 import { projectRoot } from "../settings/settings.ts";
@@ -21,28 +19,6 @@ import type { Audience, Briefing } from "./draft.ts";
 import { Draft } from "./draft.ts";
 import { loadedAtStart, loadedOnTouch, textKey } from "./own-instructions.ts";
 import { addRules } from "./rules.ts";
-
-/** One call can name thousands of files by a pattern. */
-const MOST_FILES = 200;
-
-/** The files that a call names: the one that it reads or writes, or those in its command that exist. */
-export async function filesTouchedBy({ reads, writes, runs }: Access, policy: Policy): Promise<string[]> {
-  const isFile = (path: string): boolean => statOf(path)?.isFile() === true;
-  if (writes !== undefined) return [absolutePath(policy.cwd, writes)];
-  if (runs === undefined) return reads === undefined ? [] : [absolutePath(policy.cwd, reads)].filter(isFile);
-  const [{ analyseShell }, { pathsIn, possibleFolders }] = await Promise.all([
-    import("../permissions/shell-line.ts"),
-    import("../permissions/shell-paths.ts"),
-  ]);
-  const line = analyseShell(runs);
-  const folders = possibleFolders(line, policy) ?? [policy.cwd];
-  const words = [...line.commands.flatMap((command) => command.words), ...line.reads, ...line.writes];
-  return words
-    .flatMap((word) => pathsIn(word, folders, policy) ?? [])
-    .slice(0, MOST_FILES)
-    .filter(isFile)
-    .map((path) => resolve(path));
-}
 
 /** The rules whose `paths` match these files, and the instructions of their folders. */
 function addRulesForFiles(draft: Draft, catalog: Catalog, policy: Policy, files: string[], tool: string): void {
@@ -117,4 +93,13 @@ export function briefForFiles(
   const draft = new Draft(audience);
   addRulesForFiles(draft, catalog, policy, files, tool);
   return draft.finish();
+}
+
+/** Whether touching some file in these folders could bring a rule. */
+export function hasRulesOnTouch(catalog: Catalog, folders: string[]): boolean {
+  const nested = folders.flatMap((folder) => foldersOf(catalog.settings, join(folder, "file")));
+  return (
+    (folders.length > 0 && catalog.rules.entries.some(({ paths }) => paths.length > 0)) ||
+    nested.some((folder) => folderRules(catalog, folder).length > 0)
+  );
 }

@@ -1,9 +1,10 @@
 import { memoise } from "../base/memoise.ts";
 import { briefAtStart, briefForChat } from "../briefing/briefing.ts";
 import type { Briefing } from "../briefing/draft.ts";
-import { briefForFiles, filesTouchedBy } from "../briefing/touched.ts";
+import { briefForFiles } from "../briefing/touched.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access } from "../permissions/access.ts";
+import { filesTouchedBy } from "../permissions/named-files.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Turn } from "./turn.ts";
 

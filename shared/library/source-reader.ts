@@ -1,8 +1,7 @@
-import { existsSync } from "node:fs";
 import { sep } from "node:path";
 import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { toLineFeeds } from "../base/files/decode.ts";
-import { isInside } from "../base/files/paths.ts";
+import { isInside, statOf } from "../base/files/paths.ts";
 import { toFileError } from "../base/files/read.ts";
 import { asObject, isObject, type JsonObject, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
@@ -84,7 +83,7 @@ export class SourceReader {
 
   /** Whoever reads skills lists the folder anyway. For others that would cost far more than one look. */
   holdsPlugin(place: Place, isListed: boolean): boolean {
-    if (!isListed) return existsSync(place.path + sep + PLUGIN_MARK);
+    if (!isListed) return statOf(place.path + sep + PLUGIN_MARK) !== undefined;
     try {
       return place.kind === "folder" && this.disk.children(place).some(({ name }) => name === PLUGIN_MARK);
     } catch {

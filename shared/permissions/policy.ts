@@ -57,3 +57,6 @@ export function askedBy(rule: Rule, what: string): Decision {
 export function outsideToolList(what: string): Decision {
   return { verdict: "deny", reason: `${what} is outside the tools that this task may use.` };
 }
+
+/** All that decides which path a word of a shell line stands for. */
+export type ShellPlace = Pick<Policy, "cwd" | "home" | "env">;

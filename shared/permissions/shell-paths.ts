@@ -4,7 +4,7 @@ import picomatch from "picomatch";
 import { realPath, statOf } from "../base/files/paths.ts";
 import { absolutePath, fromGitBash, isRemotePath } from "../base/files/spelling.ts";
 import { variableIn } from "../base/process/environment.ts";
-import type { Policy } from "./policy.ts";
+import type { Policy, ShellPlace } from "./policy.ts";
 import type { ShellLine, ShellWord } from "./shell-line.ts";
 
 const MOST_FOLDERS = 16;
@@ -18,7 +18,7 @@ export function allOf(lists: Paths[]): Paths {
 }
 
 /** Every folder that the line could be in when a command runs. */
-export function possibleFolders(line: ShellLine, policy: Policy): Paths {
+export function possibleFolders(line: ShellLine, policy: ShellPlace): Paths {
   let folders = [policy.cwd];
   for (const { words } of line.commands) {
     const [name, target] = words.slice(/^(?:command|builtin)$/.test(words[0]?.value ?? "") ? 1 : 0);
@@ -35,7 +35,7 @@ export function possibleFolders(line: ShellLine, policy: Policy): Paths {
 }
 
 /** The paths that a word could name. */
-export function pathsOf(word: ShellWord, folders: string[], policy: Policy): Paths {
+export function pathsOf(word: ShellWord, folders: string[], policy: ShellPlace): Paths {
   const home = policy.env.HOME || policy.home;
   const value = word.text.startsWith("~") ? home + word.value.slice(1) : word.value;
   const placed = folders.map((cwd) => place(cwd, value, policy));
@@ -44,7 +44,7 @@ export function pathsOf(word: ShellWord, folders: string[], policy: Policy): Pat
 }
 
 /** The paths on disk in an argument: the whole of it, an option's value, or the file in git's `HEAD:file`. */
-export function pathsIn(word: ShellWord, folders: string[], policy: Policy): Paths {
+export function pathsIn(word: ShellWord, folders: string[], policy: ShellPlace): Paths {
   const { value } = word;
   const tails = [/[=:](.+)/s.exec(value)?.[1]];
   if (/^-[^-]/.test(value)) tails.push(...[2, 3, 4, 5, 6].map((start) => value.slice(start)));
@@ -68,7 +68,7 @@ export function place(cwd: string, path: string, { env }: Pick<Policy, "env">, p
 }
 
 /** Expands a glob a name at a time, as the shell does, so that links and `..` lead where they really do. */
-function expandGlob(cwd: string, pattern: string, word: ShellWord, policy: Policy): Paths {
+function expandGlob(cwd: string, pattern: string, word: ShellWord, policy: ShellPlace): Paths {
   let found = [""];
   for (const [at, name] of pattern.split("/").entries()) {
     const starts = found.map((path) => (at === 0 ? "" : `${path}/`));

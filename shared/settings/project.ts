@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { realPath, statOf } from "../base/files/paths.ts";
@@ -55,7 +54,7 @@ function levelsToRepositoryRoot(folder: string, home: string): string[] {
     level = dirname(level)
   ) {
     levels.push(level);
-    if (existsSync(join(level, ".git"))) return levels;
+    if (statOf(join(level, ".git"))) return levels;
   }
   return [folder];
 }

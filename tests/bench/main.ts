@@ -2,7 +2,7 @@
 
 import { cpus } from "node:os";
 import { benchAgents, benchWrap } from "./agents-and-wrap.ts";
-import { benchBridge } from "./bridge.ts";
+import { benchBridge, benchHistory } from "./bridge.ts";
 import { benchEndurance } from "./endurance.ts";
 import { benchLibrary, benchStart } from "./library.ts";
 import { benchMemory } from "./memory.ts";
@@ -14,6 +14,7 @@ const PARTS = {
   library: benchLibrary,
   memory: benchMemory,
   bridge: benchBridge,
+  history: benchHistory,
   rules: benchRules,
   agents: benchAgents,
   wrap: benchWrap,

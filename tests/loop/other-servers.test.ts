@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
 import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { SSEServerTransport } from "@modelcontextprotocol/sdk/server/sse.js";
 import { expect, test } from "vitest";
@@ -83,12 +83,19 @@ test("an HTTP server that has forgotten the session is initialized again", async
   const http = createServer(async (request, response) => {
     if (request.method !== "POST") return response.writeHead(405).end();
     const { id, method } = await json(request);
-    const reply = (result, headers) => response.writeHead(200, { "content-type": "application/json", ...headers }).end(JSON.stringify({ jsonrpc: "2.0", id, result }));
+    const reply = (result, headers) =>
+      response
+        .writeHead(200, { "content-type": "application/json", ...headers })
+        .end(JSON.stringify({ jsonrpc: "2.0", id, result }));
     if (method === "initialize")
-      return reply({ protocolVersion: "2025-11-25", capabilities: { tools: {} }, serverInfo: { name: "s", version: "1" } }, { "mcp-session-id": String(++sessions) });
+      return reply(
+        { protocolVersion: "2025-11-25", capabilities: { tools: {} }, serverInfo: { name: "s", version: "1" } },
+        { "mcp-session-id": String(++sessions) },
+      );
     if (id === undefined) return response.writeHead(202).end();
     if (method !== "tools/call") return reply({ tools: [{ name: "echo", inputSchema: { type: "object" } }] });
-    if (isForgotten) return reply({ content: [{ type: "text", text: `In session ${request.headers["mcp-session-id"]}` }] });
+    if (isForgotten)
+      return reply({ content: [{ type: "text", text: `In session ${request.headers["mcp-session-id"]}` }] });
     isForgotten = true;
     return response.writeHead(404).end("Session not found");
   });

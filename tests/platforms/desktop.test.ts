@@ -47,7 +47,11 @@ test("with a project and a key it serves prompts, reloads, memories and an agent
     project: { "commands/team.md": "One" },
     files: { "a.txt": "hay\nneedle\n" },
   });
-  const host = await start(world, { project: world.project, api_key: "dummy-key", base_url: world.env.ANTHROPIC_BASE_URL });
+  const host = await start(world, {
+    project: world.project,
+    api_key: "dummy-key",
+    base_url: world.env.ANTHROPIC_BASE_URL,
+  });
   expect(await host.prompt("team")).toBe("One");
   world.write({ ".claude/commands/team.md": "Two" });
   await expect.poll(() => host.prompt("team")).toBe("Two");

@@ -22,7 +22,7 @@ describe("the store", () => {
       {
         file: "user_my_role.md",
         scope: "user",
-date: expect.stringMatching(/^\d{4}-\d\d-\d\d$/),
+        date: expect.stringMatching(/^\d{4}-\d\d-\d\d$/),
         name: "my_role",
         type: "user",
         description: "Role: backend",

@@ -2,6 +2,7 @@ import { appendFileSync, createReadStream, mkdirSync, readdirSync, rmSync } from
 import { dirname, join } from "node:path";
 import { type JsonObject, parseObject } from "../json.ts";
 import { log } from "../log.ts";
+import { noteLook } from "./looks.ts";
 import { statOf } from "./paths.ts";
 import { readIfPresent, toFileError } from "./read.ts";
 
@@ -51,6 +52,7 @@ export function savedFiles(folder: string, ending: string): { path: string; modi
 }
 
 function namesIn(folder: string): string[] {
+  noteLook("names", folder);
   try {
     return readdirSync(folder);
   } catch {

@@ -1,5 +1,6 @@
 import { readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { noteLook } from "./looks.ts";
 import { isSamePath } from "./spelling.ts";
 
 export function isInside(folder: string, path: string): boolean {
@@ -9,6 +10,7 @@ export function isInside(folder: string, path: string): boolean {
 
 /** Stats through links, or undefined for anything that cannot be reached. */
 export function statOf(path: string): Stats | undefined {
+  noteLook("kind", path);
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {
@@ -17,6 +19,7 @@ export function statOf(path: string): Stats | undefined {
 }
 
 export function linkTarget(path: string): string | undefined {
+  noteLook("target", path);
   try {
     return resolve(realpathSync.native(dirname(path)), readlinkSync(path));
   } catch {
@@ -26,6 +29,7 @@ export function linkTarget(path: string): string | undefined {
 
 /** Where a path really leads, even if it does not exist yet: a write through a dangling link lands at its target. */
 export function realPath(path: string, hops = 0): string {
+  noteLook("target", path);
   try {
     return realpathSync.native(path);
   } catch {

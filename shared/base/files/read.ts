@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 
 import { codeOf, KitbagError, messageOf } from "../errors.ts";
 import { formatSize } from "../limits.ts";
 import { cutBytes, decodeAs, decodeText, detectEncoding, type Encoding } from "./decode.ts";
+import { noteLook } from "./looks.ts";
 
 export class FileError extends KitbagError {
   constructor(
@@ -41,6 +42,7 @@ export interface FileBytes {
 
 /** Reads a regular file of at most `limit` bytes. A longer one is refused unread, or with `cut` read up to there. */
 export function readBytes(path: string, limit: number, overflow: "refuse" | "cut" = "refuse"): FileBytes {
+  noteLook("kind", path);
   let descriptor: number | undefined;
   try {
     // A named pipe would otherwise wait for a writer.

@@ -1,5 +1,6 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { sep } from "node:path";
+import { noteLook } from "../files/looks.ts";
 import { isIgnoredName, kindOf, type NameKind, type Place } from "./places.ts";
 
 /** A name in a folder, with links not yet followed. */
@@ -9,6 +10,7 @@ export type Item = Place | (Omit<Place, "kind"> & { kind: "link" });
 export type Listing = readonly Item[];
 
 export function listFolder(folder: string): Listing {
+  noteLook("names", folder);
   return readdirSync(folder, { withFileTypes: true })
     .filter(({ name }) => !isIgnoredName(name))
     .sort(byName)

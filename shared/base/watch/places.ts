@@ -1,5 +1,6 @@
 import { type Dirent, lstatSync, type Stats } from "node:fs";
 import { dirname } from "node:path";
+import { noteLook } from "../files/looks.ts";
 import { realPath, statOf } from "../files/paths.ts";
 
 /** A file or folder: the path by which it was found, and where that leads. */
@@ -29,6 +30,7 @@ export function kindOf(item: Dirent | Stats): NameKind {
 }
 
 export function kindAt(path: string): NameKind | undefined {
+  noteLook("kind", path);
   try {
     const stats = lstatSync(path, { throwIfNoEntry: false });
     return stats && kindOf(stats);

@@ -51,6 +51,10 @@ export class Recorder {
   }
 
   /** A call that has worked. Nothing of its output is kept. */
+  wants(name: string, input: JsonObject): boolean {
+    return mayBeRecorded(name) || accessOfCall(name, input).writes !== undefined;
+  }
+
   called(name: string, input: JsonObject, folder: string): Promise<void> {
     return this.#add(async () => {
       const { writes } = accessOfCall(name, input);
@@ -101,7 +105,7 @@ export class Recorder {
 }
 
 /** Whether a call of this tool can add to a record. */
-export function mayBeRecorded(name: string): boolean {
+function mayBeRecorded(name: string): boolean {
   return /^(?:Write|Edit|TodoWrite|update_plan|update_todo|manage_todo_list|TaskCreate|TaskUpdate)$/.test(name);
 }
 

@@ -1,0 +1,41 @@
+// Notes every look that a process takes at the disk, so that a later process can tell whether it would see the same.
+import { lstatSync, realpathSync, statSync } from "node:fs";
+import { lastingStamp } from "./cache.ts";
+
+/** What a path is and what a file holds, the names in a folder, or where links lead. */
+type Look = "kind" | "names" | "target";
+
+/** A look with its path, and what it showed. Undefined means that a later change might not show. */
+export type Looks = Map<string, string | undefined>;
+
+let noted: Looks | undefined;
+
+export function startNotingLooks(): Looks {
+  noted = new Map();
+  return noted;
+}
+
+/** Call this before the look itself, so that a change in between counts as a change. */
+export function noteLook(look: Look, path: string): void {
+  const key = `${look} ${path}`;
+  if (noted && !noted.has(key)) noted.set(key, lookAgain(key));
+}
+
+export function lookAgain(key: string): string | undefined {
+  const path = key.slice(key.indexOf(" ") + 1);
+  try {
+    const own = lstatSync(path, { throwIfNoEntry: false });
+    if (!own) return "none";
+    const stats = own.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : own;
+    if (!stats) return `broken link ${own.ctimeMs}`;
+    if (key.startsWith("target")) return realpathSync.native(path);
+    // A folder's times change with every file that is made in it, which matters only to whoever has listed it.
+    const stamp =
+      stats.isDirectory() && key.startsWith("kind")
+        ? `folder ${stats.ino} ${stats.mode} ${stats.uid}`
+        : lastingStamp(path);
+    return stamp && `${own.isSymbolicLink()} ${stamp}`;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ENOTDIR" ? "none" : undefined;
+  }
+}
