@@ -5,7 +5,10 @@ export default defineConfig(({ mode }) => ({
   test: {
     // These folders need big downloads. Each has a script of its own, which names it as the mode.
     ...(mode === "test"
-      ? { include: ["tests/**/*.test.ts"], exclude: ["tests/editors", "tests/hosts", "tests/packaging"] }
+      ? {
+          include: ["tests/**/*.test.ts"],
+          exclude: ["tests/editors", "tests/hosts", "tests/models", "tests/packaging"],
+        }
       : { include: [`tests/${mode}/*.test.ts`] }),
     globalSetup: "tests/support/fresh-build.ts",
     // A test that starts the built program imports none of its source, so the watcher cannot tell which tests a change affects.

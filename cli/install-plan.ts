@@ -13,7 +13,7 @@ import { projectRoot } from "../shared/settings/settings.ts";
 import type { Share } from "../shared/setup/install/config-file.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
-import { launcherIn } from "../shared/setup/install/lasting-copy.ts";
+import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
 import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";

@@ -6,7 +6,7 @@ import { pathFolders } from "../shared/base/process/environment.ts";
 import { findProgram } from "../shared/base/process/programs.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { launcherIn } from "../shared/setup/install/lasting-copy.ts";
+import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import type { ProcessStart } from "./invocation.ts";
 
 export function isInNpxCache(path: string): boolean {

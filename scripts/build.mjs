@@ -29,8 +29,9 @@ const loadLate = {
 /** All that `hook` or `serve` needs to start goes into a few files. Each takes what no earlier one has. */
 const START_CHUNKS = [
   /cli[\\/](?:hook-event|process-start)\.ts$|bridge[\\/]quiet\.ts$/,
+  /node_modules[\\/]picomatch/,
   /(?:library[\\/](?:catalog|entry-policy)|cli[\\/](?:settings|lifetime))\.ts$/,
-  /cli[\\/]hook\.ts$/,
+  /cli[\\/](?:hook|typed-form)\.ts$/,
   /cli[\\/]command-line\.ts$/,
   /briefing[\\/]briefing\.ts$/,
   /cli[\\/]serve\.ts$/,

@@ -19,7 +19,7 @@ import type { PageCall } from "./page/page-tool.ts";
 
 export const saveEntryTool = defineTool({
   name: "save_entry",
-  description: "Save a Markdown file to the library, if the user approves. With no content, read it.",
+  description: "Save a Markdown file to the library, with approval. No content: read it.",
   needs: "libraryWrites",
   input: z.object({
     kind: z.enum(KINDS),

@@ -169,6 +169,11 @@ async function atStart(bridged: BridgeContext, point: HookPoint): Promise<Verdic
   if (event.trigger === "clear" || (event.trigger === "compact" && !notes.facts.hasCompacted)) forgetBriefings(bridged);
 
   const context = paragraphs(...addedText(await fireHooks(gate, point, inputOf(event))));
+  if (point === "session_start" && bridged.host.bridge.defersStartContext) {
+    notes.add("waiting", context ? [context] : []);
+    notes.set({ briefingDue: "now" });
+    return {};
+  }
   return { context: (event.hasParentContext ? context : await withStartBriefing(bridged, context)) || undefined };
 }
 

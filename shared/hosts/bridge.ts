@@ -64,6 +64,8 @@ export type Ability = "ask" | "rewrite a prompt" | "replace a result" | "add con
 
 /** How Kitbag joins a host's own hook system. */
 export interface Bridge {
+  /** Context from SessionStart waits for the first prompt. */
+  defersStartContext?: boolean;
   file(machine: Machine): string;
   /** Relative to the project. */
   projectFile: string;

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+
 import type { JsonObject } from "../base/json.ts";
 import { asObject, asString } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
@@ -119,7 +119,8 @@ function inUsualForm({ sessionId, transcriptPath, customInstructions, ...rest }:
 /** Only the transcript has the answer, and it is written a moment after the event is sent. */
 export async function answerBy(time: unknown, transcript: string | undefined): Promise<string | undefined> {
   const isBehind = (): boolean => (lastAnswer(transcript, (line) => line.timestamp) ?? "") < (asString(time) ?? "");
-  for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; ) await sleep(20);
+  for (const end = Date.now() + TRANSCRIPT_MS; transcript && isBehind() && Date.now() < end; )
+    await new Promise((resolve) => setTimeout(resolve, 20));
   return lastAnswer(transcript, ({ type, data }) => type === "assistant.message" && asObject(data).content);
 }
 

@@ -79,6 +79,8 @@ const bridge: Bridge = {
   tools: TOOLS,
   // Its own "ask" waits for ever when there is no terminal.
   can: ["replace a result"],
+  // With `-p`, it puts that context before the typed text, and then no longer sees a slash command there.
+  defersStartContext: true,
   read(payload) {
     const isCut = asList(asObject(payload.llm_response).candidates).some(
       (one) => asObject(one).finishReason === "MAX_TOKENS",

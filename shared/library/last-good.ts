@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { messageOf } from "../base/errors.ts";
 import { readIfPresent } from "../base/files/read.ts";
+import { writeAtomically } from "../base/files/write.ts";
 import type { JsonObject } from "../base/json.ts";
 import { asObject, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
@@ -26,7 +27,7 @@ export async function keepLastGood(kitbagHome: string, path: string, said: JsonO
   const value = Object.fromEntries(Object.entries(said).filter(([key]) => !NOT_KEPT.includes(key)));
   const text = JSON.stringify({ version: 1, path, value });
   if (text === storedText(kitbagHome, path)) return;
-  const { writeAtomically } = await import("../base/files/write.ts");
+
   await writeAtomically(fileFor(kitbagHome, path), text, 0o600).catch((error) => log.debug(messageOf(error)));
 }
 

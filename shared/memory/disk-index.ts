@@ -35,11 +35,13 @@ export function indexedMemories(kitbagHome: string | undefined, folders: MemoryF
   );
   const rows = parts.flatMap((part) => part.rows);
   const postingsOf = memoiseBy((term: string): Postings => {
-    const [pairs, mark] = [[] as number[], ` ${term}:`];
+    const [pairs, mark] = [[] as number[], `${term}:`];
     let slot = 0;
     for (const { bytes, rows: own } of parts) {
       let [at, end] = [0, own[0]?.line.length ?? 0];
       for (let found = bytes.indexOf(mark); found !== -1; found = bytes.indexOf(mark, found + 1)) {
+        // Spaces are so common that a search which starts with one is slow.
+        if (bytes[found - 1] !== 32) continue;
         while (found >= end) end += own[++at]?.line.length ?? bytes.length;
         const digits = found + Buffer.byteLength(mark);
         pairs.push(slot + at, Number.parseInt(bytes.toString("latin1", digits, digits + 8), 10));

@@ -8,7 +8,7 @@ import { defineTool } from "./tool.ts";
 
 export const deleteMemoryTool = defineTool({
   name: "delete_memory",
-  description: "Move a memory to the trash.",
+  description: "Trash a memory.",
   needs: "memoryWrites",
   input: z.object({ file: z.string(), scope: z.enum(MEMORY_SCOPES).optional() }),
   output: z.object({ file: z.string(), scope: z.string() }),

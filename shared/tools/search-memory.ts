@@ -15,7 +15,7 @@ const text = z.string();
 
 export const searchMemoryTool = defineTool({
   name: "search_memory",
-  description: "Search memories, or list the newest. Add related words to a query. history: search past conversations.",
+  description: "Search memories, or list the newest. Add related words to a query. history: past conversations.",
   input: z.object({
     query: text.default(""),
     type: z.enum(MEMORY_TYPES).optional(),

@@ -18,7 +18,7 @@ export const spawnAgentTool = defineTool({
   name: "spawn_agent",
 
   description: (_, { listing }) =>
-    `Hand a task to an agent, which cannot see this chat. A team shares messages and tasks.\n${listing().agents.text}`,
+    `Hand a task to an agent, which cannot see this chat. A team shares tasks.\n${listing().agents.text}`,
   needs: "agents",
   input: z.object({
     agent_name: z.string(),

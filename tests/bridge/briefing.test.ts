@@ -21,7 +21,7 @@ async function prepare(files = BRIEFED, { isTrusted = true } = {}) {
 describe("when a conversation starts", () => {
   test.each([
     ["codex", [...AT_START, ...ENTRIES].sort()],
-    ["gemini", AT_START],
+    ["gemini", []],
     ["claude-code", ["CURSOR_RULE", "STANDING_WISH"]],
   ])("%s gets what it neither loads nor shows by itself", async (host, expected) => {
     const { told } = await prepare();
@@ -41,7 +41,9 @@ describe("when a conversation starts", () => {
     const { world, told } = await prepare();
     world.write({ "AGENTS.md": "@CLAUDE.md", "GEMINI.md": "@CLAUDE.md" });
     expect(marksIn(await told(STARTS, "codex"), ["PROJECT_TEXT"])).toEqual(["PROJECT_TEXT"]);
-    expect(marksIn(await told(STARTS, "gemini"), ["PROJECT_TEXT"])).toEqual([]);
+    await told(STARTS, "gemini");
+    const first = await told(hookEvent("BeforeAgent", { prompt: "Hello" }), "gemini");
+    expect(marksIn(first, ["PROJECT_TEXT", "PLAIN_RULE"])).toEqual(["PLAIN_RULE"]);
   });
 
   test("a rule that does not fit is named, never cut, and use_skill reads it", async () => {
@@ -92,10 +94,11 @@ describe("when a conversation starts", () => {
     expect(await told({ ...STARTS, source: "compact" })).toBe(first);
   });
 
-  test("in Gemini CLI a new summary in the transcript counts as compacting", async () => {
+  test("in Gemini CLI it comes with the first prompt, and a new summary in the transcript counts as compacting", async () => {
     const { world, told } = await prepare();
     const prompt = hookEvent("BeforeAgent", { prompt: "Hello", transcript_path: world.path("t.jsonl") });
     await told(STARTS, "gemini");
+    expect(marksIn(await told(prompt, "gemini"))).toEqual(AT_START);
     expect(await told(prompt, "gemini")).toBe("");
     world.write({ "t.jsonl": { content: [{ text: "<state_snapshot>So far</state_snapshot>" }] } });
     expect(marksIn(await told(prompt, "gemini"))).toEqual(AT_START);

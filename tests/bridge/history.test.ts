@@ -39,7 +39,7 @@ async function work(world, session_id, prompt, options = {}) {
 }
 
 const atStart = async (world, more, options) =>
-  contextIn(await send(world, "gemini", starting({ session_id: `new-${Math.random()}`, ...more }), options));
+  contextIn(await send(world, "claude-code", starting({ session_id: `new-${Math.random()}`, ...more }), options));
 function stored(world) {
   const folder = join(world.home, ".kitbag");
   const paths = readdirSync(folder, { recursive: true })

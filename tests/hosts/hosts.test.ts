@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { createWorld } from "../support/setup.ts";
+import { markdown } from "../support/world.ts";
 import { APIS, startModel } from "./model-apis.ts";
 import { PROGRAMS, runHost } from "./programs.ts";
 
@@ -11,7 +12,7 @@ async function install(host) {
   const world = createWorld({
     home: {
       "library/commands/mend.md": "Mend [$ARGUMENTS] with care.",
-      ".kitbag/memory/user_pet.md": "My greyhound is called Pip.",
+      ".kitbag/memory/reference_pet.md": markdown({ type: "reference" }, "My greyhound is called Pip."),
       ...PROGRAMS[host].home,
     },
   });

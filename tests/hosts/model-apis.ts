@@ -71,7 +71,8 @@ export async function startModel(world, eventsOf, calls, mark = "search_memory")
         .split(/"role":"user"/)
         .at(-1),
     );
-    const counts = !isForSummary && (typeof mark === "string" ? body.includes(mark) : mark(body));
+    const isAside = isForSummary || request.url.endsWith(":generateContent");
+    const counts = !isAside && (typeof mark === "string" ? body.includes(mark) : mark(body));
     const call = counts ? calls[requests.push(body) - 1] : undefined;
     if (counts) times.push(Date.now());
     // On its default model, Gemini CLI first asks a small one how hard the task is. It asks for a summary in this way too.

@@ -100,3 +100,10 @@ test.each([
 ])("%j is read as its author meant", (frontmatter, meant) => {
   expect(readDefinition("skill", `\n--- \n${frontmatter}\n---\nBody`, false)).toMatchObject(meant);
 });
+
+test.each([String.raw`"say \"hi\"\nto C:\\new"`, "'it''s'", String.raw`'a\n'`])(
+  "the quick reader unquotes %s as yaml does",
+  (value) => {
+    expect(readFlat(`other: ${value}\n`)).toEqual(parse(`other: ${value}\n`));
+  },
+);

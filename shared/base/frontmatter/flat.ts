@@ -9,7 +9,7 @@ const LETTER = /^[A-Za-z\u00c0-\u1fff\u3040-\ud7ff]/;
 const KEYWORD = /^(?:true|false|null)$/i;
 /** In text that starts with a letter, only these mean anything to YAML. */
 const SYNTAX = /#|:(?!\S)/;
-const QUOTED = /^"([^"\\]*)"$|^'([^']*)'$/;
+const QUOTED = /^"((?:[^"\\]|\\["\\n])*)"$|^'((?:[^']|'')*)'$/;
 
 /**
  * Reads the frontmatter that most files have: one scalar or simple list for each key. It spares start-up the YAML
@@ -56,5 +56,8 @@ function fieldValue(key: string, raw: string): unknown {
 function scalar(raw: string): string | undefined {
   if (LETTER.test(raw) && !KEYWORD.test(raw) && !SYNTAX.test(raw)) return raw;
   const quoted = QUOTED.exec(raw);
-  return quoted?.[1] ?? quoted?.[2];
+  return (
+    quoted?.[1]?.replace(/\\(.)/g, (_, escaped) => (escaped === "n" ? "\n" : escaped)) ??
+    quoted?.[2]?.replaceAll("''", "'")
+  );
 }

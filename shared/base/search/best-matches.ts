@@ -1,3 +1,4 @@
+import { memoise } from "../memoise.ts";
 import type { TermCounts } from "./search-index.ts";
 import { rankByTerms } from "./search-index.ts";
 import { counterOf, distinctTerms } from "./terms.ts";
@@ -45,13 +46,17 @@ export interface ItemWords {
   keywords?: string[];
 }
 
+const counterFor = memoise(counterOf);
+
 /** The prompt's terms that the item has, if they are enough. One word in passing is not. */
 export function evidenceFor(
   { title, body, keywords = [] }: ItemWords,
   wanted: Set<string>,
   counts: Pick<TermCounts<unknown>, "size" | "postingsOf">,
 ): string[] | undefined {
-  const [inTitle, inBody, inKeywords] = [distinctTerms(title), distinctTerms(body), distinctTerms(keywords)];
+  const countIn = counterFor(wanted);
+  const termsIn = (texts: string[]): Set<string> => new Set(countIn(texts.join(" ")).keys());
+  const [inTitle, inBody, inKeywords] = [termsIn(title), termsIn(body), termsIn(keywords)];
   // 1 for a word that few items have, and next to 0 for one that all have.
   const weightOf = (term: string): number =>
     Math.min(

@@ -65,9 +65,13 @@ export function counterOf(wanted: Set<string>): (text: string) => Map<string, nu
       while (/[a-z0-9]/i.test(text.charAt(start - 1))) start--;
       return text.slice(start, index + rest.length);
     });
+  // The segmenter is slow to load, and is needed only if a term in such a script is wanted.
+  const isUnspacedWanted = [...wanted].some((term) => NOT_ASCII.test(term));
+  const normalise = (text: string): string =>
+    isUnspacedWanted ? text.normalize("NFKC") : text.normalize("NFKC").split(UNSPACED).join(" ");
   return (text) => {
     const counts = new Map<string, number>();
-    const normal = NOT_ASCII.test(text) ? text.normalize("NFKC") : text;
+    const normal = NOT_ASCII.test(text) ? normalise(text) : text;
     const hasOtherLetters = NOT_ASCII.test(normal) && /(?![a-zA-Z0-9])[\p{L}\p{N}\p{M}]/u.test(normal);
     forEachTerm(hasOtherLetters ? normal : likelyWords(normal).join(" "), (term) => {
       if (wanted.has(term)) counts.set(term, (counts.get(term) ?? 0) + 1);

@@ -30,10 +30,6 @@ const COPIES_KEPT = 4;
 /** One of these changes whenever the installed program does. */
 const STAMPED = [".", "chunks", "kitbag.js"];
 
-export function launcherIn(kitbagHome: string): string {
-  return join(kitbagHome, "program", "kitbag.js");
-}
-
 /**
  * Copies the built program in the folder `origin` beside the launcher, points the launcher at it, and resolves to the
  * copy's name. The launchers of earlier releases call this after an upgrade, so its name and arguments must stay.

@@ -3,7 +3,7 @@ import { realPath } from "../../base/files/paths.ts";
 import { isSamePath } from "../../base/files/spelling.ts";
 import type { ProgramConfig, ServerConfig } from "../../mcp/server-config.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { launcherIn } from "./lasting-copy.ts";
+import { launcherIn } from "./launcher-path.ts";
 
 /** Flags with one value that give a project's files no rights, and move nothing of the user's. */
 const HARMLESS_FLAGS = /^--(?:host|project|model|max-tokens|budget|max-depth|page-size)$/;
