@@ -7,7 +7,7 @@ export default defineConfig(({ mode }) => ({
     ...(mode === "test"
       ? {
           include: ["tests/**/*.test.ts"],
-          exclude: ["tests/editors", "tests/hosts", "tests/models", "tests/packaging"],
+          exclude: ["tests/browser", "tests/editors", "tests/hosts", "tests/models", "tests/packaging"],
         }
       : { include: [`tests/${mode}/*.test.ts`] }),
     globalSetup: "tests/support/fresh-build.ts",

@@ -56,10 +56,15 @@ const ACTIONS: Record<string, Action> = {
     else print(`${memory.path}\n\n${memory.text.trimEnd()}`);
   },
 
-  async save(store, args, { json, scope, description, replace, type: chosen = "user", keywords: listed }) {
+  async save(store, args, { json, scope, description, replace, type: chosen, keywords: listed }) {
     const [first = ""] = args;
-    const isSentence = args.length === 1 && !MEMORY_TYPES.some((known) => known === first);
-    const [written, name, ...words] = isSentence ? [chosen, oneLine(first, 60), first] : args;
+    const hasType = MEMORY_TYPES.some((known) => known === first);
+    const isSentence = args.length === 1 && !hasType;
+    const [written, name, ...words] = isSentence
+      ? [chosen ?? "user", oneLine(first, 60), first]
+      : chosen && !hasType
+        ? [chosen, ...args]
+        : args;
     const type = MEMORY_TYPES.find((known) => known === written);
     if (!type || name === undefined) {
       const cause = type

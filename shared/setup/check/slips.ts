@@ -21,6 +21,7 @@ const ONLY_FOR_AGENTS: OwnKey[] = [
   "memory",
   "background",
   "isolation",
+  "runner",
   "initialPrompt",
 ];
 const NOT_FOR_AGENTS: OwnKey[] = ["argumentHint", "arguments", "aliases", "userInvocable", "context", "paths"];
