@@ -14,7 +14,7 @@ export function isInNpxCache(path: string): boolean {
 }
 
 /** How a person starts this Kitbag from their own shell, in any folder. */
-export function typedForm(
+function typedForm(
   { script, env, kitbagHome }: Pick<Settings, "script" | "env" | "kitbagHome">,
   subcommand = "",
 ): string {

@@ -33,3 +33,8 @@ export function formatSize(bytes: number): string {
   if (bytes >= MIB) return `${Number((bytes / MIB).toFixed(1))} MiB`;
   return bytes >= KIB ? `${Math.round(bytes / KIB)} KiB` : `${bytes} bytes`;
 }
+
+/** Output tokens for one request to a model that does not think. */
+export const DEFAULT_MAX_TOKENS = 16_384;
+/** The default budget of an answer, as a multiple of the limit for one request. */
+export const BUDGET_FACTOR = 6;

@@ -1,7 +1,6 @@
+import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../base/limits.ts";
 import { newText, openFence } from "./join.ts";
 
-export const DEFAULT_MAX_TOKENS = 16_384;
-export const BUDGET_FACTOR = 6;
 export const MOST_CONTINUATIONS = 5;
 const BUDGET_SHARE = 0.9;
 const LITTLE_TOKENS = 500;

@@ -19,7 +19,7 @@ export async function decide(policy: Policy, access: Access): Promise<Decision> 
 }
 
 /** For calls that rules know by name alone: agents, skills and the tools of MCP servers. */
-export function decideNamed(policy: Policy, access: Access): Decision {
+function decideNamed(policy: Policy, access: Access): Decision {
   const what = access.subject ? `${access.tool}(${access.subject.split(" ")[0]})` : access.tool;
   const applies = (rule: Rule): boolean => namesTool(rule, access.tool) && coversSubject(rule, access.subject);
   const names = [access.tool, ...(access.aliases ?? [])];

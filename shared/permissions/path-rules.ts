@@ -68,7 +68,7 @@ export function isSpelledOut({ specifier = "" }: Rule, platform = process.platfo
 }
 
 /** A pattern that is written as Windows writes paths, in the form that rules have everywhere: `C:\x` is `//C/x`. */
-export function withSlashes(specifier: string, platform = process.platform): string {
+function withSlashes(specifier: string, platform = process.platform): string {
   if (platform !== "win32") return specifier;
   // Beside forward slashes, a backslash before a bracket escapes it.
   const slashed = specifier.replace(specifier.includes("/") ? /\\+(?![[\]])/g : /\\+/g, (run, at) =>

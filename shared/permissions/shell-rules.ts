@@ -11,7 +11,7 @@ const WRAPPERS = /^(?:timeout|nice|nohup|env|sudo|doas|xargs|command|builtin|exe
 export const SHELLS = /^(?:(?:ba|da|z|k)?sh|eval|trap|ssh|su)$/;
 const HARMLESS_ASSIGNMENT =
   /^(?:CI|NODE_ENV|LANG|LC_\w+|TZ|NO_COLOR|FORCE_COLOR|DEBUG|RUST_BACKTRACE|RUST_LOG|TERM|PYTHONUNBUFFERED|PYTHONDONTWRITEBYTECODE|GOOS|GOARCH|CGO_ENABLED)=[\w.:*,/-]*$/;
-export const FIND_ACTIONS = /^-(?:exec|execdir|ok|okdir|delete|fprint0?|fprintf|fls)$/;
+const FIND_ACTIONS = /^-(?:exec|execdir|ok|okdir|delete|fprint0?|fprintf|fls)$/;
 
 /** Ways to start a command that change nothing of what it may do, by the words that come before that command. */
 const HARMLESS_START =

@@ -1,4 +1,5 @@
 import { KitbagError } from "../base/errors.ts";
+import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../base/limits.ts";
 import { kitbag } from "../base/own-command.ts";
 import type { ModelSettings, RunnerChoice, Settings } from "./settings.ts";
 import { RUNNER_NAMES } from "./settings.ts";
@@ -43,8 +44,8 @@ export function factsOf(id: string): ModelFacts {
 
 /** Output tokens for one request, and for one answer with its continuations. */
 export function tokenCaps(settings: ModelSettings, id: string): { maxTokens: number; budget: number } {
-  const maxTokens = settings.maxTokens ?? (factsOf(id).thinks ? 64_000 : 16_384);
-  return { maxTokens, budget: settings.budget ?? 6 * maxTokens };
+  const maxTokens = settings.maxTokens ?? (factsOf(id).thinks ? 64_000 : DEFAULT_MAX_TOKENS);
+  return { maxTokens, budget: settings.budget ?? BUDGET_FACTOR * maxTokens };
 }
 
 export const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;

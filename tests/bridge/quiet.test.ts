@@ -128,7 +128,13 @@ test("a quiet event is answered from the list, and a damaged list costs only tim
   expect(await built(world, BEFORE)).toEqual({});
   world.write({ ".claude/settings.json": DENY, "other/CLAUDE.md": "BY_FOLDER", "other/b.txt": "b" });
   expect(refuses(await built(world, BEFORE))).toBe(true);
-  await built(world, AFTER);
+  await sleep(40);
+  await built(world, { ...AFTER, tool_input: { command: "login MY_PASSWORD" } });
+  const kept = quietFiles(world).map((name) => world.read(cacheOf(world), name));
+  expect({ entries: kept.length, hasWord: kept.join().includes("MY_PASSWORD") }).toEqual({
+    entries: 2,
+    hasWord: false,
+  });
   expect(contextIn(await built(world, { ...AFTER, tool_input: { command: "cd other && cat b.txt" } }))).toContain(
     "BY_FOLDER",
   );

@@ -80,10 +80,16 @@ export async function storeEverything(world) {
     world.write({ ".claude/settings.json": { permissions: { deny: ["Bash(shred:*)"] } } });
     for (const event of [PROMPT_EVENT, DENIED_EVENT]) await kitbag(["hook", "codex"], JSON.stringify(event));
   }
+  const hasHistory = /^ +history\b/m.test(help);
+  if (hasHistory) {
+    await kitbag(["history", "on"]);
+    await kitbag(["hook", "codex"], JSON.stringify({ ...PROMPT_EVENT, session_id: "recorded" }));
+    await kitbag(["disable", "recall"]);
+  }
   for (const name of hostsOf(hasBridge)) await kitbag(["install", name]);
   const host = await connectClient(world);
   await host.call("spawn_agent", { agent_name: "Explore", task: "Read the notes" });
-  await host.call("spawn_agent", { agent_name: "planner", task: "Plan a sign" });
+  await host.call("spawn_agent", { agent_name: "planner", task: "Plan a sign", ...(hasHistory && { team: "signs" }) });
 }
 
 /** What differs from one machine to the next, and stands in a fixture as a mark. */
@@ -98,10 +104,10 @@ export function withMarks(world, text) {
 
 /** The text of each file in the world, by its path. */
 export function packFiles(world) {
-  // The copy of the program is no stored data, so entries are recorded as starting the build itself.
+  // The cache and the copy of the program are no stored data, so entries are recorded as starting the build itself.
   const marked = (text) => withMarks(world, text.replaceAll(world.launcher, world.script));
   const paths = readdirSync(world.root, { recursive: true }).filter(
-    (path) => statSync(join(world.root, path)).isFile() && !path.includes(".kitbag/program/"),
+    (path) => statSync(join(world.root, path)).isFile() && !/\.kitbag\/(?:program|cache)\//.test(path),
   );
   return Object.fromEntries(
     paths.sort().map((path) => [marked(path), marked(readFileSync(join(world.root, path), "utf8"))]),

@@ -15,6 +15,17 @@ export function startNotingLooks(): Looks {
   return noted;
 }
 
+/** For looks that the later process takes again by itself. */
+export function withoutNotingLooks<Result>(work: () => Result): Result {
+  const paused = noted;
+  noted = undefined;
+  try {
+    return work();
+  } finally {
+    noted = paused;
+  }
+}
+
 /** Call this before the look itself, so that a change in between counts as a change. */
 export function noteLook(look: Look, path: string): void {
   const key = `${look} ${path}`;

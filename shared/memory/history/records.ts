@@ -61,7 +61,7 @@ export function readConversation(folder: string, id: string): ConversationRecord
   return record.asked.length > 0 ? record : undefined;
 }
 
-export function isExpired({ retentionDays }: Settings, { at }: ConversationRecord): boolean {
+function isExpired({ retentionDays }: Settings, { at }: ConversationRecord): boolean {
   return retentionDays > 0 && Date.now() - at > retentionDays * DAY_MS;
 }
 
