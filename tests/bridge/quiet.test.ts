@@ -77,39 +77,36 @@ async function keepingNothing(world, event, env) {
   return reply;
 }
 
-test.each([1, 2])(
-  "after random changes every answer is that of a bridge which keeps nothing (seed %i)",
-  async (seed) => {
-    const [world, env] = [await prepare(), {}];
-    let state = seed * 7919;
-    const random = () => {
-      state = (state * 48_271) % 2_147_483_647;
-      return state;
-    };
-    const shuffled = changesIn(world, env)
-      .map((change) => [random(), change])
-      .sort(([a], [b]) => a - b);
-    const seen = new Set();
-    const compare = async (events) => {
-      // What was written a moment ago is never kept.
-      await sleep(40);
-      for (const event of events) {
-        const reply = await built(world, event, env);
-        expect(reply).toEqual(await keepingNothing(world, event, env));
-        seen.add(JSON.stringify(reply));
-      }
-    };
-    await compare([BEFORE, PROMPT]);
-    for (const [at, change] of shuffled.slice(0, 7)) {
-      await compare([BEFORE, AFTER]);
-      await change(true);
-      await compare(at % 2 ? [BEFORE, AFTER] : [AFTER, PROMPT, BEFORE]);
-      await change(false);
+test("after changes in a seeded random order, every answer is that of a bridge which keeps nothing", async () => {
+  const [world, env] = [await prepare(), {}];
+  let state = 7919;
+  const random = () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state;
+  };
+  const shuffled = changesIn(world, env)
+    .map((change) => [random(), change])
+    .sort(([a], [b]) => a - b);
+  const seen = new Set();
+  const compare = async (events) => {
+    // What was written a moment ago is never kept.
+    await sleep(40);
+    for (const event of events) {
+      const reply = await built(world, event, env);
+      expect(reply).toEqual(await keepingNothing(world, event, env));
+      seen.add(JSON.stringify(reply));
     }
-    expect(quietFiles(world).length).toBeGreaterThan(1);
-    expect(seen.size).toBeGreaterThan(3);
-  },
-);
+  };
+  await compare([BEFORE, PROMPT]);
+  for (const [at, change] of shuffled) {
+    await compare([BEFORE, AFTER]);
+    await change(true);
+    await compare(at % 2 ? [BEFORE, AFTER] : [AFTER, PROMPT, BEFORE]);
+    await change(false);
+  }
+  expect(quietFiles(world).length).toBeGreaterThan(1);
+  expect(seen.size).toBeGreaterThan(3);
+});
 
 test("a quiet event is answered from the list, and a damaged list costs only time", async () => {
   const world = await prepare();

@@ -96,13 +96,22 @@ async function lookAtPage(world) {
   const { page } = await openUi(browser, world);
   for (const [view, expected] of Object.entries({
     Library: /pdf/,
-    Memory: /^(?=.*THE_THIRTIETH).*CART_PAGE/s,
-    Agents: /Test the coupon/,
+    Memory: /THE_THIRTIETH/,
+    Agents: /Test it/,
     Hooks: /NO_DEPLOYS/,
   })) {
     await page.getByRole("tab", { name: view }).click();
     await expect.poll(() => page.locator("body").innerText(), { message: view }).toMatch(expected);
   }
+  await page.getByRole("tab", { name: "Agents" }).click();
+  await page
+    .getByRole("button", { name: /Test it/ })
+    .first()
+    .click();
+  await page.getByText("Test the coupon").first().waitFor();
+  await page.getByRole("tab", { name: "Memory" }).click();
+  await page.getByRole("button", { name: "History", exact: true }).click();
+  await page.getByText("CART_PAGE").first().waitFor();
 }
 
 test("from an empty home", async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { save, search, withMemories } from "../support/memories.ts";
-import { connect } from "../support/setup.ts";
+import { save, search } from "../support/memories.ts";
+import { connect, withMemories } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 describe("search", () => {

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { ERAS } from "../support/host.ts";
-import { filesIn, indexOf, projectFolder, save, search, userFolder, withMemories } from "../support/memories.ts";
-import { connect, connectHost, createWorld } from "../support/setup.ts";
+import { filesIn, indexOf, projectFolder, save, search, userFolder } from "../support/memories.ts";
+import { connect, connectHost, createWorld, withMemories } from "../support/setup.ts";
 import { markdown } from "../support/world.ts";
 
 describe("the store", () => {

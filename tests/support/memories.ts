@@ -1,6 +1,5 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { connect } from "./setup.ts";
 
 export const userFolder = (world) => join(world.home, ".kitbag/memory");
 export const projectFolder = (world, root = world.project) =>
@@ -11,7 +10,3 @@ export const save = (host, name, content, more = {}) =>
   host.call("save_memory", { name, type: "user", content, ...more });
 export const search = async (host, query, more = {}) =>
   (await host.call("search_memory", { query, ...more })).data.memories;
-export const withMemories = (memories) => {
-  const files = Object.entries(memories).map(([name, text]) => [`.kitbag/memory/${name}.md`, text]);
-  return connect({ home: Object.fromEntries(files) });
-};

@@ -64,3 +64,8 @@ export async function connectWithModel(script, options = {}) {
 export function settingsHook(event, command, { matcher, ...handler } = {}) {
   return { hooks: { [event]: [{ matcher, hooks: [{ type: "command", command, ...handler }] }] } };
 }
+
+export const withMemories = (memories) => {
+  const files = Object.entries(memories).map(([name, text]) => [`.kitbag/memory/${name}.md`, text]);
+  return connect({ home: Object.fromEntries(files) });
+};
