@@ -7,8 +7,10 @@ export const PROMPT =
   "The build fails on the release branch when the cache is cold. Can you find out which option of the compiler handles that, and fix the config?";
 
 /** The documentation of the installed packages, in pieces of 1 KB. The lock file keeps it the same. */
-const PIECES = readdirSync(join(ROOT, "node_modules"), { recursive: true })
-  .filter((path) => /\.md$/.test(path) && !/^\.cache|licen[cs]e/i.test(path))
+const PIECES = readdirSync(join(ROOT, "node_modules"))
+  .filter((name) => !name.startsWith("."))
+  .flatMap((name) => readdirSync(join(ROOT, "node_modules", name), { recursive: true }).map((path) => join(name, path)))
+  .filter((path) => /\.md$/.test(path) && !/licen[cs]e/i.test(path))
   .sort()
   .flatMap(
     (path) =>

@@ -76,8 +76,8 @@ test("the page fits the chat's width, and hands it a command", async () => {
   await editor.call("show_kitbag", {});
   const app = await editor.appShowing("Library");
   expect(await app.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
-  await app.getByText("Library", { exact: true }).first().click();
-  await app.getByText("Takes no arguments").click();
+  await app.getByRole("tab", { name: "Library" }).click();
+  await app.getByRole("button", { name: /Takes no arguments/ }).click();
   await app.getByText("Send to the chat").click();
   await expect.poll(() => editor.typed()).toBe("STATUS now.");
 });

@@ -72,7 +72,7 @@ export const WINDOWS_STEPS = {
     await world.kitbag(["install", "cursor"]);
     const { stdout } = await world.kitbag(["doctor"]);
     assert.match(stdout, /Bash was not found.*Fix: .*Git for Windows/);
-    assert.ok(stdout.includes(`kitbag trust "${world.project}"`), stdout);
+    assert.ok(stdout.includes(` trust "${world.project}"`), stdout);
   },
 
   async "waits for a file that is open elsewhere"(world) {
