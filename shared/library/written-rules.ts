@@ -30,7 +30,7 @@ export function writtenRules(
   const complain = (item: unknown, cause: string, fix: string): unknown =>
     file.isBroken ||
     report({ severity: "error", code: "bad-rule", path: file.path, line: locate(JSON.stringify(item)), cause, fix });
-  const inPlace = asList(asObject(file.value.permissions)[list]);
+  const inPlace = new Set(asList(asObject(file.value.permissions)[list]));
   const [sound, repaired]: [Rule[], Rule[]] = [[], []];
   for (const item of inPlace) {
     const rule = typeof item === "string" ? parseRule(item, root) : undefined;
@@ -42,7 +42,7 @@ export function writtenRules(
     complain(item, `${JSON.stringify(item)} is not a permission rule.${reading}`, "Write it as Tool or Tool(pattern).");
   }
   for (const item of list === "deny" ? strayDenials(file.text) : []) {
-    if (inPlace.includes(item)) continue;
+    if (inPlace.has(item)) continue;
     repaired.push(...parseRules([item], root), ...meantBy(item, root));
     const cause = `The rule ${item} is under a key that is misspelt, misplaced or repeated. Kitbag still applies it.`;
     complain(item, cause, 'Put it in the one list "deny" inside "permissions".');

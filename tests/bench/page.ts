@@ -10,7 +10,13 @@ export async function benchPage() {
   await inWorld({ project: skills(SIZE) }, async (world) => {
     const browser = await launch(world.home);
     // A locator looks only twice a second once it has waited a while. This looks at every frame.
-    const firstScreen = (frame) => frame.waitForFunction(() => document.querySelectorAll(".row").length === 50);
+    const firstScreen = (frame) =>
+      frame.waitForFunction(() => {
+        [...document.querySelectorAll("[role=tab][aria-selected=false]")]
+          .find((tab) => tab.textContent.includes("Library"))
+          ?.click();
+        return document.querySelectorAll(".row").length === 50;
+      });
     // Each time has a new server and an empty browser cache, and begins once the server has answered.
     const inBrowser = async () => {
       const [ui, page] = await Promise.all([startUi(world), browser.newPage()]);
