@@ -17,11 +17,24 @@ import { problemsOf } from "./library.ts";
 import { pageTool } from "./page-tool.ts";
 import { shownPath } from "./shown-path.ts";
 
+/** Checking more entries would hold up the server for seconds. */
+const MOST_CHECKED = 1000;
+
+function findingsIn(catalog: Catalog): Diagnostic[] {
+  if (catalog.entries.length <= MOST_CHECKED) return checkLibrary(catalog);
+  const cause = `The library has over ${MOST_CHECKED} entries, so this page lists only the problems in loading them.`;
+  const path = catalog.settings.project ?? catalog.settings.claudeHome;
+  return [
+    { severity: "warning", code: "not-checked", path, line: 1, cause, fix: `For the rest, run: ${kitbag("check")}` },
+    ...catalog.diagnostics,
+  ];
+}
+
 /** The page asks every few seconds, and checking a large library takes longer than that should. */
 const problemsIn = memoise((catalog: Catalog): Diagnostic[] => {
   const downloads = new Set(catalog.entries.flatMap(({ source }) => source.downloadRoot ?? source.plugin?.root ?? []));
   const isOwn = ({ path }: Diagnostic): boolean => ![...downloads].some((root) => isInside(root, path));
-  const all = checkLibrary(catalog).filter(({ isAdvice, code }) => !isAdvice && code !== "untrusted");
+  const all = findingsIn(catalog).filter(({ isAdvice, code }) => !isAdvice && code !== "untrusted");
   return [
     ...all.filter(({ severity }) => severity === "error"),
     ...all.filter((one) => one.severity === "warning" && isOwn(one)),

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { SHOWS_APPS, startUi } from "../support/browser.ts";
 import { call } from "../support/fake-model.ts";
 import { ERAS } from "../support/host.ts";
-import { connect, connectWithModel, createWorld } from "../support/setup.ts";
+import { connect, connectHost, connectWithModel, createWorld } from "../support/setup.ts";
 
 test.each(ERAS)("a %s client has the page only if it declares the extension", async (era) => {
   const [plain, shower] = await Promise.all([connect({ era }), connect({ era, capabilities: SHOWS_APPS })]);
@@ -81,4 +81,10 @@ test("kitbag ui opens its address in the person's browser, and says when it cann
   await expect.poll(() => world.read(world.home, "opened")).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\?token=.*\n$/);
   await expect.poll(() => opens.stdout).toBe(world.read(world.home, "opened"));
   await expect.poll(() => fails.stderr).toContain("open the address yourself");
+});
+
+test("the overview of a very large library says that it has not been checked in full", async () => {
+  const project = Object.fromEntries(Array.from({ length: 1001 }, (_, at) => [`commands/c${at}.md`, "Do it"]));
+  const host = await connectHost(createWorld({ project }), { capabilities: SHOWS_APPS });
+  expect(JSON.stringify(await host.call("page_overview"))).toContain("lists only the problems in loading them");
 });
