@@ -90,7 +90,12 @@ test("an approval shows the exact command, in the form alone", async () => {
   const inFrames = editor.page
     .frames()
     .slice(1)
-    .map((frame) => frame.getByRole("button", { name: "Allow once" }).count());
+    .map((frame) =>
+      frame
+        .getByRole("button", { name: "Allow once" })
+        .count()
+        .catch((error) => !/detached/.test(error.message)),
+    );
   expect((await Promise.all(inFrames)).filter(Boolean)).toEqual([]);
 });
 
