@@ -2,6 +2,7 @@
 
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { codeOf } from "../errors.ts";
 import { BUILD } from "../version.ts";
 
 export function cacheFolder(kitbagHome: string): string {
@@ -63,6 +64,6 @@ export function lastingStamp(path: string): string | undefined {
       ? undefined
       : `${stats.ino}-${stats.size}-${stats.mtimeMs}-${stats.ctimeMs}`;
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ENOTDIR" ? "none" : undefined;
+    return codeOf(error) === "ENOTDIR" ? "none" : undefined;
   }
 }

@@ -1,5 +1,7 @@
 // Notes every look that a process takes at the disk, so that a later process can tell whether it would see the same.
+
 import { lstatSync, realpathSync, statSync } from "node:fs";
+import { codeOf } from "../errors.ts";
 import { lastingStamp } from "./cache.ts";
 
 /** What a path is and what a file holds, the names in a folder, or where links lead. */
@@ -47,6 +49,6 @@ export function lookAgain(key: string): string | undefined {
         : lastingStamp(path);
     return stamp && `${own.isSymbolicLink()} ${stamp}`;
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ENOTDIR" ? "none" : undefined;
+    return codeOf(error) === "ENOTDIR" ? "none" : undefined;
   }
 }

@@ -14,6 +14,20 @@ export const isProseKey = keySet("description when-to-use trigger argument-hint 
 /** Keys that hold a name, so that `007` and `1.10` stay as typed. */
 export const isNameKey = keySet("name model agent");
 
+/** The keys that mean something only in an agent's file. */
+export const AGENT_KEYS = [
+  "tools",
+  "maxTurns",
+  "permissionMode",
+  "skills",
+  "mcpServers",
+  "memory",
+  "background",
+  "isolation",
+  "runner",
+  "initialPrompt",
+] as const;
+
 /** The keys that Kitbag reads, as its code spells them. */
 export const OWN_KEYS = [
   "name",
@@ -37,16 +51,7 @@ export const OWN_KEYS = [
   "hooks",
   "paths",
   "prompt",
-  "tools",
-  "maxTurns",
-  "permissionMode",
-  "skills",
-  "mcpServers",
-  "memory",
-  "background",
-  "isolation",
-  "runner",
-  "initialPrompt",
+  ...AGENT_KEYS,
   "type",
   "metadata",
 ] as const;

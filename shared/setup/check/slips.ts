@@ -5,25 +5,14 @@ import { savedFiles } from "../../base/files/journal.ts";
 import { realPath, statOf } from "../../base/files/paths.ts";
 import { isSamePath } from "../../base/files/spelling.ts";
 import type { OwnKey } from "../../base/frontmatter/keys.ts";
-import { normaliseKey, OWN_KEYS, ownKeyFor } from "../../base/frontmatter/keys.ts";
+import { AGENT_KEYS, normaliseKey, OWN_KEYS, ownKeyFor } from "../../base/frontmatter/keys.ts";
 import { isSlipOf } from "../../base/text/near-names.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
 import type { Entry } from "../../library/entry.ts";
 import { isInvocable } from "../../library/entry.ts";
 import { atKey, warning } from "./findings.ts";
 
-const ONLY_FOR_AGENTS: OwnKey[] = [
-  "tools",
-  "maxTurns",
-  "permissionMode",
-  "skills",
-  "mcpServers",
-  "memory",
-  "background",
-  "isolation",
-  "runner",
-  "initialPrompt",
-];
+const ONLY_FOR_AGENTS: readonly OwnKey[] = AGENT_KEYS;
 const NOT_FOR_AGENTS: OwnKey[] = ["argumentHint", "arguments", "aliases", "userInvocable", "context", "paths"];
 /** Other tools read these, and they are close to one of Kitbag's. */
 const OTHER_KEYS = /^(?:mode|models|types?|agents|triggers|date|skill|prompts|contexts|title|tags|alias)$/i;
