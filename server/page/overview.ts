@@ -6,6 +6,7 @@ import { isBridged } from "../../shared/hosts/bridge.ts";
 import { HOSTS, installedHosts } from "../../shared/hosts/hosts.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Diagnostic } from "../../shared/library/diagnostic.ts";
+import { aboutFile } from "../../shared/library/diagnostic.ts";
 import { countKinds } from "../../shared/library/entry.ts";
 import type { Overview } from "../../shared/mcp/page-views.ts";
 import { checkLibrary } from "../../shared/setup/check/check.ts";
@@ -25,7 +26,7 @@ function findingsIn(catalog: Catalog): Diagnostic[] {
   const cause = `The library has over ${MOST_CHECKED} entries, so this page lists only the problems in loading them.`;
   const path = catalog.settings.project ?? catalog.settings.claudeHome;
   return [
-    { severity: "warning", code: "not-checked", path, line: 1, cause, fix: `For the rest, run: ${kitbag("check")}` },
+    aboutFile("warning", "not-checked", path, cause, `For the rest, run: ${kitbag("check")}`),
     ...catalog.diagnostics,
   ];
 }

@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { parse } from "jsonc-parser";
 import { decodeText } from "../base/files/decode.ts";
 import { statOf } from "../base/files/paths.ts";
 import { readBytes } from "../base/files/read.ts";
 import type { JsonObject } from "../base/json.ts";
 import { asList, asObject, asStrings } from "../base/json.ts";
+import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Environment, Machine } from "../base/process/environment.ts";
 import type { HookEvent } from "../pipeline/events.ts";
@@ -108,7 +108,7 @@ export function registeredIn(path: string): BridgeLine | undefined {
     const text = statOf(path) ? (decodeText(readBytes(path, LIMITS.settingsFile).bytes) ?? "") : "";
     if (!path.endsWith(".json"))
       return bridgeLineOf(asStrings(JSON.parse(/^const \[program, \.\.\.args\] = (.*);$/m.exec(text)?.[1] ?? "")));
-    const groups = Object.values(asObject(asObject(parse(text)).hooks))
+    const groups = Object.values(asObject(asObject(parseJsonc(text).value).hooks))
       .flatMap(asList)
       .map(asObject);
     const commands = groups

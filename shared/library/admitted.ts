@@ -5,6 +5,7 @@ import type { Settings } from "../settings/settings.ts";
 import { projectRoot, workingFolder } from "../settings/settings.ts";
 import type { Config } from "./config.ts";
 import type { Report } from "./diagnostic.ts";
+import { aboutFile } from "./diagnostic.ts";
 import type { Entry } from "./entry.ts";
 import { restricted } from "./restrictions.ts";
 
@@ -21,14 +22,7 @@ export function admitted(entries: Entry[], config: Config, settings: Settings, r
       (borrows && hiding.find((one) => borrows.some((other) => catchesPath(one, other, places))));
     if (!rule) return restricted(entry, config.restrictions);
     const cause = `It would serve ${borrows?.join(" or ") ?? real}, which the rule ${rule.text} hides.`;
-    report({
-      severity: "error",
-      code: "denied-file",
-      path,
-      line: 1,
-      cause,
-      fix: "Copy the text that you mean to serve.",
-    });
+    report(aboutFile("error", "denied-file", path, cause, "Copy the text that you mean to serve."));
     return [];
   });
 }

@@ -9,6 +9,7 @@ import { isSlipOf } from "../base/text/near-names.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import type { Rule } from "../permissions/rule.ts";
 import type { Report } from "./diagnostic.ts";
+import { aboutFile } from "./diagnostic.ts";
 import type { Plugin, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { Restrictions } from "./restrictions.ts";
@@ -179,14 +180,7 @@ function sourceOfHooks(source: Source, file: JsonFile | undefined): Source {
 function reportSlips({ path, text, value, lastGood }: JsonFile, report: Report): void {
   if (text.trim() === "") {
     const cause = `The file is empty.${lastGood ? " What it said before still holds." : ""}`;
-    report({
-      severity: "warning",
-      code: "empty-settings",
-      path,
-      line: 1,
-      cause,
-      fix: "If it is meant to say nothing, write {} in it.",
-    });
+    report(aboutFile("warning", "empty-settings", path, cause, "If it is meant to say nothing, write {} in it."));
   }
   for (const key of Object.keys(value)) {
     const meant = ["permissions", "hooks", "sandbox"].find((known) => key !== known && isSlipOf(key, known, 1));

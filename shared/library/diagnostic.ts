@@ -16,8 +16,19 @@ export interface Diagnostic {
 
 export type Report = (diagnostic: Diagnostic) => void;
 
+/** A diagnostic about a whole file or folder. */
+export function aboutFile(
+  severity: Diagnostic["severity"],
+  code: string,
+  path: string,
+  cause: string,
+  fix: string,
+): Diagnostic {
+  return { severity, code, path, line: 1, cause, fix };
+}
+
 export function unreadable(path: string, { reason, fix }: FileError): Diagnostic {
-  return { severity: "error", code: "unreadable", path, line: 1, cause: reason, fix };
+  return aboutFile("error", "unreadable", path, reason, fix);
 }
 
 export function formatDiagnostic({ path, line, cause, fix }: Diagnostic, project?: string): string {

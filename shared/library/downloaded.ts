@@ -6,6 +6,7 @@ import { asObject, asStrings } from "../base/json.ts";
 import { kitbag } from "../base/own-command.ts";
 import type { Settings } from "../settings/settings.ts";
 import { foldersSharingTrust } from "../settings/trust.ts";
+import { aboutFile } from "./diagnostic.ts";
 import type { Layout } from "./layout.ts";
 import type { Locked, Shelf } from "./locks.ts";
 import { consentFile, librariesIn, placesOf, projectShelf, userShelf, versionOf } from "./locks.ts";
@@ -30,7 +31,7 @@ export function downloadedLayouts(
     const lock = reader.json(shelf.lockFile);
     const libraries = lock && librariesIn(lock.lastGood ?? lock.value);
     const report = (code: string, cause: string, fix: string): Layout[] =>
-      reader.report({ severity: "error", code, path: shelf.lockFile, line: 1, cause, fix }) ?? [];
+      reader.report(aboutFile("error", code, shelf.lockFile, cause, fix)) ?? [];
     if (!libraries || (lock.isBroken && !lock.lastGood)) return [];
     if (typeof libraries === "string") return report("bad-lock", libraries, "Mend the file, or update Kitbag.");
     // A worktree has the consent that was given in its main checkout.

@@ -5,7 +5,7 @@ import { withoutHidden } from "../base/text/hidden.ts";
 import type { FileText } from "../base/watch/file-text.ts";
 import type { FileKind } from "../hosts/dialects/dialect.ts";
 import { readDefinition, readTranslation } from "./definition.ts";
-import { unreadable } from "./diagnostic.ts";
+import { aboutFile, unreadable } from "./diagnostic.ts";
 import type { Definition, Entry, Kind, Placement, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { promptName } from "./namespace.ts";
@@ -70,7 +70,7 @@ function readEntry(layout: Layout, found: Found): Entry | undefined {
   if (content.error) return void report(unreadable(file.path, content.error));
   if (content.isGarbled) {
     const cause = "The file is in a code page other than Windows-1252, so some of its letters are served wrongly.";
-    report({ severity: "error", code: "encoding", path: file.path, line: 1, cause, fix: "Save it as UTF-8." });
+    report(aboutFile("error", "encoding", file.path, cause, "Save it as UTF-8."));
   }
   const definition = found.dialect ? translationOf(found, content, source) : definitionOf(found, content, source);
   if (!definition) return undefined;

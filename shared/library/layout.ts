@@ -28,6 +28,15 @@ export interface Layout {
   onlySkills?: string[];
 }
 
+/** Where a folder that is laid out like `.claude` keeps each kind. */
+export const FOLDER_OF_KIND: Record<Kind, string> = {
+  command: "commands",
+  skill: "skills",
+  agent: "agents",
+  rule: "rules",
+  style: "output-styles",
+};
+
 /** A folder laid out like `.claude`. */
 export function claudeLayout(reader: SourceReader, folder: string): Layout {
   return {

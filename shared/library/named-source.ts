@@ -1,5 +1,6 @@
 import { basename, join } from "node:path";
 import type { Place } from "../base/watch/places.ts";
+import { aboutFile } from "./diagnostic.ts";
 import { KINDS } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { claudeLayout, otherSkillFolders } from "./layout.ts";
@@ -29,8 +30,9 @@ export interface Reading {
 export function namedSourceLayouts(reader: SourceReader, root: string, reading: Reading): Layout[] {
   const folder = reader.find(root);
   if (folder?.kind !== "folder") {
-    const [cause, fix] = ["The source folder is gone.", "Put it back, and it loads again."];
-    return reader.report({ severity: "error", code: "source-missing", path: root, line: 1, cause, fix }) ?? [];
+    const fix = "Put it back, and it loads again.";
+    reader.report(aboutFile("error", "source-missing", root, "The source folder is gone.", fix));
+    return [];
   }
   const { published, hidden } = layoutsIn(reader, folder, reading, []);
   const isFound = published.some(({ guest, prefix }) => !guest || prefix);

@@ -12,6 +12,7 @@ import { parseToml } from "../hosts/dialects/translating.ts";
 import { matchesWildcards } from "../permissions/rule.ts";
 import type { Settings } from "../settings/settings.ts";
 import { workingFolder } from "../settings/settings.ts";
+import { aboutFile } from "./diagnostic.ts";
 import type { Kind } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import type { SourceReader } from "./source-reader.ts";
@@ -244,14 +245,7 @@ function namedFile(reader: SourceReader, config: Place, written: string): Place 
   const file = reader.find(resolve(dirname(config.path), expandHome(written, reader.home ?? "~")));
   if (file?.kind === "file") return file;
   const cause = `It names the file ${written}, which is not there.`;
-  return void reader.report({
-    severity: "error",
-    code: "missing-file",
-    path: config.path,
-    line: 1,
-    cause,
-    fix: "Add the file, or mend the path.",
-  });
+  return void reader.report(aboutFile("error", "missing-file", config.path, cause, "Add the file, or mend the path."));
 }
 
 /** Puts the text of each file in place of OpenCode's `{file:PATH}`, and returns the real paths. */

@@ -3,6 +3,7 @@ import { isInside, realPath } from "../base/files/paths.ts";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../base/json.ts";
 import { lineLocator } from "../base/text/lines.ts";
 import type { Settings } from "../settings/settings.ts";
+import { aboutFile } from "./diagnostic.ts";
 import type { Plugin } from "./entry.ts";
 import { claudeLayout, type Layout } from "./layout.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
@@ -54,14 +55,7 @@ export function pluginLayout(
     const inside = written.filter((path) => {
       if (isInside(reader.source.root, realPath(path))) return true;
       const cause = `The ${key} path ${path} leads out of the plugin.`;
-      reader.report({
-        severity: "error",
-        code: "plugin-path",
-        path: manifestPath,
-        line: 1,
-        cause,
-        fix: "Keep it inside.",
-      });
+      reader.report(aboutFile("error", "plugin-path", manifestPath, cause, "Keep it inside."));
       return false;
     });
     return written.length > 0 ? inside : undefined;
@@ -150,8 +144,8 @@ export function installedLayouts(reader: SourceReader, settings: Settings, chose
     if (!file || !root || chosen.enabled[id] === false) return [];
     const name = id.replace(/(?<=.)@[^@]*$/, "");
     if (reader.find(root)) return [pluginLayout(reader, root, chosen, id.slice(name.length + 1), { name })];
-    const [cause, fix] = [`The plugin ${id} is not at ${root}.`, "Install it again."];
-    reader.report({ severity: "warning", code: "plugin-missing", path: file.path, line: 1, cause, fix });
+    const cause = `The plugin ${id} is not at ${root}.`;
+    reader.report(aboutFile("warning", "plugin-missing", file.path, cause, "Install it again."));
     return [];
   });
 }

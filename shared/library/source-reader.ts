@@ -1,18 +1,17 @@
 import { sep } from "node:path";
-import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { toLineFeeds } from "../base/files/decode.ts";
 import { isInside, statOf } from "../base/files/paths.ts";
 import { toFileError } from "../base/files/read.ts";
-import { asObject, isObject, type JsonObject, parseObject } from "../base/json.ts";
+import { asObject, isObject, type JsonObject } from "../base/json.ts";
+import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
 import { memoise } from "../base/memoise.ts";
 import { kitbag } from "../base/own-command.ts";
-import { lineCounter } from "../base/text/lines.ts";
 import type { DiskView } from "../base/watch/disk-view.ts";
 import type { Place } from "../base/watch/places.ts";
 import { PLUGIN_MARK } from "../base/watch/places.ts";
 import type { Settings } from "../settings/settings.ts";
-import { type Report, unreadable } from "./diagnostic.ts";
+import { aboutFile, type Report, unreadable } from "./diagnostic.ts";
 import type { Source } from "./entry.ts";
 import { readLastGood } from "./last-good.ts";
 
@@ -114,16 +113,14 @@ export class SourceReader {
       return { path, text: "", value: {}, isBroken: true };
     }
     const text = toLineFeeds(content.text);
-    const strict = text.trim() === "" ? {} : parseObject(text);
-    if (strict) return { path, text, value: strict, isBroken: false };
-    const errors: ParseError[] = [];
-    const value = parseLoosely(text, errors);
-    const [first] = errors;
-    const isBroken = first !== undefined || !isObject(value);
+    const { value, fault } = parseJsonc(text.trim() === "" ? "{}" : text);
+    const isBroken = fault !== undefined || !isObject(value);
     if (isBroken) {
-      const cause = `The file is not a valid JSON object${first ? ` (${printParseErrorCode(first.error)})` : ""}.`;
-      const line = lineCounter(text)(first?.offset ?? 0);
-      this.report({ severity: "error", code: "bad-json", path, line, cause, fix: "Mend the JSON at this line." });
+      const cause = `The file is not a valid JSON object${fault ? ` (${fault.cause})` : ""}.`;
+      this.report({
+        ...aboutFile("error", "bad-json", path, cause, "Mend the JSON at this line."),
+        line: fault?.line ?? 1,
+      });
     }
     return { path, text, value: asObject(value), isBroken };
   }
@@ -148,14 +145,7 @@ export class SourceReader {
   }
 
   #skip({ path }: Place, code: string, cause: string, fix: string): Place[] {
-    this.report({
-      severity: code === "broken-link" || code === "too-deep" ? "error" : "warning",
-      code,
-      path,
-      line: 1,
-      cause,
-      fix,
-    });
+    this.report(aboutFile(code === "broken-link" || code === "too-deep" ? "error" : "warning", code, path, cause, fix));
     return [];
   }
 }
@@ -163,13 +153,4 @@ export class SourceReader {
 /** Only a link can lead nowhere, or out of a folder that was admitted. */
 function isLinked({ path, real, kind }: Place): boolean {
   return path !== real || kind === "broken link";
-}
-
-function parseLoosely(text: string, errors: ParseError[]): unknown {
-  try {
-    return parse(text, errors, { allowTrailingComma: true });
-  } catch {
-    // The parser recurses, so endless nesting overflows the stack.
-    return undefined;
-  }
 }

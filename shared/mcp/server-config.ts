@@ -1,8 +1,8 @@
-import { parse } from "jsonc-parser";
 import * as z from "zod";
 import { KitbagError } from "../base/errors.ts";
 import { readText } from "../base/files/read.ts";
 import { asObject, isObject, type JsonObject } from "../base/json.ts";
+import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Environment } from "../base/process/environment.ts";
 import { variableIn } from "../base/process/environment.ts";
@@ -60,9 +60,7 @@ export function parseServerConfig(
 
 /** The entries of a file such as `.mcp.json`, by name. */
 export function readServerFile(path: string): JsonObject {
-  const errors: [] = [];
-  const file: unknown = parse(readText(path, LIMITS.settingsFile), errors, { allowTrailingComma: true });
-  if (errors.length > 0 || !isObject(file))
-    throw new KitbagError(`${path}: The file is not a valid JSON object. Mend it.`);
+  const { value: file, fault } = parseJsonc(readText(path, LIMITS.settingsFile));
+  if (fault || !isObject(file)) throw new KitbagError(`${path}: The file is not a valid JSON object. Mend it.`);
   return asObject(file.mcpServers ?? file.servers ?? file);
 }

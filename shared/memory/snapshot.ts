@@ -5,7 +5,7 @@ import type { DiskView } from "../base/watch/disk-view.ts";
 import type { FileText } from "../base/watch/file-text.ts";
 import type { Place } from "../base/watch/places.ts";
 import { PLUGIN_MARK } from "../base/watch/places.ts";
-import { type Diagnostic, type Report, unreadable } from "../library/diagnostic.ts";
+import { aboutFile, type Diagnostic, type Report, unreadable } from "../library/diagnostic.ts";
 import type { MemoryFolders } from "./folders.ts";
 import { INDEX_FILE, typedLines } from "./index-file.ts";
 import type { MemoryScope } from "./kinds.ts";
@@ -62,11 +62,9 @@ export function markdownFiles(disk: DiskView, path: string, report: Report, pref
     return children.flatMap((child) => {
       const original = /conflict/i.test(child.name) ? child.name.replace(CONFLICT_MARK, "") : child.name;
       if (original !== child.name && children.some(({ name }) => name === original)) {
-        const [cause, fix] = [
-          `It is a sync program's copy of ${original}, so it is not used.`,
-          "Merge the two, and delete the copy.",
-        ];
-        return report({ severity: "warning", code: "conflict-copy", path: child.path, line: 1, cause, fix }) ?? [];
+        const cause = `It is a sync program's copy of ${original}, so it is not used.`;
+        report(aboutFile("warning", "conflict-copy", child.path, cause, "Merge the two, and delete the copy."));
+        return [];
       }
       const name = prefix + child.name;
       if (child.name === PLUGIN_MARK) return [];

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { type ParseError, parse } from "jsonc-parser";
 import { statOf } from "../base/files/paths.ts";
 import { readText } from "../base/files/read.ts";
 import { asList, asObject } from "../base/json.ts";
+import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Settings } from "./settings.ts";
 // Reads `keybindings.json`, in Claude Code's form or as a flat list of `{key, action}` and `{key, command}`.
@@ -52,10 +52,8 @@ export function readKeybindings(path: string): {
   problems: { key: string; cause: string; fix: string }[];
 } {
   const result: ReturnType<typeof readKeybindings> = { bindings: [], problems: [] };
-  const errors: ParseError[] = [];
-  const text = statOf(path)?.isFile() ? readText(path, LIMITS.file).trim() : "";
-  const file: unknown = text && parse(text, errors, { allowTrailingComma: true });
-  if (errors.length > 0)
+  const { value: file, fault } = parseJsonc(statOf(path)?.isFile() ? readText(path, LIMITS.file) : "");
+  if (fault)
     return {
       bindings: [],
       problems: [{ key: "", cause: "The file is not valid JSON, so no key is bound.", fix: "Mend it." }],

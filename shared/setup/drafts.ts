@@ -17,7 +17,7 @@ import { formatDiagnostic } from "../library/diagnostic.ts";
 import { readEntries } from "../library/entries.ts";
 import type { Entry, Kind } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
-import { claudeLayout } from "../library/layout.ts";
+import { claudeLayout, FOLDER_OF_KIND } from "../library/layout.ts";
 import { refuseBadName } from "../library/scaffold.ts";
 import { SourceReader } from "../library/source-reader.ts";
 import { moveToTrash } from "../memory/trash.ts";
@@ -52,8 +52,6 @@ export interface Proposal {
 
 export type Confirm = (proposal: Proposal) => Promise<boolean>;
 
-const FOLDERS = { command: "commands", skill: "skills", agent: "agents", rule: "rules", style: "output-styles" };
-
 /** Whether this is a Markdown file of the person's own, in Claude Code's form. */
 export function isEditable({ source, guest, path }: Entry): boolean {
   return (source.scope === "user" || source.scope === "project") && !guest && /\.md$/i.test(path);
@@ -73,7 +71,7 @@ export function existingFor(
 }
 
 function pathWithin(kind: Kind, name: string): string {
-  return join(FOLDERS[kind], ...(kind === "skill" ? [name, "SKILL.md"] : `${name}.md`.split(/[:/]/)));
+  return join(FOLDER_OF_KIND[kind], ...(kind === "skill" ? [name, "SKILL.md"] : `${name}.md`.split(/[:/]/)));
 }
 
 /** The path of each file of the draft with its text, the entry's own first. */

@@ -5,6 +5,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { lineLocator } from "../../base/text/lines.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
+import { aboutFile } from "../../library/diagnostic.ts";
 import { type Entry, isInvocable } from "../../library/entry.ts";
 import { keybindingsFile, readKeybindings } from "../../settings/keybindings.ts";
 import { trustCommand } from "../../settings/trust.ts";
@@ -20,15 +21,9 @@ import { checkFolder, checkKeys } from "./slips.ts";
 /** Everything worth telling an author: what does not load or run, and what works here but may not elsewhere. */
 export function checkLibrary(catalog: Catalog): Diagnostic[] {
   const entries = catalog.entries.filter(({ source }) => source.scope !== "builtin");
-  const withheld = catalog.config.withheld.map(
-    (path): Diagnostic => ({
-      severity: "warning",
-      code: "untrusted",
-      path,
-      line: 1,
-      cause: "Its hooks and allow rules are off, because the project is not trusted.",
-      fix: `Run: ${trustCommand(catalog.settings)}`,
-    }),
+  const cause = "Its hooks and allow rules are off, because the project is not trusted.";
+  const withheld = catalog.config.withheld.map((path) =>
+    aboutFile("warning", "untrusted", path, cause, `Run: ${trustCommand(catalog.settings)}`),
   );
   return [
     ...catalog.diagnostics,

@@ -4,6 +4,7 @@ import { isInside, realPath, statOf } from "../../base/files/paths.ts";
 import { count } from "../../base/text/lines.ts";
 import { openLibrary } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
+import { aboutFile } from "../../library/diagnostic.ts";
 import { readEntries } from "../../library/entries.ts";
 import type { Entry } from "../../library/entry.ts";
 import { openKit } from "../../memory/kit.ts";
@@ -69,15 +70,8 @@ export function summedUp(diagnostics: Diagnostic[], entries: Entry[]): Diagnosti
     const isTheirs = ({ severity, code, path }: Diagnostic): boolean =>
       severity === "warning" && !code.startsWith("hidden") && isInside(root, realPath(path));
     const { length } = rest.filter(isTheirs);
-    const [cause, fix] = [
-      `The library ${name} has ${count(length, "warning")}, which are for its publisher.`,
-      "--all shows them.",
-    ];
-    return length === 0
-      ? rest
-      : [
-          ...rest.filter((one) => !isTheirs(one)),
-          { severity: "warning", code: "library", path: root, line: 1, cause, fix },
-        ];
+    if (length === 0) return rest;
+    const cause = `The library ${name} has ${count(length, "warning")}, which are for its publisher.`;
+    return [...rest.filter((one) => !isTheirs(one)), aboutFile("warning", "library", root, cause, "--all shows them.")];
   }, diagnostics);
 }

@@ -1,6 +1,6 @@
 // Keys, folders and endings that are nearly right. Each is passed over in silence, and a misspelt limit limits nothing.
 
-import { basename, join, parse } from "node:path";
+import { basename, join } from "node:path";
 import { savedFiles } from "../../base/files/journal.ts";
 import { realPath, statOf } from "../../base/files/paths.ts";
 import { isSamePath } from "../../base/files/spelling.ts";
@@ -8,15 +8,16 @@ import type { OwnKey } from "../../base/frontmatter/keys.ts";
 import { AGENT_KEYS, normaliseKey, OWN_KEYS, ownKeyFor } from "../../base/frontmatter/keys.ts";
 import { isSlipOf } from "../../base/text/near-names.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
+import { aboutFile } from "../../library/diagnostic.ts";
 import type { Entry } from "../../library/entry.ts";
 import { isInvocable } from "../../library/entry.ts";
+import { FOLDER_OF_KIND } from "../../library/layout.ts";
 import { atKey, warning } from "./findings.ts";
 
 const ONLY_FOR_AGENTS: readonly OwnKey[] = AGENT_KEYS;
 const NOT_FOR_AGENTS: OwnKey[] = ["argumentHint", "arguments", "aliases", "userInvocable", "context", "paths"];
 /** Other tools read these, and they are close to one of Kitbag's. */
 const OTHER_KEYS = /^(?:mode|models|types?|agents|triggers|date|skill|prompts|contexts|title|tags|alias)$/i;
-const FOLDERS = ["commands", "skills", "agents", "rules", "output-styles"];
 
 export function* checkKeys(entry: Entry): Generator<Diagnostic> {
   const { kind, document } = entry;
@@ -53,29 +54,21 @@ export function* checkKeys(entry: Entry): Generator<Diagnostic> {
 
 /** `folder` is laid out like `.claude`. */
 export function* checkFolder(folder: string): Generator<Diagnostic> {
-  const found = (path: string, code: string, cause: string, fix: string): Diagnostic => ({
-    severity: "warning",
-    code,
-    path,
-    line: 1,
-    cause,
-    fix,
-  });
   for (const { path } of savedFiles(folder, "")) {
     const name = basename(path);
-    const meant = FOLDERS.find((known) => isSlipOf(name, known, 1));
+    const meant = Object.values(FOLDER_OF_KIND).find((known) => isSlipOf(name, known, 1));
     if (!meant || !statOf(path)?.isDirectory()) continue;
     if (!isSamePath(realPath(path), realPath(join(folder, meant))))
-      yield found(path, "unknown-folder", `Nothing loads from the folder "${name}".`, `Rename it to ${meant}.`);
-    for (const { path: file } of savedFiles(path, "").filter(
-      (one) =>
-        /\.(?:md\.(?:txt|rtf)|markdown|txt)$/i.test(one.path) && !/^(?:licen[cs]e|readme)/i.test(parse(one.path).name),
-    ))
-      yield found(
-        file,
-        "unknown-ending",
-        "The file does not load, because its name does not end in .md.",
-        "Rename it.",
+      yield aboutFile(
+        "warning",
+        "unknown-folder",
+        path,
+        `Nothing loads from the folder "${name}".`,
+        `Rename it to ${meant}.`,
       );
+    const cause = "The file does not load, because its name does not end in .md.";
+    for (const { path: file } of savedFiles(path, ""))
+      if (/\.(?:md\.(?:txt|rtf)|markdown|txt)$/i.test(file) && !/^(?:licen[cs]e|readme)/i.test(basename(file)))
+        yield aboutFile("warning", "unknown-ending", file, cause, "Rename it.");
   }
 }

@@ -1,17 +1,7 @@
-import {
-  applyEdits,
-  createScanner,
-  findNodeAtLocation,
-  modify,
-  type Node,
-  type ParseError,
-  parse,
-  parseTree,
-  printParseErrorCode,
-} from "jsonc-parser";
+import { applyEdits, createScanner, findNodeAtLocation, modify, type Node, parseTree } from "jsonc-parser";
 import { parse as parseToml, stringify, TomlError } from "smol-toml";
-import { asList, asObject, isObject, type JsonObject, parseObject } from "../../base/json.ts";
-import { lineCounter } from "../../base/text/lines.ts";
+import { asList, asObject, isObject, type JsonObject } from "../../base/json.ts";
+import { parseJsonc } from "../../base/jsonc.ts";
 
 export const ENTRY_NAME = "kitbag";
 
@@ -43,12 +33,8 @@ export function withEdit(value: unknown, [[step, ...rest], wanted]: Edit): unkno
 
 const json: ConfigFormat = {
   parse(text) {
-    const strict = parseObject(text);
-    if (strict) return strict;
-    const errors: ParseError[] = [];
-    const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
-    const [error] = errors;
-    if (error) throw new ConfigSyntaxError(printParseErrorCode(error.error), lineCounter(text)(error.offset));
+    const { value = {}, fault } = parseJsonc(text);
+    if (fault) throw new ConfigSyntaxError(fault.cause, fault.line);
     if (!isObject(value)) throw new ConfigSyntaxError("it is not an object", 1);
     return value;
   },
