@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import { setImmediate as nextTick } from "node:timers/promises";
 import type { Resource } from "@modelcontextprotocol/server";
 import type { Skill } from "@modelcontextprotocol/server/ext/skills";
 import { KitbagError, messageOf } from "../shared/base/errors.ts";
 import { log } from "../shared/base/log.ts";
+import { sha256 } from "../shared/base/text/hashes.ts";
 import type { Catalog } from "../shared/library/catalog.ts";
 import type { Invocable } from "../shared/library/entry.ts";
 import { mimeTypeOf, skillContents, strictFrontmatter } from "../shared/library/skill-contents.ts";
@@ -20,7 +20,7 @@ function describeSkill(catalog: Catalog, skill: Invocable): Skill {
     const bytes = "text" in contents ? Buffer.from(contents.text) : Buffer.from(contents.blob, "base64");
     return {
       uri: skillUri(catalog, skill, file),
-      digest: `sha256:${createHash("sha256").update(bytes).digest("hex")}`,
+      digest: `sha256:${sha256(bytes)}`,
       size: bytes.length,
     };
   });

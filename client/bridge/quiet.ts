@@ -8,7 +8,7 @@ import { absolutePath } from "../../shared/base/files/spelling.ts";
 import type { JsonObject } from "../../shared/base/json.ts";
 import { asStringMap } from "../../shared/base/json.ts";
 import type { Environment } from "../../shared/base/process/environment.ts";
-import { quickHash } from "../../shared/base/text/quick-hash.ts";
+import { quickHash } from "../../shared/base/text/hashes.ts";
 import type { HostEvent } from "../../shared/hosts/bridge.ts";
 import { accessOfCall } from "../../shared/permissions/known-tools.ts";
 import { filesTouchedBy } from "../../shared/permissions/named-files.ts";

@@ -6,8 +6,8 @@ import { basename, join } from "node:path";
 import { KitbagError } from "../../shared/base/errors.ts";
 import { Journal, savedFiles } from "../../shared/base/files/journal.ts";
 import { realPath } from "../../shared/base/files/paths.ts";
+import { quickHash } from "../../shared/base/text/hashes.ts";
 import { oneLine } from "../../shared/base/text/lines.ts";
-import { quickHash } from "../../shared/base/text/quick-hash.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 
 export const LEAD = "lead";

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { readRecord } from "../../shared/base/files/records.ts";
+import { sha256 } from "../../shared/base/text/hashes.ts";
 import { oneLine } from "../../shared/base/text/lines.ts";
 import { historySettingFile, setHistory } from "../../shared/library/history-setting.ts";
 import type { MemoryDetail, MemoryRow } from "../../shared/mcp/page-views.ts";
@@ -91,7 +91,7 @@ export const MEMORY_TOOLS = [
       stamp: z.string(),
     }),
     async run({ stamp, ...edit }, { kit }) {
-      const { memory, isSaved } = await editMemory(kit.memory, edit, (found) => stampOf(found) === stamp);
+      const { memory, isSaved } = await editMemory(kit.memory, edit, (found) => sha256(found.text) === stamp);
       return { memory: detailOf(memory, true), isSaved };
     },
   }),
@@ -122,11 +122,7 @@ function detailOf(memory: Memory, mayWrite: boolean): MemoryDetail {
     content,
     keywords: keywords.join(", "),
     modified: written,
-    stamp: stampOf(memory),
+    stamp: sha256(memory.text),
     isWritable: mayWrite && scope !== "wyn360",
   };
-}
-
-function stampOf({ text }: Memory): string {
-  return createHash("sha256").update(text).digest("hex");
 }

@@ -1,7 +1,8 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import type { ContentBlockParam, ToolResultBlockParam } from "@anthropic-ai/sdk/resources/messages";
 import type { Journal } from "../base/files/journal.ts";
 import type { JsonObject } from "../base/json.ts";
+import { sha256 } from "../base/text/hashes.ts";
 import { type Message, NO_ANSWER, textBlocks, withdraw, withoutThinking } from "./messages.ts";
 import type { Usage } from "./usage.ts";
 
@@ -90,7 +91,7 @@ export class History {
 
   /** Thinking is bound to the model, the system prompt and the tools. When those change, it has to go. */
   bind(prefix: unknown): void {
-    const digest = createHash("sha256").update(JSON.stringify(prefix)).digest("hex").slice(0, 16);
+    const digest = sha256(JSON.stringify(prefix), 16);
     if (digest !== this.#binding) this.#add({ type: "binding", digest });
   }
 

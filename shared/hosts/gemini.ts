@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { asList, asObject, asString, asStrings } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
-import { quickHash } from "../base/text/quick-hash.ts";
+import { quickHash } from "../base/text/hashes.ts";
 import { resultText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
 import type { ToolTable } from "./calls.ts";

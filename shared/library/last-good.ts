@@ -8,7 +8,7 @@ import type { JsonObject } from "../base/json.ts";
 import { asObject, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { log } from "../base/log.ts";
-import { quickHash } from "../base/text/quick-hash.ts";
+import { quickHash } from "../base/text/hashes.ts";
 
 /** These may hold secrets, and guard nothing. */
 const NOT_KEPT = ["env", "pluginConfigs", "mcpServers"];

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { realPath } from "../base/files/paths.ts";
 import { asObject, asString, asStrings, type JsonObject } from "../base/json.ts";
+import { sha256 } from "../base/text/hashes.ts";
 import type { Settings } from "../settings/settings.ts";
 
 export const LIBRARY_NAME = /^\w[\w.-]{0,63}$/;
@@ -116,7 +117,5 @@ export function librariesIn({ version, libraries }: JsonObject): Map<string, Loc
 }
 
 function shortHash(text: string): string {
-  // Most starts have no lock, and this module is slow to load.
-  const { createHash }: typeof import("node:crypto") = require("node:crypto");
-  return createHash("sha256").update(text).digest("hex").slice(0, 24);
+  return sha256(text, 24);
 }

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import { ContentBlockSchema } from "@modelcontextprotocol/sdk/types.js";
 import { asList, asObject, asString, asStrings, isObject, type JsonObject } from "../base/json.ts";
+import { sha256 } from "../base/text/hashes.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
 import { mcpToolName } from "../permissions/known-tools.ts";
 import type { Tool, ToolOutput } from "../tools/tool.ts";
@@ -14,7 +14,7 @@ export function toolsOf(connection: Connection): Tool[] {
     const fullName = mcpToolName(connection.name, tool.name);
     // The API takes 64 characters, and two names must not become one when odd characters are replaced.
     const isFit = fullName.length <= LONGEST_NAME && fullName.endsWith(tool.name);
-    const digest = createHash("sha256").update(`${connection.name} ${tool.name}`).digest("hex").slice(0, 8);
+    const digest = sha256(`${connection.name} ${tool.name}`, 8);
     const name = isFit ? fullName : `${fullName.slice(0, LONGEST_NAME - 9)}_${digest}`;
     return adaptTool(connection, tool, { name, aliases: [fullName], access: () => ({ tool: fullName }) });
   });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { cacheFolder, lastingStamp, readCache, writeCache } from "../base/files/cache.ts";
 import type { Postings, TermCounts } from "../base/search/search-index.ts";
 import { forEachTerm } from "../base/search/terms.ts";
-import { quickHash } from "../base/text/quick-hash.ts";
+import { quickHash } from "../base/text/hashes.ts";
 import type { MemoryFolders } from "./folders.ts";
 import type { MemoryType } from "./kinds.ts";
 import type { Memory } from "./memory.ts";

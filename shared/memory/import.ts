@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { KitbagError } from "../base/errors.ts";
 import { readText } from "../base/files/read.ts";
 import { asList, asObject, asString, parseObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
+import { sha256 } from "../base/text/hashes.ts";
 import { oneLine } from "../base/text/lines.ts";
 import type { MemoryScope, MemoryType } from "./kinds.ts";
 import type { Memory } from "./memory.ts";
@@ -51,7 +51,7 @@ export async function importGraph(store: MemoryStore, path: string, scope: Memor
   const deleted = new Set(trashed.filter((mark) => !present.has(mark)));
   for (const [name, subject] of readGraph(path, result.problems)) {
     try {
-      result[deleted.has(digest(name, 16)) ? "unchanged" : await importOne(store, scope, name, subject)]++;
+      result[deleted.has(sha256(name, 16)) ? "unchanged" : await importOne(store, scope, name, subject)]++;
     } catch (error) {
       if (!(error instanceof KitbagError)) throw error;
       result.problems.push(`${path}:${subject.line}: ${error.message}`);
@@ -93,16 +93,16 @@ async function importOne(
   name: string,
   { kind, facts }: Subject,
 ): Promise<"added" | "extended" | "unchanged"> {
-  const own = digest(name, 16);
+  const own = sha256(name, 16);
   const inScope = store.current.memories.filter((memory) => memory.scope === scope && !memory.from);
   const earlier =
     inScope.find((memory) => marksOf(memory).startsWith(own)) ?? inScope.find((memory) => memory.name === name);
   const marks = new Set([own, ...(marksOf(earlier).match(/\S+/g) ?? [])]);
   const lines = `\n${earlier?.content}\n`;
-  const fresh = [...facts].filter((fact) => !marks.has(digest(fact)) && !lines.includes(`\n${fact}\n`));
+  const fresh = [...facts].filter((fact) => !marks.has(sha256(fact, 8)) && !lines.includes(`\n${fact}\n`));
   if (earlier && fresh.length === 0) return "unchanged";
   const title = kind ? `${name} (${kind})` : name;
-  for (const fact of facts) marks.add(digest(fact));
+  for (const fact of facts) marks.add(sha256(fact, 8));
   await saveMemory(store, {
     name: earlier?.name ?? name,
     scope,
@@ -117,10 +117,6 @@ async function importOne(
 
 function marksOf(memory: Memory | undefined): string {
   return asString(memory?.fields[IMPORT_KEY]) ?? "";
-}
-
-function digest(text: string, length = 8): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
 
 function typeOf(kind: string): MemoryType {

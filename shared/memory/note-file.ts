@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { normaliseKey } from "../base/frontmatter/keys.ts";
 import { writeDocument } from "../base/frontmatter/write.ts";
 import { asObject, type JsonObject } from "../base/json.ts";
+import { sha256 } from "../base/text/hashes.ts";
 import { slugWords } from "../base/text/slug.ts";
 import type { Note } from "./memory.ts";
 
@@ -20,6 +20,6 @@ export function writeMemory({ content, ...own }: Note, earlier: JsonObject = {},
 /** The usual file name for a note, then one that no other name can produce. */
 export function fileNames({ type, name }: Pick<Note, "type" | "name">): string[] {
   const slug = slugWords(name).join("_").slice(0, 80);
-  const digest = createHash("sha256").update(name).digest("hex").slice(0, 12);
+  const digest = sha256(name, 12);
   return slug ? [`${type}_${slug}.md`, `${type}_${slug}-${digest}.md`] : [`${type}_${digest}.md`];
 }

@@ -6,7 +6,7 @@ import { basename, join } from "node:path";
 import { DAY_MS, Journal, removeExpired, savedFiles } from "../../base/files/journal.ts";
 import { statOf } from "../../base/files/paths.ts";
 import { asStrings } from "../../base/json.ts";
-import { quickHash } from "../../base/text/quick-hash.ts";
+import { quickHash } from "../../base/text/hashes.ts";
 import { projectKey } from "../../library/switches.ts";
 import type { Settings } from "../../settings/settings.ts";
 

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { basename, dirname, extname, join, relative } from "node:path";
 import { decodeText } from "../../base/files/decode.ts";
 import { linkTarget, realPath, statOf, toPosix } from "../../base/files/paths.ts";
+import { sha256 } from "../../base/text/hashes.ts";
 import { findHidden, type Hidden } from "../../base/text/hidden.ts";
 import { count } from "../../base/text/lines.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
@@ -14,7 +15,7 @@ import type { SourceReader } from "../../library/source-reader.ts";
 import { readOnce } from "./read-once.ts";
 import { type Runnable, runnablesOfEntry, runnablesOfLayout } from "./runnables.ts";
 import type { FileHashes } from "./tree.ts";
-import { hashesIn, hashOf } from "./tree.ts";
+import { hashesIn } from "./tree.ts";
 
 /** Files about the repository itself. What a manifest switches on is among the runnables, and its version changes every time. */
 const ABOUT_ITSELF =
@@ -102,7 +103,7 @@ export function survey(name: string, folder: string, locked: Locked): Survey {
     .filter(([path]) => !isText(path) || namesOf(path).some((word) => running.includes(word)))
     .map(([path, digest]) => `${path} ${digest}`);
   const errors = [...problems.values()].filter(({ severity }) => severity === "error");
-  const digest = hashOf(JSON.stringify([runnables, code]));
+  const digest = sha256(JSON.stringify([runnables, code]));
   // A skill that a repository keeps in several tools' folders is offered once.
   const distinct = [
     ...new Map(entries.map((entry) => [[entry.kind, entry.ownName, entry.body].join(), entry])).values(),

@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, rmSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import { codeOf } from "../../base/errors.ts";
 import { isInside, linkTarget, realPath, statOf, toPosix } from "../../base/files/paths.ts";
+import { sha256 } from "../../base/text/hashes.ts";
 
 /** Every file and link below a folder. No link is followed. */
 export function* filesIn(folder: string): Generator<string> {
@@ -43,9 +43,5 @@ export type FileHashes = Map<string, string>;
 
 export function hashesIn(folder: string): FileHashes {
   const bytesOf = (file: string): Buffer => (linkTarget(file) ? readlinkSync(file, "buffer") : readFileSync(file));
-  return new Map([...filesIn(folder)].sort().map((file) => [toPosix(relative(folder, file)), hashOf(bytesOf(file))]));
-}
-
-export function hashOf(content: string | Buffer): string {
-  return createHash("sha256").update(content).digest("hex");
+  return new Map([...filesIn(folder)].sort().map((file) => [toPosix(relative(folder, file)), sha256(bytesOf(file))]));
 }

@@ -7,7 +7,7 @@ import { linkTarget, realPath } from "../../base/files/paths.ts";
 import { readIfPresent, storedText } from "../../base/files/read.ts";
 import { remove, writeAtomically } from "../../base/files/write.ts";
 import { asObject, isObject, type JsonObject } from "../../base/json.ts";
-import { quickHash } from "../../base/text/quick-hash.ts";
+import { quickHash } from "../../base/text/hashes.ts";
 import type { Host } from "../../hosts/host.ts";
 import { ConfigSyntaxError, type Edit, ENTRY_NAME, formatOf, withEdit } from "./config-format.ts";
 import { type HookItems, hookEdits, hookItemsIn } from "./hook-lists.ts";

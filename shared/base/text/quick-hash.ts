@@ -1,9 +1,0 @@
-/** A short name for a text: two rounds of FNV-1a. It is no defence against a forger, and needs no `node:crypto`, which loads slowly. */
-export function quickHash(text: string): string {
-  const round = (seed: number): string => {
-    let hash = seed;
-    for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-    return (hash >>> 0).toString(16).padStart(8, "0");
-  };
-  return round(0x811c9dc5) + round(text.length);
-}
