@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { messageOf } from "../../shared/base/errors.ts";
 import { cacheFolder, readCache, writeCache } from "../../shared/base/files/cache.ts";
-import { Journal, removeExpired } from "../../shared/base/files/journal.ts";
+import { removeExpired, VersionedJournal } from "../../shared/base/files/journal.ts";
 import { log } from "../../shared/base/log.ts";
 import { localDay } from "../../shared/base/text/lines.ts";
 import { lastGoodFolder } from "../../shared/library/last-good.ts";
@@ -48,12 +48,12 @@ export class Notes {
     continuations: 0,
     isCut: false,
   };
-  readonly #journal: Journal | undefined;
+  readonly #journal: VersionedJournal<Line> | undefined;
 
   /** With no id, nothing is remembered. */
   constructor(settings: Settings, host: string, id: string | undefined) {
     const name = `${host}-${id?.replace(/[^\w-]/g, "_").slice(-150)}.jsonl`;
-    this.#journal = id ? new Journal(join(folderOf(settings), name)) : undefined;
+    this.#journal = id ? new VersionedJournal(join(folderOf(settings), name)) : undefined;
     for (const line of this.#read()) this.#apply(line);
   }
 
@@ -73,13 +73,8 @@ export class Notes {
     const by = `${process.pid} ${Math.random()}`;
     this.#write({ add: { recalled: keys }, by });
     const lines = this.#read();
-    const earlier = lines.slice(
-      0,
-      Math.max(
-        0,
-        lines.findIndex((line) => line.by === by),
-      ),
-    );
+    const own = lines.findIndex((line) => line.by === by);
+    const earlier = lines.slice(0, Math.max(0, own));
     const sinceReset = earlier.slice(earlier.findLastIndex(({ set }) => set?.recalled) + 1);
     const taken = new Set(sinceReset.flatMap(({ add }) => add?.recalled ?? []));
     return keys.filter((key) => taken.has(key));
@@ -93,7 +88,7 @@ export class Notes {
 
   #read(): Line[] {
     try {
-      return this.#journal?.read().filter(({ version }) => version === 1) ?? [];
+      return this.#journal?.read() ?? [];
     } catch (error) {
       // No guard depends on the notes.
       log.warn(messageOf(error));
@@ -102,7 +97,7 @@ export class Notes {
   }
 
   #write(line: Line): void {
-    this.#journal?.append({ version: 1, ...line });
+    this.#journal?.append(line);
     this.#apply(line);
   }
 

@@ -1,4 +1,4 @@
-import { paragraphs } from "../base/text/lines.ts";
+import { paragraphs, sizeAsSent } from "../base/text/lines.ts";
 import type { Reach } from "../hosts/reach.ts";
 import { UNKNOWN_HOST } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
@@ -64,8 +64,7 @@ export function briefFromServer(catalog: Catalog, reach: Reach, isBridged: boole
   return {
     instructions: () => paragraphs(guidance, !inDescription && standing()?.text),
     preface,
-    listing: () =>
-      listingOf(catalog, { ...reach, budget: catalogBudget - (preface ? JSON.stringify(preface).length : 0) }),
+    listing: () => listingOf(catalog, { ...reach, budget: catalogBudget - sizeAsSent(preface) }),
     standing,
   };
 }

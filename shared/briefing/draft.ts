@@ -1,4 +1,4 @@
-import { paragraphs } from "../base/text/lines.ts";
+import { paragraphs, sizeAsSent } from "../base/text/lines.ts";
 import type { Reach } from "../hosts/reach.ts";
 
 /** Who is to be told. */
@@ -81,8 +81,7 @@ export class Draft {
 
   /** Takes the item's room, if it fits within `most` too. The caller then puts its text into a section. */
   take({ label, keys, text, pointer }: Item, most = Number.POSITIVE_INFINITY): boolean {
-    // In a tool's description, the budget counts a quote or a line break twice.
-    const size = JSON.stringify(text).length + 2;
+    const size = sizeAsSent(text) + 2;
     const fits = size <= Math.min(most, this.room);
     if (fits) this.#used += size;
     if (fits) this.#briefing.given.push(label);

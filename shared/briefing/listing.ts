@@ -1,6 +1,6 @@
 import { basename, dirname } from "node:path";
 import { memoise } from "../base/memoise.ts";
-import { oneLine } from "../base/text/lines.ts";
+import { oneLine, sizeAsSent } from "../base/text/lines.ts";
 import type { Reach } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Entry } from "../library/entry.ts";
@@ -87,8 +87,7 @@ function fit(entries: Entry[], budget: number): List {
     let size = 0;
     for (const entry of entries) {
       const line = entryLine(entry, length);
-      // Measured as it is sent, where a quote or a line break takes two characters.
-      size += JSON.stringify(line).length;
+      size += sizeAsSent(line);
       if (size > budget) break;
       lines.push(line);
     }

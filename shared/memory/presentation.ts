@@ -1,5 +1,5 @@
 import { distinctTerms } from "../base/search/terms.ts";
-import { clip, count, localDay, oneLine, paragraphs } from "../base/text/lines.ts";
+import { clip, count, localDay, oneLine, paragraphs, quotedInTag } from "../base/text/lines.ts";
 import { INDEX_BYTES, INDEX_LINES, indexLine, typedLines } from "./index-file.ts";
 import { MEMORY_SCOPES, memoryUri } from "./kinds.ts";
 import type { Memory, Note } from "./memory.ts";
@@ -60,7 +60,8 @@ export function formatFound(found: Found[]): string {
 
 /** Memories that go to the model unasked, beside a message. */
 export function formatRecalled(found: Found[]): string {
-  return `<memories note="${count(found.length, "saved note")} that may bear on the message">\n${formatFound(found)}\n</memories>`;
+  const note = `${count(found.length, "saved note")} that may bear on the message`;
+  return quotedInTag("memories", { note }, formatFound(found));
 }
 
 /** The index as the files are now, with whatever people wrote in MEMORY.md beside its pointers. */

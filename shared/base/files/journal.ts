@@ -37,10 +37,27 @@ export class Journal {
       appendFileSync(this.path, `${separator}${JSON.stringify(record)}\n`, { mode: 0o600 });
       this.#isOpen = true;
     } catch (error) {
-      if (!this.#hasFailed) log.warn(`This conversation is not being saved. ${toFileError(this.path, error).message}`);
+      if (!this.#hasFailed) log.warn(`Kitbag goes on without saving this. ${toFileError(this.path, error).message}`);
       this.#hasFailed = true;
       this.#isOpen = false;
     }
+  }
+}
+
+/** A journal in which each line carries its format version. Lines that a later Kitbag wrote are passed over. */
+export class VersionedJournal<Line extends object> {
+  readonly #journal: Journal;
+
+  constructor(path: string) {
+    this.#journal = new Journal(path);
+  }
+
+  read(): Line[] {
+    return this.#journal.read().flatMap(({ version, ...line }) => (version === 1 ? (line as Line) : []));
+  }
+
+  append(line: Line): void {
+    this.#journal.append({ version: 1, ...line });
   }
 }
 

@@ -50,6 +50,17 @@ export function paragraphs(...parts: (string | undefined | false)[]): string {
   return parts.filter(Boolean).join("\n\n");
 }
 
+/** Text from elsewhere inside a tag for a model. Nothing in the text can close the tag, or open another of its kind. */
+export function quotedInTag(tag: string, attributes: Record<string, string | undefined>, text: string): string {
+  const pairs = Object.entries(attributes).map(([name, value]) => (value ? ` ${name}=${JSON.stringify(value)}` : ""));
+  return `<${tag}${pairs.join("")}>\n${text.replace(new RegExp(`<(?=/?${tag})`, "gi"), "‹")}\n</${tag}>`;
+}
+
+/** What a text costs in a budget. It is measured as it is sent, where a quote or a line break takes two characters. */
+export function sizeAsSent(text: string): number {
+  return text === "" ? 0 : JSON.stringify(text).length;
+}
+
 /** A time as the local day, such as 2027-03-01. Formatting by locale would load data that costs the bridge 24 ms. */
 export function localDay(time: number): string {
   return localMinute(time).slice(0, 10);

@@ -1,9 +1,9 @@
-import { renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../base/errors.ts";
-import { Journal } from "../../base/files/journal.ts";
+import { VersionedJournal } from "../../base/files/journal.ts";
 import { displayPath, statOf } from "../../base/files/paths.ts";
 import { absolutePath } from "../../base/files/spelling.ts";
+import { writeAtomically } from "../../base/files/write.ts";
 import { branchOf } from "../../base/git/repository.ts";
 import type { JsonObject } from "../../base/json.ts";
 import { asList, asObject } from "../../base/json.ts";
@@ -44,17 +44,18 @@ export class Recorder {
     return this.#add(async () => {
       const [text, root] = [await safe(personsWords(prompt), 500), projectRoot(this.settings)];
       if (!text) return undefined;
-      this.#makeRoom();
-      new Journal(join(this.#folder, LATEST)).append({ version: 1, id: this.id });
+      await this.#makeRoom();
+      new VersionedJournal(join(this.#folder, LATEST)).append({ id: this.id });
       return { host: this.host, project: projectKey(this.settings), branch: root && branchOf(root), asked: [text] };
     });
   }
 
-  /** A call that has worked. Nothing of its output is kept. */
+  /** Whether such a call could add to the record. */
   wants(name: string, input: JsonObject): boolean {
     return mayBeRecorded(name) || accessOfCall(name, input).writes !== undefined;
   }
 
+  /** Records a call that has worked. Nothing of its output is kept. */
   called(name: string, input: JsonObject, folder: string): Promise<void> {
     return this.#add(async () => {
       const { writes } = accessOfCall(name, input);
@@ -82,25 +83,19 @@ export class Recorder {
       const [line, path] = [await make(), join(this.#folder, `${this.id}.jsonl`)];
       // A turn of thousands of calls must not grow a record without end.
       if (line && (statOf(path)?.size ?? 0) < 4 * LARGEST)
-        new Journal(path).append({ version: 1, at: Date.now(), ...line });
+        new VersionedJournal(path).append({ at: Date.now(), ...line });
     } catch (error) {
       log.warn(`The history was not written. ${messageOf(error)}`);
     }
   }
 
   /** It is called at a prompt, when no call of this conversation is under way. */
-  #makeRoom(): void {
-    const rewrite = (name: string, text: () => string): void => {
-      const path = join(this.#folder, name);
-      if ((statOf(path)?.size ?? 0) < LARGEST) return;
-      writeFileSync(`${path}.${process.pid}.jsonl.tmp`, text(), { mode: 0o600 });
-      renameSync(`${path}.${process.pid}.jsonl.tmp`, path);
-    };
-    rewrite(
-      `${this.id}.jsonl`,
-      () => `${JSON.stringify({ version: 1, ...readConversation(this.#folder, this.id) })}\n`,
-    );
-    rewrite(LATEST, () => endOf(join(this.#folder, LATEST), 8192));
+  async #makeRoom(): Promise<void> {
+    const [own, latest] = [join(this.#folder, `${this.id}.jsonl`), join(this.#folder, LATEST)];
+    const isFull = (path: string): boolean => (statOf(path)?.size ?? 0) >= LARGEST;
+    const whole = isFull(own) && { version: 1, ...readConversation(this.#folder, this.id) };
+    if (whole) await writeAtomically(own, `${JSON.stringify(whole)}\n`);
+    if (isFull(latest)) await writeAtomically(latest, endOf(latest));
   }
 }
 

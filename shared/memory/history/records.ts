@@ -3,7 +3,7 @@
 
 import { closeSync, fstatSync, openSync, readSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import { DAY_MS, Journal, removeExpired, savedFiles } from "../../base/files/journal.ts";
+import { DAY_MS, removeExpired, savedFiles, VersionedJournal } from "../../base/files/journal.ts";
 import { statOf } from "../../base/files/paths.ts";
 import { asStrings } from "../../base/json.ts";
 import { quickHash } from "../../base/text/hashes.ts";
@@ -47,9 +47,9 @@ export function recordId(host: string, conversation: string): string {
 
 export function readConversation(folder: string, id: string): ConversationRecord | undefined {
   const record: ConversationRecord = { id, host: "", at: 0, asked: [], files: [], todos: [] };
-  for (const { version, ...line } of new Journal(join(folder, `${id}.jsonl`)).read()) {
-    const { asked, files, todos = record.todos, newTodo, closedTodo = -1, ...rest } = line as RecordLine;
-    if (version !== 1 || !Array.isArray(todos)) continue;
+  for (const line of new VersionedJournal<RecordLine>(join(folder, `${id}.jsonl`)).read()) {
+    const { asked, files, todos = record.todos, newTodo, closedTodo = -1, ...rest } = line;
+    if (!Array.isArray(todos)) continue;
     Object.assign(record, rest, { todos: newTodo ? [...todos, { text: newTodo, isOpen: true }] : todos });
     Object.assign(record.todos[closedTodo] ?? {}, { isOpen: false });
     record.asked.push(...asStrings(asked));
@@ -68,7 +68,7 @@ function isExpired({ retentionDays }: Settings, { at }: ConversationRecord): boo
 /** The project's latest conversations, newest first. Its cost does not grow with their number. */
 export function latestConversations(settings: Settings, most: number): ConversationRecord[] {
   const folder = projectFolder(settings);
-  const ids = endOf(join(folder, LATEST), 8192).match(/(?<="id":")[\w-]+(?=")/g) ?? [];
+  const ids = endOf(join(folder, LATEST)).match(/(?<="id":")[\w-]+(?=")/g) ?? [];
   // An agent's run is part of somebody's conversation, and should not push that out.
   const latest = [...new Set(ids.reverse())].sort(
     (a, b) => Number(a.startsWith("agent-")) - Number(b.startsWith("agent-")),
@@ -81,7 +81,9 @@ export function latestConversations(settings: Settings, most: number): Conversat
   return found;
 }
 
-export function endOf(path: string, length: number): string {
+/** The last 8 KiB of a file. */
+export function endOf(path: string): string {
+  const length = 8192;
   if (!statOf(path)?.isFile()) return "";
   const file = openSync(path, "r");
   try {
