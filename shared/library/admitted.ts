@@ -13,16 +13,16 @@ import { restricted } from "./restrictions.ts";
 export function admitted(entries: Entry[], config: Config, settings: Settings, report: Report): Entry[] {
   const hiding = config.deny.filter((rule) => rule.specifier && namesTool(rule, "Read"));
   const places = { cwd: workingFolder(settings), home: settings.home, projectRoot: projectRoot(settings) };
-  return entries.flatMap((entry) => {
-    const { path, real, isBorrowed, borrows } = entry;
+  const isReadable = ({ path, real, isBorrowed, borrows }: Entry): boolean => {
     const hides = (rule: Rule): boolean =>
       catchesPath(rule, real, places) && (isBorrowed || !catchesPath(rule, path, places));
     const rule =
       (real !== path || isBorrowed ? hiding.find(hides) : undefined) ??
       (borrows && hiding.find((one) => borrows.some((other) => catchesPath(one, other, places))));
-    if (!rule) return restricted(entry, config.restrictions);
+    if (!rule) return true;
     const cause = `It would serve ${borrows?.join(" or ") ?? real}, which the rule ${rule.text} hides.`;
     report(aboutFile("error", "denied-file", path, cause, "Copy the text that you mean to serve."));
-    return [];
-  });
+    return false;
+  };
+  return restricted(hiding.length > 0 ? entries.filter(isReadable) : entries, config.restrictions);
 }

@@ -31,7 +31,7 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
         noun,
       );
     for (const [alias, entry] of this.#residents?.aliases ?? []) this.aliases.set(alias, entry);
-    for (const entry of this.#residents?.entries ?? []) this.#names.set(entry.name, entry);
+
     const newcomers = this.#residents ? guests : entries;
     const shadowed = newcomers.filter((entry) => !this.#claim(entry, entry.ownName));
     const nextSuffix = new Map<string, number>();
@@ -69,7 +69,10 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
       throw new KitbagError(`"${name}" is ambiguous. Use one of ${candidates.slice(0, 9).join(", ")}.`);
     const broken = this.diagnostics.find(({ severity, path }) => severity === "error" && isFileOf(name, path));
     if (broken) throw new KitbagError(`"${name}" did not load. ${formatDiagnostic(broken)}`);
-    const visible = [...this.#names, ...this.aliases].filter(([, known]) => isVisible(known)).map(([known]) => known);
+    const visible = [
+      ...this.entries.flatMap((known) => (isVisible(known) ? known.name : [])),
+      ...[...this.aliases].flatMap(([alias, known]) => (isVisible(known) ? alias : [])),
+    ];
     throw new KitbagError(
       `There is no ${this.noun} named "${name.slice(0, 200)}". ${didYouMean(name, visible, otherwise)}`,
     );
@@ -84,21 +87,29 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
 
   /** The entries that a name could mean when it is not exactly one's own. */
   #candidates(name: string): T[] {
-    if (!this.#fallbacks) {
-      this.#fallbacks = new Map();
-      for (const entry of this.entries) {
-        const qualified = entry.shadowedBy ? [] : [qualifiedName(entry)];
-        const others = entry.shadowedBy ? [] : entry.shortNames;
-        const forms = [entry.name, ...qualified, ...others].map(loosely);
-        for (const form of new Set(forms)) {
-          if (!this.#fallbacks.get(form)?.push(entry)) this.#fallbacks.set(form, [entry]);
-        }
-      }
-    }
-    const candidates = this.#fallbacks.get(loosely(name)) ?? [];
-    const direct = candidates.filter((entry) => loosely(entry.name) === loosely(name));
+    this.#fallbacks ??= byLooseNames(this.entries);
+    const wanted = loosely(name);
+    const qualified = (this.#fallbacks.get(wanted.slice(wanted.indexOf(":") + 1)) ?? []).filter(
+      (entry) => !entry.shadowedBy && loosely(qualifiedName(entry)) === wanted,
+    );
+    const candidates = [...new Set([...(this.#fallbacks.get(wanted) ?? []), ...qualified])];
+    const direct = candidates.filter((entry) => loosely(entry.name) === wanted);
     return direct.length > 0 ? direct : candidates;
   }
+}
+
+/** One guest is enough to have this made at every reload, so it holds only the names that a lookup cannot work out. */
+function byLooseNames<T extends Placement>(entries: T[]): Map<string, T[]> {
+  const index = new Map<string, T[]>();
+  const add = (name: string, entry: T): void => {
+    const key = loosely(name);
+    if (!index.get(key)?.push(entry)) index.set(key, [entry]);
+  };
+  for (const entry of entries) {
+    add(entry.name, entry);
+    if (!entry.shadowedBy) for (const short of entry.shortNames) if (short !== entry.name) add(short, entry);
+  }
+  return index;
 }
 
 function qualifiedName({ source, ownName, guest }: Placement): string {

@@ -61,8 +61,13 @@ export function restrictionsIn(files: SaidIn[]): Restrictions {
   };
 }
 
-/** An entry as the settings let it be offered, or none. Its file stays as it is. */
-export function restricted(entry: Entry, { skillOverrides, excludedRules }: Restrictions): Entry | [] {
+/** The entries as the settings let them be offered. Their files stay as they are. */
+export function restricted(entries: Entry[], restrictions: Restrictions): Entry[] {
+  const hasAny = restrictions.excludedRules.length + Object.keys(restrictions.skillOverrides).length > 0;
+  return hasAny ? entries.flatMap((entry) => asOffered(entry, restrictions)) : entries;
+}
+
+function asOffered(entry: Entry, { skillOverrides, excludedRules }: Restrictions): Entry | [] {
   if (entry.kind === "rule" && entry.source.scope !== "managed" && excludedRules.length > 0) {
     const picomatch: typeof import("picomatch") = require("picomatch");
     const isExcluded = (path: string): boolean =>
