@@ -13,9 +13,9 @@ import { withProject } from "../shared/settings/project.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { bridgeFileOf, fixedProject } from "../shared/setup/install/places.ts";
+import { typedFolder } from "../shared/setup/typed-folder.ts";
 import type { Ask } from "./confirm.ts";
 import { askYesOrNo, hasTerminal, withQuestions } from "./confirm.ts";
-import { path, readValue } from "./flag.ts";
 import type { INSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
@@ -115,11 +115,7 @@ async function askForProject(
     if (answer === undefined) return undefined;
     if (/^(?:y|yes|)$/i.test(answer)) return usual ?? null;
     if (/^(?:n|no|none)$/i.test(answer)) return null;
-    // A folder that is dragged into a terminal comes in quotes, or with its spaces escaped.
-    const typed = [answer, answer.replace(/^(["'])(.*)\1$/, "$2"), answer.replace(/\\(.)/g, "$1")];
-    const folder = typed
-      .map((one) => readValue("The folder", one, path, invocation))
-      .find((one) => statOf(one)?.isDirectory());
+    const folder = typedFolder(answer, invocation);
     if (folder) return folder;
     print(`There is no folder ${answer}.`);
   }

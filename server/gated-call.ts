@@ -10,11 +10,10 @@ import { KITBAG } from "../shared/permissions/known-tools.ts";
 import { CALL_FORMS } from "../shared/tools/call-forms.ts";
 import type { Tool, ToolOutput } from "../shared/tools/tool.ts";
 import type { HostCall } from "./agents/waiting.ts";
+import { PausedCalls } from "./open-questions.ts";
 
-const FORGET_MS = 3_600_000;
-
-/** A call that waits for the person's answer has passed the gate's first half already. By the question's token. */
-const underWay = new Map<unknown, { call: Call; context: string[] }>();
+/** A call that waits for the person's answer has passed the gate's first half already. */
+const underWay = new PausedCalls<{ call: Call; context: string[] }>();
 
 /** Runs a host's call of one of the server's tools between the two halves of the gate. */
 export async function gatedCall(
@@ -24,8 +23,7 @@ export async function gatedCall(
   given: JsonObject,
   run: (input: JsonObject) => Promise<ToolOutput>,
 ): Promise<ReturnType<typeof toMcpResult>> {
-  let admitted = underWay.get(request.requestState());
-  underWay.delete(request.requestState());
+  let admitted = underWay.take(request.requestState());
   if (!admitted) {
     const access = (input: JsonObject): Access => tool.access(input, catalog);
     const call = { ...serverCall(KITBAG, tool.name, given), id: String(request.id), access };
@@ -37,9 +35,7 @@ export async function gatedCall(
   const output = await run(call.input);
   const result = toMcpResult(output);
   if (output.question) {
-    const { token } = output.question;
-    underWay.set(token, admitted);
-    setTimeout(() => underWay.delete(token), FORGET_MS).unref();
+    underWay.keep(output.question.token, admitted);
     return result;
   }
   const response = CALL_FORMS.get(tool.name)?.response(call.input, output);

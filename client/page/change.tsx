@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { InputOf, PageTool, QuestionView } from "../../shared/mcp/page-views.ts";
+import { UNCHANGED } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
 import type { Link, Occasion } from "./link.ts";
 import { textOf } from "./link.ts";
@@ -25,7 +26,7 @@ export function useChange(onDone: () => void): Change {
   ): Promise<void> => {
     if (next?.isRoutine) return follow(link, await ask(link, "page_confirm", { token: next.token, reply: {} }));
     setState({ question: next, done });
-    if (!next && done !== "Nothing changed.") onDone();
+    if (!next && done !== UNCHANGED) onDone();
   };
   return {
     begin: (tool, input) =>

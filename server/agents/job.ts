@@ -4,7 +4,7 @@ import type { Catalog } from "../../shared/library/catalog.ts";
 import type { Agent } from "../../shared/library/entry.ts";
 import type { Kit } from "../../shared/memory/kit.ts";
 import type { Delegation } from "../../shared/tools/kit-context.ts";
-import type { Asking, Run } from "./run.ts";
+import type { QuestionPlace, Run } from "./run.ts";
 import type { RunStore } from "./run-store.ts";
 
 export interface Parent {
@@ -15,7 +15,7 @@ export interface Parent {
 export interface StartRequest extends Delegation {
   kit: Kit;
   catalog: Catalog;
-  asksBy?: Asking;
+  asksBy?: QuestionPlace;
   parent?: Parent;
   caller?: Caller;
 }

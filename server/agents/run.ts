@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { decodeText, toLineFeeds } from "../../shared/base/files/decode.ts";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
@@ -12,12 +11,12 @@ import type { FileChange } from "../../shared/tools/file-change.ts";
 import { diffBetween } from "../../shared/tools/file-change.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
+import type { Open } from "../open-questions.ts";
+import { openQuestion } from "../open-questions.ts";
 import type { RunReport } from "./report.ts";
 import { ownVerdict } from "./report.ts";
 import type { RunRecord } from "./run-store.ts";
 
-/** A question that nobody answers in this time is a no. */
-const ANSWER_MS = 600_000;
 const MOST_REMARKS = 20;
 const MOST_CALLS = 200;
 const MOST_DIFFS = 30;
@@ -35,23 +34,22 @@ const STATUSES: Record<TurnResult["ending"], RunReport["status"]> = {
 };
 
 /** How a host can put a question to the person: in a form of its own, or in Kitbag's page. */
-export type Asking = "form" | "page";
+export type QuestionPlace = "form" | "page";
 
-const WAITING: Record<Asking, string> = {
+const WAITING: Record<QuestionPlace, string> = {
   form: "The agent is waiting for the user's approval or answer, which a wait asks for.",
   page: "The agent is waiting for the user, who answers in Kitbag's view of this run. If none is shown, call show_kitbag.",
 };
 
-export interface OpenQuestion {
-  /** No model is ever told this, so none can answer in the person's place. */
-  token: string;
+interface AgentQuestion {
   form: Form;
-  /** Present when it asks leave for a call. */
+  /** Present when it asks the person to approve a call. */
   call?: Question;
   /** Whether the host is showing it as a form. The page then leaves it out, so that it is asked in one place. */
   isInForm?: boolean;
-  answer(answers: Answers): void;
 }
+
+export type OpenQuestion = Open<AgentQuestion, Answers>;
 
 /** One agent at work, from a message to its answer. It emits `change` with a line of progress. */
 export class Run extends EventEmitter<{ change: [progress: string] }> {
@@ -64,13 +62,13 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   /** Runs the Notification hooks, once it has begun. */
   notify: ((type: string, message: string) => Promise<unknown>) | undefined;
   readonly approved: Rule[] = [];
-  readonly questions = new Set<OpenQuestion>();
+  readonly questions = new Map<string, OpenQuestion>();
   readonly #controller = new AbortController();
   #since = performance.now();
 
   constructor(
     readonly record: RunRecord,
-    readonly asksBy?: Asking,
+    readonly asksBy?: QuestionPlace,
   ) {
     super();
     this.setMaxListeners(0);
@@ -101,7 +99,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
 
   stop(): void {
     this.#controller.abort();
-    for (const question of this.questions) question.answer(undefined);
+    for (const question of this.questions.values()) question.answer(undefined);
   }
 
   /** The person, as reached through the host. */
@@ -117,18 +115,8 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
 
   #put(form: Form, awaited: string, call?: Question): Promise<Answers> {
     return new Promise((settle) => {
-      const timer = setTimeout(() => open.answer(undefined), this.signal.aborted ? 0 : ANSWER_MS);
-      const open: OpenQuestion = {
-        token: randomUUID(),
-        form,
-        call,
-        answer: (answers) => {
-          clearTimeout(timer);
-          this.questions.delete(open);
-          settle(answers);
-        },
-      };
-      this.questions.add(open);
+      if (this.signal.aborted) return settle(undefined);
+      openQuestion(this.questions, { form, call }, settle);
       this.#tell(`waiting for ${awaited}`);
       void this.notify?.(
         call ? "permission_prompt" : "elicitation_dialog",

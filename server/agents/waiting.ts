@@ -8,13 +8,12 @@ import type { Viewer } from "../../shared/mcp/page-views.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
+import { PausedCalls } from "../open-questions.ts";
 import { adviceOn, formatRun, type RunReport } from "./report.ts";
-import type { Asking, OpenQuestion, Run } from "./run.ts";
+import type { OpenQuestion, QuestionPlace, Run } from "./run.ts";
 import type { Runs } from "./runs.ts";
 
 const HEARTBEAT_MS = 10_000;
-/** A host that never comes back with an answer must not leave its wait in memory. */
-const FORGET_MS = 3_600_000;
 
 /** A tool call from a host. */
 export interface HostCall extends KitContext, Client {
@@ -42,12 +41,12 @@ interface Wait {
 }
 
 /** By a token that only the host is given, so no input of the model can answer for the person. */
-const asked = new Map<string, GoOn>();
+const asked = new PausedCalls<GoOn>();
 
 /** The rest of a call, which the host's next request brings the answers for. */
 type GoOn = (call: HostCall, answers: Answers) => Promise<ToolOutput>;
 
-export function asking(call: HostCall): Asking | undefined {
+export function asking(call: HostCall): QuestionPlace | undefined {
   const { elicitation } = capabilitiesOf(call);
   if (elicitation !== undefined && ("form" in asObject(elicitation) || !("url" in asObject(elicitation))))
     return "form";
@@ -80,9 +79,8 @@ export function takeAnswer(call: HostCall): Promise<ToolOutput> | undefined {
   const { requestState, inputResponses } = call.request;
   const token = requestState();
   if (typeof token !== "string") return undefined;
-  const open = asked.get(token);
+  const open = asked.take(token);
   if (!open) throw new KitbagError('That question is no longer open. Call manage_agents with action "wait".');
-  asked.delete(token);
   return open(call, answersIn(inputResponses?.approval));
 }
 
@@ -109,7 +107,7 @@ export async function waitForRuns(call: HostCall, wait: Wait): Promise<ToolOutpu
         method: "notifications/progress",
         params: { progressToken, progress: wait.progress, message: news },
       }).catch(() => {});
-    const [question] = running().flatMap(({ questions }) => [...questions]);
+    const [question] = running().flatMap(({ questions }) => [...questions.values()]);
     if (question && asking(call) === "form") return putQuestion(question, wait, signal);
     if ((question && wait.hasNoView) || (news.match(/^started$|a message for you/) && wait.hasNews?.())) break;
     news = (await nextChange(running(), signal, Math.min(HEARTBEAT_MS, deadline - Date.now()))) ?? news;
@@ -146,8 +144,7 @@ function putQuestion(question: OpenQuestion, wait: Wait, signal: AbortSignal): T
 
 export function askInForm(form: Form, goOn: GoOn): ToolOutput {
   const token = randomUUID();
-  asked.set(token, goOn);
-  setTimeout(() => asked.delete(token), FORGET_MS).unref();
+  asked.keep(token, goOn);
   const message = printable(form.message);
   return { text: message, question: { token, form: { ...form, message } } };
 }

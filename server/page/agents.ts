@@ -4,7 +4,7 @@ import { displayPath } from "../../shared/base/files/paths.ts";
 import { asString } from "../../shared/base/json.ts";
 import { DECISIONS } from "../../shared/conversation/approval-form.ts";
 import { totalTokens } from "../../shared/conversation/usage.ts";
-import { QUESTIONS_META, type RunView } from "../../shared/mcp/page-views.ts";
+import { QUESTIONS_META, type RunView, UNCHANGED } from "../../shared/mcp/page-views.ts";
 import type { Settings } from "../../shared/settings/settings.ts";
 import { defineTool } from "../../shared/tools/tool.ts";
 import type { OpenQuestion, Run } from "../agents/run.ts";
@@ -63,7 +63,7 @@ export const confirmTool = defineTool({
     const proposal = call.service.proposals.get(token);
     if (!proposal) throw new KitbagError("That question is no longer open.");
     proposal.answer(reply !== undefined);
-    const progress = await proposal.next.catch((error) => (reply ? Promise.reject(error) : "Nothing changed."));
+    const progress = await proposal.next.catch((error) => (reply ? Promise.reject(error) : UNCHANGED));
     return { text: "", data: { done: asString(progress) }, meta: progressMeta(progress) };
   },
 });
@@ -87,7 +87,9 @@ export const answerTool = defineTool({
 function openQuestions(runs: Runs): [Run, OpenQuestion][] {
   const running = runs.runningIds().flatMap((id) => runs.running(id) ?? []);
   return running.flatMap((run) =>
-    [...run.questions].filter(({ isInForm }) => !isInForm).map((question): [Run, OpenQuestion] => [run, question]),
+    [...run.questions.values()]
+      .filter(({ isInForm }) => !isInForm)
+      .map((question): [Run, OpenQuestion] => [run, question]),
   );
 }
 

@@ -2,13 +2,12 @@
 
 import { z } from "zod";
 import { KitbagError } from "../../shared/base/errors.ts";
-import { expandHome, statOf } from "../../shared/base/files/paths.ts";
 import { readText } from "../../shared/base/files/read.ts";
-import { absolutePath } from "../../shared/base/files/spelling.ts";
 import { LIMITS } from "../../shared/base/limits.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
 import { userShelf } from "../../shared/library/locks.ts";
 import { isSameSwitch, switchFor } from "../../shared/library/switches.ts";
+import { UNCHANGED } from "../../shared/mcp/page-views.ts";
 import { chooseProject } from "../../shared/settings/chosen-project.ts";
 import { refuseLinkOut } from "../../shared/settings/links.ts";
 import { setTrust } from "../../shared/settings/set-trust.ts";
@@ -24,6 +23,7 @@ import type { Confirm } from "../../shared/setup/drafts.ts";
 import { existingFor, saveDraft } from "../../shared/setup/drafts.ts";
 import { projectRunnables } from "../../shared/setup/project-runnables.ts";
 import { findSwitchable, setSwitch, switchables } from "../../shared/setup/switching.ts";
+import { typedFolder } from "../../shared/setup/typed-folder.ts";
 import { DraftInput } from "./library.ts";
 import { changingTool } from "./page-tool.ts";
 
@@ -55,7 +55,7 @@ export const CHANGING_TOOLS = [
           ? target.name
           : entry && describeRunnables(runnablesOfEntry(entry), undefined, "It can run or allow");
       if (!isOff && text && !(await confirm({ title: `Switch the ${kind} on?`, text, yes: "Switch on" })))
-        return "Nothing changed.";
+        return UNCHANGED;
       return setSwitch(catalog.settings, target, isOff, false);
     },
   }),
@@ -74,7 +74,7 @@ export const CHANGING_TOOLS = [
         "Its rules would reach your hosts' models, and whatever is added to it later could run too.",
       );
       if (isTrusted && !(await confirm({ title: `Trust ${settings.project}?`, text, yes: "Trust it" })))
-        return "Nothing changed.";
+        return UNCHANGED;
       if (isTrusted && listed() !== shown)
         throw new KitbagError("The project changed while you were reading. Try again.");
       await setTrust(settings, isTrusted);
@@ -88,10 +88,8 @@ export const CHANGING_TOOLS = [
     async change({ folder }, { service, catalog: { settings } }) {
       if (service.options.host?.startsIn !== "anywhere")
         throw new KitbagError("This host chooses the project by itself.");
-      const typed = folder.trim().replace(/^(["'])(.*)\1$/, "$2");
-      const project = typed ? absolutePath(settings.home, expandHome(typed, settings.home)) : undefined;
-      if (project && !statOf(project)?.isDirectory())
-        throw new KitbagError(`There is no folder ${project}. Check the path.`);
+      const project = typedFolder(folder, { cwd: settings.home, home: settings.home });
+      if (folder.trim() && !project) throw new KitbagError(`There is no folder ${folder.trim()}. Check the path.`);
       await chooseProject(settings, service.options.entryProject, project);
       service.moveTo(project);
       return `The project is now ${project ?? "none"}. Restart the host to give its model the project's rules.`;
@@ -121,7 +119,7 @@ export const CHANGING_TOOLS = [
         return withTaking(settings, confirm, (taking) =>
           takeLibrary(shelf, name, action === "fetch" ? locked : newestOf(locked), taking),
         );
-      if (!(await confirm({ title: `Remove the library ${name}?`, yes: "Remove" }))) return "Nothing changed.";
+      if (!(await confirm({ title: `Remove the library ${name}?`, yes: "Remove" }))) return UNCHANGED;
       await unshelve(shelf, name);
       return `${name} is removed.`;
     },
@@ -146,7 +144,7 @@ async function withTaking(
     yes: false,
     trust: false,
     say: (text) => void said.push(text),
-    ask: (title) => ask(title, title.startsWith("Let") ? "Let it run" : title.replace("?", "")),
+    ask: (title, _, button) => ask(title, button),
     async choose(_, folders) {
       for (const folder of folders) if (await ask(`Take the folder ${folder}?`, "Take it")) return folder;
     },

@@ -1,20 +1,17 @@
 // A change that stops to ask the person: saving an entry, adding a library, trusting a project.
 
-import { randomUUID } from "node:crypto";
 import type { Confirm, Proposal } from "../../shared/setup/drafts.ts";
+import type { Open } from "../open-questions.ts";
+import { openQuestion } from "../open-questions.ts";
 
-/** A question that nobody answers in this time is a no. */
-const ANSWER_MS = 600_000;
-
-export interface OpenProposal extends Proposal {
-  /** No model is ever told this, so none can answer in the person's place. */
-  token: string;
+interface AskedProposal extends Proposal {
   /** Whether it waits for a view of the page to show it. Otherwise a form or the page that asked for it has it. */
   needsView?: boolean;
   /** What comes after the answer. */
   next: Promise<Progress>;
-  answer(isYes: boolean): void;
 }
+
+export type OpenProposal = Open<AskedProposal, boolean>;
 
 /** The next question, or what was done. */
 export type Progress = OpenProposal | string;
@@ -36,16 +33,8 @@ export function startErrand(
   const first = nextProgress();
   const confirm: Confirm = (proposal) =>
     new Promise((settle) => {
-      const [token, tell] = [randomUUID(), reach];
-      const timer = setTimeout(() => question.answer(false), ANSWER_MS).unref();
-      const answer = (isYes: boolean): void => {
-        clearTimeout(timer);
-        open.delete(token);
-        settle(isYes);
-      };
-      const question = { ...proposal, token, answer, next: nextProgress() };
-      open.set(token, question);
-      tell(question);
+      const tell = reach;
+      tell(openQuestion(open, { ...proposal, next: nextProgress() }, (isYes) => settle(isYes === true)));
     });
   const done = work(confirm);
   const end = (): void => reach(done);

@@ -3,7 +3,7 @@ import type { JsonObject } from "../../shared/base/json.ts";
 import type { Host } from "../../shared/hosts/host.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
 import type { InputOf, PageTool, ResultOf } from "../../shared/mcp/page-views.ts";
-import { QUESTIONS_META } from "../../shared/mcp/page-views.ts";
+import { QUESTIONS_META, UNCHANGED } from "../../shared/mcp/page-views.ts";
 import type { Kit } from "../../shared/memory/kit.ts";
 import type { Features } from "../../shared/settings/settings.ts";
 import type { Confirm } from "../../shared/setup/drafts.ts";
@@ -55,7 +55,7 @@ export function changingTool<Name extends PageTool, Input extends JsonObject>({
     needs: "libraryWrites",
     async run(input, call) {
       const progress = await startErrand(call.service.proposals, async (confirm) => {
-        if (!(await confirm({ title: traits.description, yes: "Go on", isRoutine: true }))) return "Nothing changed.";
+        if (!(await confirm({ title: traits.description, yes: "Go on", isRoutine: true }))) return UNCHANGED;
         return change(input, call, confirm).finally(() => call.service.kit.library.refresh());
       });
       return {

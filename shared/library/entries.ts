@@ -78,6 +78,7 @@ function readEntry(layout: Layout, found: Found): Entry | undefined {
     return void report({ severity: "error", code: "bad-frontmatter", path: file.path, ...definition.refusal });
   }
   if (found.isAlways) Object.assign(definition, { paths: [] });
+  // Spreading both into a new object makes a reload of 10,000 skills several times as slow.
   return Object.assign(definition, placementOf(found, layout, definition.declaredName));
 }
 

@@ -9,6 +9,9 @@ export type Viewer = "app" | "browser";
 /** The key in a result's `_meta` that has the open questions. */
 export const QUESTIONS_META = "kitbag/questions";
 
+/** The outcome of a change that the person has declined. */
+export const UNCHANGED = "Nothing changed.";
+
 export type Problem = { severity: "error" | "warning"; place: string; cause: string; fix: string };
 
 export type EntryKey = { kind: string; name: string };
@@ -93,7 +96,7 @@ export type QuestionView = {
   isRoutine?: boolean;
   /** What "always" would allow. */
   rules?: string[];
-  /** Present when it asks for an answer, and not for leave. */
+  /** Present when it asks for an answer, and not for approval. */
   fields?: Record<string, Field>;
 };
 export type Reply = Record<string, string | boolean>;

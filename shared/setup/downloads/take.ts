@@ -25,7 +25,7 @@ export interface Taking extends Fetching {
   onlyLists?: boolean;
   say(text: string): void;
   /** Each is absent when there is nobody to ask. */
-  ask?(question: string, usual: boolean): Promise<boolean>;
+  ask?(question: string, usual: boolean, button: string): Promise<boolean>;
   choose?(question: string, choices: string[]): Promise<string | undefined>;
 }
 
@@ -101,7 +101,7 @@ async function consider(
     (taking.trust && now.runnables.length === 0) || runsTheSame || hasConsent(shelf, name, locked, now.digest);
   if (!isTrusted && now.runnables.length > 0) {
     taking.say(`${describeRunnables(now.runnables, before?.runnables)}\n`);
-    isTrusted = taking.trust || (await taking.ask?.(`Let ${name} run code as you?`, false)) === true;
+    isTrusted = taking.trust || (await taking.ask?.(`Let ${name} run code as you?`, false, "Let it run")) === true;
   }
   taking.signal.throwIfAborted();
   const edits = isMoving && keepEdits(shelf, oldFolder, original);
@@ -150,7 +150,8 @@ async function confirmTaking(now: Survey, before: Survey | undefined, { yes, ask
   const hides = now.hidden.some(({ path }) => now.files.get(path) !== before?.files.get(path));
   if (yes || (!hides && !ask)) return;
   if (!ask) throw new KitbagError("Nothing changed, as it has invisible characters. --yes takes it anyway.");
-  if (!(await ask(before ? "Update it?" : "Add it?", !hides))) throw new KitbagError("Nothing changed.");
+  const action = before ? "Update it" : "Add it";
+  if (!(await ask(`${action}?`, !hides, action))) throw new KitbagError("Nothing changed.");
 }
 
 /** A marketplace may move its plugin, so a library is known by where it was asked for. */
