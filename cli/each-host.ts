@@ -2,12 +2,12 @@ import { KitbagError } from "../shared/base/errors.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { requireProject } from "../shared/settings/settings.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** Whether `install` or `uninstall` is to change the project's files rather than the user's. */
-export function isForProject({ flags }: Invocation, { project }: Settings): boolean {
-  if (flags.project !== undefined && !project)
-    throw new KitbagError("This folder is not a project. Name one: --project DIR");
+export function isForProject({ flags }: Invocation, settings: Settings): boolean {
+  if (flags.project !== undefined) requireProject(settings);
   return flags.project !== undefined;
 }
 

@@ -1,4 +1,4 @@
-// Every flag is declared here, once. The help, the checking of values and what `install` stores all follow from it.
+// The flags are declared here, once. The help, the checking of values and what `install` stores all follow from it.
 
 import { listIn } from "../shared/base/frontmatter/fields.ts";
 import type { JsonObject } from "../shared/base/json.ts";
@@ -26,6 +26,7 @@ import {
   type ValueReader,
   wholeNumber,
 } from "./flag.ts";
+import { KITBAG_HOME_FLAG } from "./kitbag-home.ts";
 
 /** The bundle's form has a person type the name. */
 export const runnerName = oneOf(RUNNER_NAMES, (typed) => typed.trim().toLowerCase());
@@ -121,7 +122,7 @@ export const COMMON_FLAGS = {
     passedOn: "stored",
   },
   // These two are for entries that cannot set variables.
-  kitbagHome: { usage: "--kitbag-home <dir>", read: path },
+  kitbagHome: KITBAG_HOME_FLAG,
   claudeHome: { usage: "--claude-home <dir>", read: path },
   givenAgents: { usage: "--given-agents <dir>", read: path, passedOn: "this run" },
 } satisfies FlagTable;

@@ -9,7 +9,7 @@ import { formatConversation, searchConversations } from "../shared/memory/histor
 import { allConversations, historyFolder, projectFolder } from "../shared/memory/history/records.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
-import { projectRoot } from "../shared/settings/settings.ts";
+import { requireProject } from "../shared/settings/settings.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
 import type { HISTORY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
@@ -58,8 +58,7 @@ async function turn(settings: Settings, isOn: boolean): Promise<undefined> {
 }
 
 async function turnForProject(settings: Settings, isOn: boolean): Promise<undefined> {
-  const root = projectRoot(settings);
-  if (!root) throw new KitbagError("This folder is not a project. Name one: --project DIR");
+  const root = requireProject(settings);
   const path = projectHistoryFile(root);
   refuseLinkOut(path, settings);
   await (isOn ? remove(path) : writeRecord(path, { isOn }));

@@ -2,10 +2,12 @@
 
 import { fstatSync, readSync, writeSync } from "node:fs";
 import { QuietList } from "../client/bridge/quiet.ts";
-import { parseObject } from "../shared/base/json.ts";
+import { asString, parseObject } from "../shared/base/json.ts";
 import { findHost } from "../shared/hosts/hosts.ts";
+import { flagsInWords } from "./flag.ts";
 import { readEvent } from "./hook-event.ts";
 import type { Invocation, ProcessStart } from "./invocation.ts";
+import { KITBAG_HOME_FLAG, kitbagHomeOf } from "./kitbag-home.ts";
 import type { Piped } from "./piped.ts";
 import { processStart } from "./process-start.ts";
 
@@ -15,7 +17,8 @@ async function main(): Promise<void> {
   const piped = isEvent ? readAtOnce() : undefined;
   const payload = piped?.isWhole ? parseObject(String(piped.bytes)) : undefined;
   const read = payload && (await readEvent(words[1], payload, start.env).catch(() => undefined));
-  const quiet = read?.event.calls && QuietList.of(read.event, words, start);
+  const { kitbagHome } = flagsInWords({ kitbagHome: KITBAG_HOME_FLAG }, words).values;
+  const quiet = read?.event.calls && QuietList.of(read.event, words, start, kitbagHomeOf(start, asString(kitbagHome)));
   const reply = await quiet?.reply().catch(() => undefined);
   if (reply) return void writeSync(1, `${JSON.stringify(reply)}\n`);
 

@@ -24,14 +24,14 @@ import { readSettings } from "./settings.ts";
 const IN_BRIDGE = "KITBAG_IN_BRIDGE";
 
 /** What the entry has done before the full bridge starts. */
-interface Begun {
+interface HookStart {
   piped?: Piped;
   read?: Pick<BridgeRequest, "host" | "event">;
   quiet?: QuietList;
 }
 
 /** Whatever goes wrong, it ends with code 0: a host takes other codes for a refusal, and would become unusable. */
-export async function run(invocation: Invocation<typeof HOOK_FLAGS>, begun: Begun = {}): Promise<number> {
+export async function run(invocation: Invocation<typeof HOOK_FLAGS>, begun: HookStart = {}): Promise<number> {
   const output = claimStdout();
   // Hook modules run in this process, and must not find the key.
   const kept = withoutCredentials(invocation.env);
@@ -52,7 +52,7 @@ export async function run(invocation: Invocation<typeof HOOK_FLAGS>, begun: Begu
 export function answerHook(
   invocation: Invocation<typeof HOOK_FLAGS>,
   text: string,
-  begun: Begun = {},
+  begun: HookStart = {},
 ): Promise<JsonObject> {
   return answer(invocation, text, begun).catch((error): JsonObject => {
     console.error(printable(`Kitbag's hooks did not run. ${messageOf(error)}`));
@@ -63,12 +63,10 @@ export function answerHook(
 async function answer(
   invocation: Invocation<typeof HOOK_FLAGS>,
   text: string,
-  { read, quiet }: Begun,
+  { read, quiet }: HookStart,
 ): Promise<JsonObject> {
   const { args, flags, env } = invocation;
-  const payload = parseObject(text);
-  if (!payload) throw new KitbagError("The input is not a JSON object. Pipe in one event of the host.");
-  const { host, event } = read ?? (await readEvent(args[0], payload, env)) ?? {};
+  const { host, event } = read ?? (await readEvent(args[0], payloadIn(text), env)) ?? {};
   if (!host || !event) return {};
   const { bridge } = host;
 
@@ -93,6 +91,12 @@ async function answer(
     const notice = `Kitbag failed, so your hooks and deny rules did not run: ${messageOf(error)} Run: ${kitbag("doctor")}`;
     return bridge.reply({ notice: printable(notice) }, event);
   });
+}
+
+function payloadIn(text: string): JsonObject {
+  const payload = parseObject(text);
+  if (!payload) throw new KitbagError("The input is not a JSON object. Pipe in one event of the host.");
+  return payload;
 }
 
 function startAgain(input: string, env: Invocation["env"]): Promise<unknown> {

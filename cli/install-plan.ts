@@ -8,11 +8,11 @@ import { registeredIn } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { HOSTS } from "../shared/hosts/hosts.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
+import { KITBAG } from "../shared/permissions/known-tools.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { projectRoot } from "../shared/settings/settings.ts";
 import type { Share } from "../shared/setup/install/config-file.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
-import { ENTRY_NAME } from "../shared/setup/install/config-format.ts";
 import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
@@ -68,9 +68,9 @@ export function planFor(
   else if (!entry && !("project" in mentioned)) after.values.project = settings.project;
   const launcher = launcherIn(asString(after.values.kitbagHome) ?? settings.kitbagHome);
   const program = [lastingNode(process.execPath, settings.home), launcher];
-  const servers: Share["servers"] = { [ENTRY_NAME]: ownEntry(host, program, after, settings, entry) };
+  const servers: Share["servers"] = { [KITBAG]: ownEntry(host, program, after, settings, entry) };
   // Those that an earlier install wrapped must follow a Kitbag that has moved.
-  const wrapped = Object.keys(file.share.servers).filter((name) => name !== ENTRY_NAME);
+  const wrapped = Object.keys(file.share.servers).filter((name) => name !== KITBAG);
   for (const name of new Set([...wrapped, ...(flags.wrap ?? [])])) {
     const { command, args, ...rest } = serverToWrap(file, name);
     const own = ["wrap", "--name", name, "--host", host.name, ...flagWords(KEPT_FLAGS, after.values)];
@@ -147,8 +147,8 @@ function ownEntry(
 }
 
 function serverToWrap({ path, servers }: ConfigFile, name: string): JsonObject {
-  const entry = name !== ENTRY_NAME && Object.hasOwn(servers, name) ? servers[name] : undefined;
-  const others = Object.keys(servers).filter((other) => other !== ENTRY_NAME);
+  const entry = name !== KITBAG && Object.hasOwn(servers, name) ? servers[name] : undefined;
+  const others = Object.keys(servers).filter((other) => other !== KITBAG);
   if (!entry)
     throw new KitbagError(
       `${path}: There is no other server named "${name}". It has: ${others.join(", ") || "none"}. Nothing was changed.`,

@@ -9,6 +9,7 @@ import type { Shelf } from "../shared/library/locks.ts";
 import { LIBRARY_NAME, projectShelf, userShelf } from "../shared/library/locks.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { requireProject } from "../shared/settings/settings.ts";
 import { describeAddress, parseSource } from "../shared/setup/downloads/address.ts";
 import { newestOf } from "../shared/setup/downloads/download.ts";
 import { libraryRows } from "../shared/setup/downloads/listing.ts";
@@ -101,8 +102,7 @@ function list(settings: Settings, asJson: boolean): undefined {
 /** Nearest first. */
 function shelvesOf(settings: Settings, onlyProject: boolean): Shelf[] {
   const ofProject = settings.projectLevels.map((level) => projectShelf(settings, level));
-  if (onlyProject && ofProject.length === 0)
-    throw new KitbagError("This folder is not a project. Name one with --project DIR.");
+  if (onlyProject) requireProject(settings);
   for (const { lockFile } of isProjectTrusted(settings) ? [] : ofProject) refuseLinkOut(lockFile, settings);
   return onlyProject ? ofProject : [...ofProject, userShelf(settings)];
 }

@@ -11,6 +11,7 @@ import { isSet, oneOf, path, readValue, text, type ValueReader, wholeNumber } fr
 import { runnerIn, runnerName } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { readVariable } from "./invocation.ts";
+import { kitbagHomeOf } from "./kitbag-home.ts";
 
 type VariableReader = <Value>(name: string, read: ValueReader<Value>) => Value | undefined;
 
@@ -55,7 +56,7 @@ export function readSettings(invocation: Invocation, host?: Host, tolerate?: (pr
     return implied && mayBeProject(implied, machine) ? absolutePath(invocation.cwd, implied) : undefined;
   };
   const project = findProject();
-  const kitbagHome = flags.kitbagHome ?? variable("KITBAG_HOME", path) ?? join(home, ".kitbag");
+  const kitbagHome = absolutePath(invocation.cwd, kitbagHomeOf(invocation, flags.kitbagHome));
   const runner = flags.runner ?? variable("KITBAG_RUNNER", runnerName);
 
   const settings = {

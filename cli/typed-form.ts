@@ -1,4 +1,4 @@
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { isInside, realPath, statOf } from "../shared/base/files/paths.ts";
 import { asStringMap } from "../shared/base/json.ts";
 import { setOwnCommand } from "../shared/base/own-command.ts";
@@ -8,6 +8,7 @@ import { typedWord } from "../shared/base/text/shell-quote.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import type { ProcessStart } from "./invocation.ts";
+import { kitbagHomeOf } from "./kitbag-home.ts";
 
 export function isInNpxCache(path: string): boolean {
   return /[\\/]_npx[\\/]/.test(path);
@@ -32,6 +33,6 @@ function typedForm(
 
 /** Has every message that names a command spell it as this person would type it. */
 export function nameOwnCommand(start: ProcessStart, subcommand: () => string | undefined): void {
-  const kitbagHome = start.env.KITBAG_HOME || join(start.home, ".kitbag");
+  const kitbagHome = kitbagHomeOf(start);
   setOwnCommand(() => typedForm({ ...start, env: asStringMap(start.env), kitbagHome }, subcommand()));
 }

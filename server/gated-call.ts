@@ -9,8 +9,8 @@ import type { Access } from "../shared/permissions/access.ts";
 import { KITBAG } from "../shared/permissions/known-tools.ts";
 import { CALL_FORMS } from "../shared/tools/call-forms.ts";
 import type { Tool, ToolOutput } from "../shared/tools/tool.ts";
+import { PausedCalls } from "./agents/open-questions.ts";
 import type { HostCall } from "./agents/waiting.ts";
-import { PausedCalls } from "./open-questions.ts";
 
 /** A call that waits for the person's answer has passed the gate's first half already. */
 const underWay = new PausedCalls<{ call: Call; context: string[] }>();

@@ -17,7 +17,7 @@ import type { ShellPlace } from "../../shared/permissions/policy.ts";
 /** With more, checking them would cost as much as the full bridge. */
 const MOST_LOOKS = 3000;
 
-interface Entry {
+interface QuietEntry {
   reply: JsonObject;
   looks: [look: string, shown: string | undefined][];
   place: ShellPlace;
@@ -26,7 +26,7 @@ interface Entry {
 }
 
 export class QuietList {
-  #entry: Entry | undefined;
+  #entry: QuietEntry | undefined;
   #looks: Looks | undefined;
 
   private constructor(
@@ -40,10 +40,8 @@ export class QuietList {
     event: HostEvent,
     words: string[],
     start: { env: JsonObject; cwd: string; home: string },
+    kitbagHome: string,
   ): QuietList | undefined {
-    const env = asStringMap(start.env);
-    const given = words.includes("--kitbag-home") ? words[words.indexOf("--kitbag-home") + 1] : env.KITBAG_HOME;
-    const kitbagHome = given || join(start.home, ".kitbag");
     // A project must not be able to supply the list.
     if (!isAbsolute(kitbagHome)) return undefined;
     const calls = event.calls?.map(({ name, aliases, readings }) => [name, aliases, readings]);
@@ -51,14 +49,14 @@ export class QuietList {
     return new QuietList(
       join(cacheFolder(kitbagHome), `quiet-${quickHash(JSON.stringify([start, words, same]))}`),
       event,
-      env,
+      asStringMap(start.env),
     );
   }
 
   /** The reply, if the list has it. Otherwise the looks of the full bridge are noted from here on. */
   async reply(): Promise<JsonObject | undefined> {
     const stored = readCache(this.path);
-    const entry: Entry | undefined = stored && JSON.parse(String(stored));
+    const entry: QuietEntry | undefined = stored && JSON.parse(String(stored));
     if (entry?.looks.every(([look, shown]) => lookAgain(look) === shown)) {
       const touched = await this.#foldersTouched(entry.place);
       if (touched.every((folder) => entry.folders.includes(folder))) return entry.reply;
@@ -79,7 +77,7 @@ export class QuietList {
     if (!this.#looks || (await isWanted(folders))) return;
     const looks = [...new Map([...this.#looks, ...(this.#entry?.looks ?? [])])];
     if (looks.length > MOST_LOOKS || looks.some(([, shown]) => shown === undefined)) return;
-    const entry: Entry = { reply, looks, place, folders: [...folders, ...(this.#entry?.folders ?? [])] };
+    const entry: QuietEntry = { reply, looks, place, folders: [...folders, ...(this.#entry?.folders ?? [])] };
     writeCache(this.path, Buffer.from(JSON.stringify(entry)));
   }
 

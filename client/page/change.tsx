@@ -9,7 +9,7 @@ import { Notice } from "./parts.tsx";
 import { Question } from "./question.tsx";
 import { BUSY_MS } from "./run.tsx";
 
-export interface Change {
+export interface ChangeFlow {
   /** Call it only from a click, since it answers routine questions by itself. */
   begin<Name extends PageTool>(tool: Name, input: InputOf<Name>): Promise<void>;
   /** Its question, its progress or its outcome. */
@@ -17,7 +17,7 @@ export interface Change {
 }
 
 /** A change to what is served or what may run, from the click to its outcome. */
-export function useChange(onDone: () => void): Change {
+export function useChange(onDone: () => void): ChangeFlow {
   const action = useAction();
   const [{ question, done }, setState] = useState<{ question?: QuestionView; done?: string }>({});
   const follow = async (

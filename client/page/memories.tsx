@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { MemoryKey } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
 import { HistoryPane } from "./history.tsx";
-import { type Draft, Memory, NewMemory } from "./memory.tsx";
+import { Memory, type MemoryDraft, NewMemory } from "./memory.tsx";
 import { PAGE_OF_ROWS, Panes } from "./panes.tsx";
 import { Button, Empty, Notice, SearchField } from "./parts.tsx";
 
@@ -11,7 +11,7 @@ export function Memories(): VNode {
   const [search, setSearch] = useState({ query: "", limit: PAGE_OF_ROWS });
   const [chosen, setChosen] = useState<string>();
   // A draft outlasts a look at another memory.
-  const [drafts, setDrafts] = useState<Record<string, Draft | undefined>>({});
+  const [drafts, setDrafts] = useState<Record<string, MemoryDraft | undefined>>({});
   const [change, setChange] = useState<{ of?: MemoryKey; text: string }>();
   const [undone, setUndone] = useState(0);
   const [{ data, error, refresh }, action] = [useLive("page_memories", search), useAction()];

@@ -5,7 +5,7 @@ import { ask, useAction, useLive } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";
 import { Button, Choice, Code, Notice, Tag, when } from "./parts.tsx";
 
-export interface Draft extends MemoryText {
+export interface MemoryDraft extends MemoryText {
   /** Of the version that the person has seen. */
   stamp: string;
   /** What somebody else wrote while this was being typed. */
@@ -14,14 +14,14 @@ export interface Draft extends MemoryText {
 
 interface Props {
   of: MemoryKey;
-  draft: Draft | undefined;
-  onDraft(draft: Draft | undefined): void;
+  draft: MemoryDraft | undefined;
+  onDraft(draft: MemoryDraft | undefined): void;
   onChange(of: MemoryKey, news: string, isGone: boolean): void;
 }
 
 export function Memory({ of, draft, onDraft, onChange }: Props): VNode {
   const [{ data: memory, error, refresh }, action] = [useLive("page_memory", of), useAction()];
-  const save = ({ content, description, keywords, stamp }: Draft): unknown =>
+  const save = ({ content, description, keywords, stamp }: MemoryDraft): unknown =>
     action.run(async (link) => {
       const { memory: now, isSaved } = await ask(link, "page_edit_memory", {
         ...of,
@@ -71,7 +71,7 @@ export function Memory({ of, draft, onDraft, onChange }: Props): VNode {
   );
 }
 
-function Editor({ draft, onDraft, onSave }: Pick<Props, "onDraft"> & { draft: Draft; onSave(): void }): VNode {
+function Editor({ draft, onDraft, onSave }: Pick<Props, "onDraft"> & { draft: MemoryDraft; onSave(): void }): VNode {
   const field = useRef<HTMLTextAreaElement>(null);
   useEffect(() => field.current?.focus(), []);
   return (

@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 
-type Reply = { text: string; isCut?: true } | { read: string };
+type ScriptedReply = { text: string; isCut?: true } | { read: string };
 
-const SCRIPT: Reply[] = [
+const SCRIPT: ScriptedReply[] = [
   { read: "data/customers.csv" },
   { read: "src/cart.js" },
   { text: "Discounts are applied in src/cart.js:6, where total() looks up the", isCut: true },

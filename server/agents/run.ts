@@ -11,8 +11,8 @@ import type { FileChange } from "../../shared/tools/file-change.ts";
 import { diffBetween } from "../../shared/tools/file-change.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
-import type { Open } from "../open-questions.ts";
-import { openQuestion } from "../open-questions.ts";
+import type { Open } from "./open-questions.ts";
+import { openQuestion } from "./open-questions.ts";
 import type { RunReport } from "./report.ts";
 import { ownVerdict } from "./report.ts";
 import type { RunRecord } from "./run-store.ts";
@@ -116,7 +116,7 @@ export class Run extends EventEmitter<{ change: [progress: string] }> {
   #put(form: Form, awaited: string, call?: Question): Promise<Answers> {
     return new Promise((settle) => {
       if (this.signal.aborted) return settle(undefined);
-      openQuestion(this.questions, { form, call }, settle);
+      openQuestion<AgentQuestion, Answers>(this.questions, { form, call }, settle);
       this.#tell(`waiting for ${awaited}`);
       void this.notify?.(
         call ? "permission_prompt" : "elicitation_dialog",

@@ -8,7 +8,7 @@ import type { Viewer } from "../../shared/mcp/page-views.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import type { Delegation, KitContext } from "../../shared/tools/kit-context.ts";
 import type { ToolOutput } from "../../shared/tools/tool.ts";
-import { PausedCalls } from "../open-questions.ts";
+import { PausedCalls } from "./open-questions.ts";
 import { adviceOn, formatRun, type RunReport } from "./report.ts";
 import type { OpenQuestion, QuestionPlace, Run } from "./run.ts";
 import type { Runs } from "./runs.ts";

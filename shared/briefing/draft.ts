@@ -18,7 +18,7 @@ export interface Audience {
 }
 
 /** One thing that a model could be told. */
-export interface Item {
+export interface BriefingItem {
   /** What the person knows it by. */
   label: string;
   keys: string[];
@@ -80,7 +80,7 @@ export class Draft {
   }
 
   /** Takes the item's room, if it fits within `most` too. The caller then puts its text into a section. */
-  take({ label, keys, text, pointer }: Item, most = Number.POSITIVE_INFINITY): boolean {
+  take({ label, keys, text, pointer }: BriefingItem, most = Number.POSITIVE_INFINITY): boolean {
     const size = sizeAsSent(text) + 2;
     const fits = size <= Math.min(most, this.room);
     if (fits) this.#used += size;
@@ -101,7 +101,7 @@ export class Draft {
     this.#used += extra;
   }
 
-  add(item: Item): void {
+  add(item: BriefingItem): void {
     if (this.take(item)) this.addSection(item.text);
   }
 

@@ -1,4 +1,5 @@
 import { memoise } from "../base/memoise.ts";
+import { localDay } from "../base/text/lines.ts";
 import { briefAtStart, briefForChat } from "../briefing/briefing.ts";
 import type { Briefing } from "../briefing/draft.ts";
 import { briefForFiles } from "../briefing/touched.ts";
@@ -27,7 +28,7 @@ export function chatBriefing({ catalog, history: { seen }, recorder }: Turn, mes
 }
 
 export function environmentNote({ cwd }: Policy): string {
-  return `Working folder: ${cwd}\nPlatform: ${process.platform}\nDate: ${new Date().toISOString().slice(0, 10)}`;
+  return `Working folder: ${cwd}\nPlatform: ${process.platform}\nDate: ${localDay(Date.now())}`;
 }
 
 /** The rules that a call's files bring, each only the first time. */

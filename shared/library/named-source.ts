@@ -17,7 +17,7 @@ import { findEntries, isEntryFile, isSkillFile } from "./walk.ts";
 
 const LIBRARY_FOLDERS = [...Object.keys(KIND_FOLDERS), "skills"];
 
-export interface Reading {
+export interface SourceReading {
   chosen: PluginSettings;
   /** Whether the files that the publisher keeps for their own work count. They do for a `--source`. */
   takesWorkingFiles: boolean;
@@ -27,7 +27,7 @@ export interface Reading {
   isNamedPath?: boolean;
 }
 
-export function namedSourceLayouts(reader: SourceReader, root: string, reading: Reading): Layout[] {
+export function namedSourceLayouts(reader: SourceReader, root: string, reading: SourceReading): Layout[] {
   const folder = reader.find(root);
   if (folder?.kind !== "folder") {
     const fix = "Put it back, and it loads again.";
@@ -53,7 +53,7 @@ export function namedSourceLayouts(reader: SourceReader, root: string, reading: 
 function layoutsIn(
   reader: SourceReader,
   folder: Place,
-  reading: Reading,
+  reading: SourceReading,
   above: string[],
 ): Record<"published" | "hidden", Layout[]> {
   const root = folder.path;

@@ -18,7 +18,7 @@ import { isSearched } from "./snapshot.ts";
 export type Indexed = MemoryFile & Pick<Memory, "type">;
 
 /** One line of the index: `STAMP/FILE\tTYPE\tLENGTH TERM:COUNT TERM:COUNT`. */
-interface Row {
+interface IndexRow {
   file: Indexed;
   length: number;
   line: Buffer;
@@ -66,7 +66,7 @@ function memoiseBy<T>(work: (key: string) => T): (key: string) => T {
 }
 
 /** The rows of these files as they are now. The index on disk is brought up to date on the way. */
-function indexOf(path: string | undefined, files: MemoryFile[]): { rows: Row[]; bytes: Buffer } {
+function indexOf(path: string | undefined, files: MemoryFile[]): { rows: IndexRow[]; bytes: Buffer } {
   const stored = (path && readCache(path)) || Buffer.alloc(0);
   const known = new Map<string, { type: string; length: number; line: Buffer; at: number }>();
   for (let start = 0, end = stored.indexOf(10); end !== -1; start = end + 1, end = stored.indexOf(10, start)) {
@@ -74,7 +74,7 @@ function indexOf(path: string | undefined, files: MemoryFile[]): { rows: Row[]; 
     known.set(key, { type, length: Number(length), line: stored.subarray(start, end + 1), at: known.size });
   }
   let isCurrent = true;
-  const rows: Row[] = [];
+  const rows: IndexRow[] = [];
   for (const file of files) {
     const stamp = lastingStamp(file.path);
     // A file that was written a moment ago could change again under the same stamp.
@@ -92,7 +92,7 @@ function indexOf(path: string | undefined, files: MemoryFile[]): { rows: Row[]; 
   return { rows, bytes };
 }
 
-function rowOf(file: MemoryFile, key: string): Row | undefined {
+function rowOf(file: MemoryFile, key: string): IndexRow | undefined {
   const stored = readStored(file);
   const memory = stored && readMemory(stored);
   if (!memory || !isSearched(memory)) return undefined;

@@ -99,9 +99,10 @@ export function runnerInUse({ model, runner }: Settings): RunnerChoice | undefin
 
 /** The runners that can be asked for by name. */
 export function runnersOnOffer({ runner, allowedRunners }: Settings): RunnerChoice[] {
-  return allowedRunners.length > 0 || !runner
-    ? [...allowedRunners, ...(runner && !allowedRunners.some(({ name }) => name === runner.name) ? [runner] : [])]
-    : [];
+  if (allowedRunners.length === 0) return [];
+  return runner && !allowedRunners.some(({ name }) => name === runner.name)
+    ? [...allowedRunners, runner]
+    : allowedRunners;
 }
 
 /** The runner with this name, or with no name the usual one. Undefined means Kitbag's own loop. */

@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { KitbagError } from "../base/errors.ts";
 import type { Environment, Machine } from "../base/process/environment.ts";
 import type { PermissionMode } from "../permissions/modes.ts";
 
@@ -88,6 +89,13 @@ export function workingFolder(settings: Settings): string {
 
 export function projectRoot(settings: Settings): string | undefined {
   return settings.projectLevels.at(-1);
+}
+
+/** The project's root, for a command that was told to change only the project. */
+export function requireProject(settings: Settings): string {
+  const root = projectRoot(settings);
+  if (!root) throw new KitbagError("This folder is not a project. Name one: --project DIR");
+  return root;
 }
 
 /** A file or folder that the build puts beside the program. */

@@ -12,6 +12,7 @@ import type { Catalog } from "../library/catalog.ts";
 import type { Switch } from "../library/switches.ts";
 import { isSameSwitch, projectKey, switchesFile, switchesIn, switchFor } from "../library/switches.ts";
 import type { Settings } from "../settings/settings.ts";
+import { requireProject } from "../settings/settings.ts";
 import { lockedLibraries } from "./downloads/shelving.ts";
 
 // Switches one entry, hook or library off and on.
@@ -94,7 +95,7 @@ export function findSwitchable(
 /** Resolves to a sentence about what now holds. */
 export function setSwitch(settings: Settings, target: Switchable, isOff: boolean, onlyHere: boolean): Promise<string> {
   const [path, here] = [switchesFile(settings), projectKey(settings)];
-  if (onlyHere && !here) throw new KitbagError("This folder is not a project. Name one: --project DIR");
+  if (onlyHere) requireProject(settings);
   const project = onlyHere || target.isOfProject ? here : undefined;
   const what = `The ${target.kind} ${target.names[0]}`;
   return withLock(settings.kitbagHome, async () => {

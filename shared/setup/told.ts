@@ -53,7 +53,8 @@ export function toldTo(
     if (!hasBridge) return all;
   }
   const channel = (event: HookEvent, own: string): string => (bridge ? `the hook ${bridge.events[event]}` : own);
-  add(START, channel("SessionStart", "the system prompt and the first message"), briefAtStart(catalog, audience));
+  const opening = bridge?.defersStartContext ? "UserPromptSubmit" : "SessionStart";
+  add(START, channel(opening, "the system prompt and the first message"), briefAtStart(catalog, audience));
   if (prompt)
     add("With this prompt", channel("UserPromptSubmit", "the message"), briefForPrompt(catalog, audience, prompt));
   for (const file of files) {

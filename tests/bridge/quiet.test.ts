@@ -136,3 +136,15 @@ test("a quiet event is answered from the list, and a damaged list costs only tim
     "BY_FOLDER",
   );
 });
+
+test.each([
+  { args: ["--kitbag-home=~/elsewhere"] },
+  { args: ["--kitbag-home", "~/elsewhere"] },
+  { env: { KITBAG_HOME: "~/elsewhere" } },
+])("the list is kept in the home that %j names", async (options) => {
+  const world = createWorld();
+  const lists = () => readdirSync(world.home, { recursive: true }).filter((path) => path.includes("quiet-"));
+  await expect
+    .poll(() => send(world, "codex", BEFORE, { isProcess: true, ...options }).then(lists))
+    .toEqual([expect.stringMatching(/^elsewhere/)]);
+});

@@ -9,7 +9,8 @@ import { remove, writeAtomically } from "../../base/files/write.ts";
 import { asObject, isObject, type JsonObject } from "../../base/json.ts";
 import { quickHash } from "../../base/text/hashes.ts";
 import type { Host } from "../../hosts/host.ts";
-import { ConfigSyntaxError, type Edit, ENTRY_NAME, formatOf, withEdit } from "./config-format.ts";
+import { KITBAG } from "../../permissions/known-tools.ts";
+import { ConfigSyntaxError, type Edit, formatOf, withEdit } from "./config-format.ts";
 import { type HookItems, hookEdits, hookItemsIn } from "./hook-lists.ts";
 import { wrappedIn } from "./wrapped-entry.ts";
 
@@ -72,13 +73,13 @@ export class ConfigFile {
 
   /** Kitbag's entry, if it has one. */
   get entry(): JsonObject | undefined {
-    return this.servers[ENTRY_NAME];
+    return this.servers[KITBAG];
   }
 
   /** All that `install` has put here. */
   get share(): Required<Share> {
     const ours = Object.entries(this.servers).filter(
-      ([name, entry]) => name === ENTRY_NAME || wrappedIn(entry)?.isInstalled,
+      ([name, entry]) => name === KITBAG || wrappedIn(entry)?.isInstalled,
     );
     const hooks = this.path.endsWith(".toml") ? {} : hookItemsIn(plain({ hooks: this.value.hooks }));
     const registration = this.host.bridge?.registration;

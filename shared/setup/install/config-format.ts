@@ -3,8 +3,6 @@ import { parse as parseToml, stringify, TomlError } from "smol-toml";
 import { asList, asObject, isObject, type JsonObject } from "../../base/json.ts";
 import { parseJsonc } from "../../base/jsonc.ts";
 
-export const ENTRY_NAME = "kitbag";
-
 export class ConfigSyntaxError extends Error {
   constructor(
     message: string,
