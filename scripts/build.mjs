@@ -15,7 +15,7 @@ require(process.argv[2] === "hook" ? "./chunks/hook-main.js" : "./chunks/main.js
 `;
 
 /** Packages that our code loads with `require` on first use. Each gets a file of its own, off the path of start-up. */
-const LATE = { yaml: "yaml", matter: "gray-matter", pino: "pino", toml: "smol-toml" };
+const LATE = { yaml: "yaml", matter: "gray-matter", pino: "pino", toml: "smol-toml", picomatch: "picomatch" };
 
 /** @type {import("rolldown").Plugin} */
 const loadLate = {
@@ -28,9 +28,9 @@ const loadLate = {
 
 /** All that `hook` or `serve` needs to start goes into a few files. Each takes what no earlier one has. */
 const START_CHUNKS = [
-  /cli[\\/](?:hook-event|process-start)\.ts$|bridge[\\/]quiet\.ts$/,
-  /node_modules[\\/]picomatch/,
-  /(?:library[\\/](?:catalog|entry-policy)|cli[\\/](?:settings|lifetime))\.ts$/,
+  /cli[\\/](?:hook-event|process-start|kitbag-home)\.ts$|bridge[\\/]quiet\.ts$/,
+
+  /(?:library[\\/](?:catalog|entry-policy|skill-uris)|cli[\\/](?:settings|lifetime))\.ts$/,
   /cli[\\/](?:hook|typed-form)\.ts$/,
   /cli[\\/]command-line\.ts$/,
   /briefing[\\/]briefing\.ts$/,

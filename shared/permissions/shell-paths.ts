@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { isAbsolute, posix, sep } from "node:path";
-import picomatch from "picomatch";
+
 import { realPath, statOf } from "../base/files/paths.ts";
 import { absolutePath, fromGitBash, isRemotePath } from "../base/files/spelling.ts";
 import { variableIn } from "../base/process/environment.ts";
@@ -109,6 +109,8 @@ function matcherFor(pattern: string, { text, value }: ShellWord): (name: string)
     posix: true,
     nocase: pattern.includes("["),
   };
+  // The bridge comes here after every shell command, and few of those have a pattern.
+  const picomatch: typeof import("picomatch") = require("picomatch");
   const isMatch = picomatch(`x${loose.replace(/\*+/g, "*").replace(/[\\(){}|+"]/g, "\\$&")}`, options);
   // The `x` keeps the library from its own rules for names that start with a dot.
   return (name) => (pattern.startsWith(".") || !name.startsWith(".")) && isMatch(`x${name}`);

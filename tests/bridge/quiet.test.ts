@@ -148,3 +148,15 @@ test.each([
     .poll(() => send(world, "codex", BEFORE, { isProcess: true, ...options }).then(lists))
     .toEqual([expect.stringMatching(/^elsewhere/)]);
 });
+
+test("a quiet event loads only the first of the program's chunks", async () => {
+  const world = createWorld({
+    files: { "loaded.cjs": 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));' },
+  });
+  const loaded = async () => {
+    const args = ["-r", world.path("loaded.cjs"), world.script, "hook", "codex"];
+    const { stderr } = await world.run(process.execPath, args, { input: JSON.stringify(BEFORE) });
+    return stderr.match(/(?<=chunks[\\/])[a-z]+\d?/g).sort();
+  };
+  await expect.poll(loaded).toEqual(["hook", "start0"]);
+});
