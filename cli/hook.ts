@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import type { BridgeRequest } from "../client/bridge/bridge.ts";
 import { answerEvent } from "../client/bridge/bridge.ts";
+import { IN_BRIDGE } from "../client/bridge/context.ts";
 import type { QuietList } from "../client/bridge/quiet.ts";
 import { rootOfCall } from "../client/bridge/roots.ts";
 import { KitbagError, messageOf } from "../shared/base/errors.ts";
@@ -20,8 +21,6 @@ import { claimStdout, runToEnd } from "./lifetime.ts";
 import type { Piped } from "./piped.ts";
 import { readPiped } from "./piped.ts";
 import { readSettings } from "./settings.ts";
-
-const IN_BRIDGE = "KITBAG_IN_BRIDGE";
 
 /** What the entry has done before the full bridge starts. */
 interface HookStart {

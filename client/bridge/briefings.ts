@@ -1,10 +1,17 @@
+import { join } from "node:path";
+import { cacheFolder } from "../../shared/base/files/cache.ts";
+import { cachedWhileUnchanged } from "../../shared/base/files/looks.ts";
+import { quickHash } from "../../shared/base/text/hashes.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
 import type { Audience, Briefing } from "../../shared/briefing/draft.ts";
+import type { Suggestion } from "../../shared/briefing/library.ts";
 import type { Call } from "../../shared/gate/gate.ts";
+import { openLibrary } from "../../shared/library/catalog.ts";
 import { KINDS } from "../../shared/library/entry.ts";
 import { accessOfCall } from "../../shared/permissions/known-tools.ts";
 import { filesTouchedBy } from "../../shared/permissions/named-files.ts";
 import type { BridgeContext } from "./context.ts";
+import { IN_BRIDGE } from "./context.ts";
 
 // Hands the briefing to a host's hooks, and keeps in the conversation's notes what has been told.
 
@@ -26,11 +33,23 @@ export async function withStartBriefing(bridged: BridgeContext, context: string)
 export async function withPromptBriefing(bridged: BridgeContext, context: string, prompt: string): Promise<string> {
   const { briefForPrompt } = await import("../../shared/briefing/briefing.ts");
   const start = bridged.notes.facts.briefingDue ? await withStartBriefing(bridged, "") : "";
-  const catalog = bridged.catalogWith(KINDS);
+  const suggestions = await suggestionsFor(bridged, prompt);
   const { text } = deliver(bridged, paragraphs(start, context), (audience) =>
-    briefForPrompt(catalog, audience, prompt),
+    briefForPrompt(bridged.gate.catalog, audience, prompt, suggestions),
   );
   return paragraphs(start, text, context);
+}
+
+/** Reading every skill would be a third of a prompt's time, so the list is kept for as long as their files are unchanged. */
+async function suggestionsFor({ host, gate, catalogWith }: BridgeContext, prompt: string): Promise<Suggestion[]> {
+  const { suggestionsIn, typedCommand } = await import("../../shared/briefing/library.ts");
+  const typed = typedCommand(prompt);
+  if (typed) return suggestionsIn(catalogWith(KINDS), host.reach, typed);
+  const { settings } = gate.catalog;
+  const path = join(cacheFolder(settings.kitbagHome), `suggestions-${quickHash(`${host.name} ${settings.project}`)}`);
+  const key = quickHash(JSON.stringify({ ...settings, env: { ...settings.env, [IN_BRIDGE]: "" } }));
+  // The library is opened anew, since the looks of an earlier scan were not noted.
+  return cachedWhileUnchanged(path, key, () => suggestionsIn(openLibrary(settings).current, host.reach));
 }
 
 export async function withFileBriefing(bridged: BridgeContext, context: string, calls: Call[]): Promise<string> {

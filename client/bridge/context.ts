@@ -7,6 +7,9 @@ import type { Recorder } from "../../shared/memory/history/recorder.ts";
 import type { HookEvent } from "../../shared/pipeline/events.ts";
 import type { Notes } from "./notes.ts";
 
+/** The variable that holds the conversation's id while the bridge runs its hooks. */
+export const IN_BRIDGE = "KITBAG_IN_BRIDGE";
+
 /** One event of a host, with all that is needed to answer it. */
 export interface BridgeContext {
   host: Host & { bridge: Bridge };

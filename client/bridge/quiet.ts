@@ -3,7 +3,8 @@
 
 import { dirname, isAbsolute, join } from "node:path";
 import { cacheFolder, readCache, writeCache } from "../../shared/base/files/cache.ts";
-import { type Looks, lookAgain, startNotingLooks } from "../../shared/base/files/looks.ts";
+import type { SavedLooks } from "../../shared/base/files/looks.ts";
+import { areUnchanged, type Looks, startNotingLooks } from "../../shared/base/files/looks.ts";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
 import type { JsonObject } from "../../shared/base/json.ts";
 import { asStringMap } from "../../shared/base/json.ts";
@@ -19,7 +20,7 @@ const MOST_LOOKS = 3000;
 
 interface QuietEntry {
   reply: JsonObject;
-  looks: [look: string, shown: string | undefined][];
+  looks: SavedLooks;
   place: ShellPlace;
   /** The folders whose files can be touched with no rule falling due. */
   folders: string[];
@@ -57,7 +58,7 @@ export class QuietList {
   async reply(): Promise<JsonObject | undefined> {
     const stored = readCache(this.path);
     const entry: QuietEntry | undefined = stored && JSON.parse(String(stored));
-    if (entry?.looks.every(([look, shown]) => lookAgain(look) === shown)) {
+    if (entry && areUnchanged(entry.looks)) {
       const touched = await this.#foldersTouched(entry.place);
       if (touched.every((folder) => entry.folders.includes(folder))) return entry.reply;
       this.#entry = entry;

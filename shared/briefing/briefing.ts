@@ -5,7 +5,7 @@ import type { Catalog } from "../library/catalog.ts";
 import type { Audience, Briefing } from "./draft.ts";
 import { Draft } from "./draft.ts";
 import { addHistory } from "./history.ts";
-import { addLibrary, addSuggestions } from "./library.ts";
+import { addLibrary, addSuggestions, suggestionsIn, typedCommand } from "./library.ts";
 import type { List } from "./listing.ts";
 import { listingOf } from "./listing.ts";
 import { addPreferences, addRecalled } from "./preferences.ts";
@@ -35,12 +35,16 @@ export function briefForChat(catalog: Catalog, audience: Audience, message: stri
   return draft.finish();
 }
 
-export function briefForPrompt(catalog: Catalog, audience: Audience, prompt: string): Briefing {
+/** With `suggestions`, the catalog need have no entries. */
+export function briefForPrompt(
+  catalog: Catalog,
+  audience: Audience,
+  prompt: string,
+  suggestions = suggestionsIn(catalog, audience.reach, typedCommand(prompt)),
+): Briefing {
   const draft = new Draft(audience);
-  const { reach } = audience;
   addRecalled(draft, catalog, prompt);
-  const described = reach?.defersTools ? [] : Object.values(listingOf(catalog, reach)).flatMap(({ shown }) => shown);
-  addSuggestions(draft, catalog, prompt, described);
+  addSuggestions(draft, suggestions, prompt);
   return draft.finish();
 }
 

@@ -1,6 +1,7 @@
 import type { ItemWords } from "../base/search/best-matches.ts";
 import { bestMatches } from "../base/search/best-matches.ts";
 import { count, paragraphs } from "../base/text/lines.ts";
+import type { Reach } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Entry } from "../library/entry.ts";
 import { isInvocable } from "../library/entry.ts";
@@ -16,6 +17,16 @@ const LEAST_LIST = 200;
 const HOW_TO_LOAD =
   "Kitbag's MCP server has the user's library. When a task fits a skill or a command, or the user types /NAME, call its tool use_skill with that name, and follow what it returns. Its tool spawn_agent hands a task to an agent, and search_library finds more.";
 
+const HOW_TO_USE =
+  "These of the user's may fit this message. To use one, call that tool of Kitbag's MCP server with its name:";
+
+/** The person's skills, commands and agents that a model may use, and that the host does not list by itself. */
+function unlisted(catalog: Catalog, reach: Reach | undefined): Entry[] {
+  return [...catalog.invocables.entries, ...catalog.agents.entries].filter(
+    (entry) => isOffered(entry) && entry.source.scope !== "builtin" && !isListedByHost(catalog, reach, entry),
+  );
+}
+
 function entryKey({ kind, name }: Entry): string {
   return `${kind} ${name}`;
 }
@@ -27,13 +38,7 @@ function mayBeNamed({ source }: Entry): boolean {
 
 /** For a host that hides tool descriptions: the skills, commands and agents, and how to load them. */
 export function addLibrary(draft: Draft, catalog: Catalog): void {
-  const all = [...catalog.invocables.entries, ...catalog.agents.entries].filter(
-    (entry) =>
-      isOffered(entry) &&
-      entry.source.scope !== "builtin" &&
-      !isListedByHost(catalog, draft.audience.reach, entry) &&
-      !draft.isTold(entryKey(entry)),
-  );
+  const all = unlisted(catalog, draft.audience.reach).filter((entry) => !draft.isTold(entryKey(entry)));
   const fix = trustCommand(catalog.settings);
   const held = all.filter((entry) => !mayBeNamed(entry));
   if (held.length > 0)
@@ -65,29 +70,44 @@ export function addLibrary(draft: Draft, catalog: Catalog): void {
     );
 }
 
-/** The few entries that match a prompt well, of those that the model has not been told of. `described` it knows from the tools. */
-export function addSuggestions(draft: Draft, catalog: Catalog, prompt: string, described: Entry[]): void {
-  const known = new Set(described);
-  const unknown = [...catalog.invocables.entries, ...catalog.agents.entries].filter(
-    (entry) =>
-      !known.has(entry) &&
-      !draft.isTold(entryKey(entry)) &&
-      entry.source.scope !== "builtin" &&
-      isOffered(entry) &&
-      mayBeNamed(entry) &&
-      !isListedByHost(catalog, draft.audience.reach, entry),
+/** An entry that could be named with a prompt. It is plain data, so that the bridge can keep a list of them. */
+export interface Suggestion {
+  key: string;
+  name: string;
+  words: ItemWords;
+  line: string;
+  /** Whether the prompt starts with its slash command. */
+  isTyped?: boolean;
+}
+
+/** The name of the slash command that a prompt starts with. */
+export function typedCommand(prompt: string): string | undefined {
+  return /^\s*\/([\w:.-]+)/.exec(prompt)?.[1];
+}
+
+/** The entries that a host's model knows of neither from its tools nor from the host. */
+export function suggestionsIn(catalog: Catalog, reach: Reach | undefined, typedName?: string): Suggestion[] {
+  const described = new Set(
+    reach?.defersTools ? [] : Object.values(listingOf(catalog, reach)).flatMap(({ shown }) => shown),
   );
-  const typed = catalog.invocables.find(/^\s*\/([\w:.-]+)/.exec(prompt)?.[1] ?? "");
-  const wordsOf = (entry: Entry): ItemWords => ({
-    title: [entry.name],
-    body: [entry.description, (isInvocable(entry) && entry.whenToUse) || ""],
-  });
-  const matches = bestMatches(unknown, prompt, wordsOf, CANDIDATES);
-  const chosen = [...new Set([...unknown.filter((entry) => entry === typed), ...matches])].slice(0, MOST_SUGGESTED);
+  const typed = typedName && catalog.invocables.find(typedName);
+  return unlisted(catalog, reach)
+    .filter((entry) => mayBeNamed(entry) && !described.has(entry))
+    .map((entry) => ({
+      key: entryKey(entry),
+      name: entry.name,
+      words: { title: [entry.name], body: [entry.description, (isInvocable(entry) && entry.whenToUse) || ""] },
+      line: `${entryLine(entry, 400)} (${entry.kind === "agent" ? "spawn_agent" : "use_skill"})`,
+      isTyped: entry === typed || undefined,
+    }));
+}
+
+/** The few of these that match a prompt well, and that the model has not been told of. */
+export function addSuggestions(draft: Draft, all: Suggestion[], prompt: string): void {
+  const untold = all.filter(({ key }) => !draft.isTold(key));
+  const matches = bestMatches(untold, prompt, ({ words }) => words, CANDIDATES);
+  const chosen = [...new Set([...untold.filter(({ isTyped }) => isTyped), ...matches])].slice(0, MOST_SUGGESTED);
   if (chosen.length === 0) return;
-  const lines = chosen.map(
-    (entry) => `${entryLine(entry, 400)} (${entry.kind === "agent" ? "spawn_agent" : "use_skill"})`,
-  );
-  const text = `These of the user's may fit this message. To use one, call that tool of Kitbag's MCP server with its name:\n${lines.join("\n")}`;
-  draft.add({ label: chosen.map(({ name }) => name).join(", "), keys: chosen.map(entryKey), text });
+  const text = [HOW_TO_USE, ...chosen.map(({ line }) => line)].join("\n");
+  draft.add({ label: chosen.map(({ name }) => name).join(", "), keys: chosen.map(({ key }) => key), text });
 }

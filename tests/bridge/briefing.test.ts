@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { hookEvent, prompting, send } from "../support/bridge.ts";
 import { AT_START, BRIEFED, ENTRIES, marksIn, ON_TOUCH, RULES_AT_START } from "../support/library.ts";
@@ -211,4 +212,36 @@ test("context names the hook that carries each host's start briefing", async () 
     codex: "SessionStart",
     gemini: "BeforeAgent",
   });
+});
+
+test("the skills that come with a prompt follow every change on disk, although their list is kept", async () => {
+  const skill = (description) => markdown({ description }, "Steps");
+  const { world, told } = await prepare({
+    user: { "skills/bill/SKILL.md": skill("Write an invoice") },
+    project: { "agents/clerk.md": markdown({ name: "clerk", description: "Checks an invoice" }, "Check") },
+  });
+  const suggested = async () => {
+    // What was written a moment ago is never kept.
+    await sleep(40);
+    const event = prompting("Prepare the invoice", { session_id: undefined });
+    const [first, second] = [await told(event), await told(event)];
+    expect(second).toBe(first);
+    return (first.match(/(?<=^- )[\w:]+(?=:)/gm) ?? []).sort();
+  };
+  const ownFiles = (files) => world.write(files, world.path(world.home, ".claude"));
+  expect(await suggested()).toEqual(["bill", "clerk"]);
+  const cache = world.path(world.home, ".kitbag/cache");
+  const list = () => readdirSync(cache).flatMap((name) => (/^sugg/.test(name) ? statSync(`${cache}/${name}`).ino : []));
+  const kept = list();
+  await told(prompting("Prepare the invoice", { session_id: "another" }));
+  expect({ files: kept.length, now: list() }).toEqual({ files: 1, now: kept });
+
+  ownFiles({ "skills/bill/SKILL.md": skill("Write a postcard") });
+  expect(await suggested()).toEqual(["clerk"]);
+  ownFiles({ "skills/money/owed/SKILL.md": skill("Chase an invoice") });
+  expect(await suggested()).toEqual(["clerk", "owed"]);
+  await world.kitbag(["disable", "owed"]);
+  expect(await suggested()).toEqual(["clerk"]);
+  await world.kitbag(["trust", "--revoke"]);
+  expect(await suggested()).toEqual([]);
 });

@@ -37,6 +37,7 @@ function changesIn(world, env) {
     file(world.home, ".claude/skills/s/.claude-plugin/plugin.json", { name: "s" }),
     file(world.home, ".claude/rules/deep/txt.md", markdown({ paths: "**/*.txt" }, "BY_PATH")),
     file(world.project, "sub/CLAUDE.md", "BY_FOLDER"),
+    file(world.home, ".claude/skills/deep/brew/SKILL.md", "Says which tea to drink"),
     file(
       world.home,
       ".kitbag/hooks/a.mjs",

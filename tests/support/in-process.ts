@@ -35,7 +35,10 @@ for (const [method, stream] of Object.entries({ log: "stdout", error: "stderr" }
 /** These take nothing from their process but a console, or for the chat its streams. */
 export function canRunInProcess(words, { input }) {
   if (words.includes("--help")) return false;
-  return words[0] === "chat" || (!input && /^(?:list|check|context|render|memory|history|trust|new)$/.test(words[0]));
+  return (
+    words[0] === "chat" ||
+    (!input && /^(?:list|check|context|render|memory|history|trust|new|install|uninstall|doctor)$/.test(words[0]))
+  );
 }
 
 /** Runs a command as `world.kitbag` does, and resolves to its exit code and its output. */
