@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { readDocument } from "../../shared/base/frontmatter/document.ts";
 import { readFlat } from "../../shared/base/frontmatter/flat.ts";
+import { readTolerantly } from "../../shared/base/frontmatter/tolerant.ts";
 import { readDefinition } from "../../shared/library/definition.ts";
 
 const SEEDED = { seed: 20261221, numRuns: 1000 };
@@ -78,6 +79,22 @@ test("whatever the quick reader accepts outside prose, yaml reads the same way",
     SEEDED,
   );
   expect(accepted).toBeGreaterThan(100);
+});
+
+test("whatever prose the quick reader accepts, the tolerant reader takes for the same text", () => {
+  const piece = fc.constantFrom(..."a1.-?:#*&!|>[]{},`@%(~<\\é \t\"'", "null", "true", "- ", ": ", " #", "0x1F", "---");
+  let accepted = 0;
+  fc.assert(
+    fc.property(fc.array(piece, { minLength: 1, maxLength: 6 }), (pieces) => {
+      const source = `description: ${pieces.join("")}\nname: a\n`;
+      const fields = readFlat(source);
+      if (!fields) return;
+      accepted++;
+      expect(fields).toEqual(readTolerantly(source));
+    }),
+    SEEDED,
+  );
+  expect(accepted).toBeGreaterThan(500);
 });
 
 test.each([

@@ -9,6 +9,8 @@ const LETTER = /^[A-Za-z\u00c0-\u1fff\u3040-\ud7ff]/;
 const KEYWORD = /^(?:true|false|null)$/i;
 /** In text that starts with a letter, only these mean anything to YAML. */
 const SYNTAX = /#|:(?!\S)/;
+/** Prose is taken as it is typed, unless it starts with a quote, a block's mark, an anchor, a tag or a map. */
+const MARKED = /^(?:["'|>&!~{]|\*[\w-])/;
 const QUOTED = /^"((?:[^"\\]|\\["\\n])*)"$|^'((?:[^']|'')*)'$/;
 
 /**
@@ -40,8 +42,7 @@ export function readFlat(source: string): JsonObject | undefined {
 }
 
 function fieldValue(key: string, raw: string): unknown {
-  if (isProseKey(key) && (LETTER.test(raw) || /^[[<]/.test(raw)) && !KEYWORD.test(raw) && !raw.includes("<example"))
-    return raw;
+  if (isProseKey(key) && !MARKED.test(raw) && raw !== "null" && !raw.includes("<example")) return raw;
   if (/^(?:true|false)$/.test(raw) && !isNameKey(key)) return raw === "true";
   if (/^\[[\w ,-]+\]$/.test(raw)) {
     const items = raw
