@@ -2,12 +2,13 @@ import { beforeEach, onTestFinished } from "vitest";
 import { startFakeModel } from "./fake-model.ts";
 import { connectClient } from "./host.ts";
 import { canRunInProcess, InProcessTransport, invocationIn, runInProcess } from "./in-process.ts";
-import { World } from "./world.ts";
+import { KITBAG, World } from "./world.ts";
 
 /** It runs a command inside this process where it can. With `isProcess`, it starts the built program. */
 class TestWorld extends World {
   kitbag(words, { isProcess = startsProcesses, ...options } = {}) {
-    return isProcess || !canRunInProcess(words, options)
+    // A world with a script of its own is about that build, and not about this source.
+    return isProcess || this.script !== KITBAG || !canRunInProcess(words, options)
       ? super.kitbag(words, options)
       : runInProcess(this, words, options);
   }
@@ -34,7 +35,7 @@ export function useRealProcesses() {
 
 /** A host whose server runs in this process. With `isProcess`, or a command of its own, the server is a child process. */
 export function connectHost(world, options = {}) {
-  if (startsProcesses || options.isProcess || options.command || options.Transport)
+  if (startsProcesses || world.script !== KITBAG || options.isProcess || options.command || options.Transport)
     return connectClient(world, options);
   const transport = new InProcessTransport(invocationIn(world, ["serve", ...(options.args ?? [])], options));
   return connectClient(world, { ...options, transport });
