@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
+import { quickHash } from "../../shared/base/text/hashes.ts";
 import { EDITS, write } from "../support/agents.ts";
 import { send } from "../support/bridge.ts";
 import { chat } from "../support/chat.ts";
@@ -31,6 +32,9 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
     return ["--resume", basename(path, ".jsonl")];
   };
   const stores = (name) => Object.keys(fixture("stored")).some((path) => path.includes(`.kitbag/${name}`));
+
+  /** A test of a kind of stored file, for each release that has that kind. */
+  const testOf = (name, title, body) => stores(name) && test(title, body);
 
   async function runOf(host, agent) {
     const { runs } = (await host.call("manage_agents", { action: "list" })).data;
@@ -96,19 +100,19 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
     );
   });
 
-  test.runIf(stores("backups"))("an edit that its chat made can be rewound", async () => {
+  testOf("backups", "an edit that its chat made can be rewound", async () => {
     const { world } = await upgraded();
     expect(await chat(world, ["/rewind 1"], resuming("Start a log"))).toContain("log.txt: removed");
     expect(world.has("log.txt")).toBe(false);
   });
 
-  test.runIf(stores("lock.json"))("a library that it added is served, with the consent that it was given", async () => {
+  testOf("lock.json", "a library that it added is served, with the consent that it was given", async () => {
     expect((await (await upgraded()).world.kitbag(["render", "added"])).stdout.trim()).toBe("consented");
   });
 
-  test.runIf(stores("bridge"))("a memory that its bridge gave a conversation does not come again", async () => {
+  testOf("bridge", "a memory that its bridge gave a conversation does not come again", async () => {
     const { world } = await upgraded();
-    const [path] = Object.keys(fixture("stored")).filter((name) => name.includes(".kitbag/bridge/"));
+    const [path] = Object.keys(fixture("stored")).filter((name) => name.endsWith(".kitbag/bridge/codex-s.jsonl"));
     const [, modified] = /user_my_role\.md ([\d.]+)/.exec(fixture("stored")[path]);
     // The notes know a memory by its time, which a fixture does not keep.
     const memory = world.path(world.home, ".kitbag/memory/user_my_role.md");
@@ -117,11 +121,41 @@ describe.each(readdirSync("fixtures/releases"))("since the release %s", (commit)
     expect(JSON.stringify(await send(world, "codex", { ...PROMPT_EVENT, session_id: "t" }))).toContain("I write Go.");
   });
 
-  test.runIf(stores("hook-log.jsonl"))("its hook log is shown", async () => {
+  testOf("conversations", "its history is still on, and its records are found", async () => {
+    const { world } = await upgraded();
+    const { stdout } = await world.kitbag(["history", "search", "backend"], { env: { KITBAG_RETENTION_DAYS: "0" } });
+    expect(stdout).toMatch(/^(?!.*is off).*in Codex.*What is my backend role\?/s);
+  });
+
+  testOf("disabled.json", "what it switched off stays off", async () => {
+    expect((await (await upgraded()).world.kitbag(["list", "recall"])).stdout).toContain("(off)");
+  });
+
+  testOf("guards", "the settings that it last read whole still guard when their file breaks", async () => {
+    const { world } = await upgraded();
+    // The record is named after the path of the settings, which differs from world to world.
+    const settings = world.path(".claude/settings.json");
+    const [path] = Object.entries(fixture("stored")).find(([name, text]) => /guards/.test(name) && /shred/.test(text));
+    world.write({ [`.kitbag/guards/${quickHash(settings)}.json`]: world.read(world.root, path) }, world.home);
+    world.write({ [settings]: "{" });
+    expect(JSON.stringify(await send(world, "codex", DENIED_EVENT))).toContain("Bash(shred:*)");
+  });
+
+  testOf("teams", "its team keeps its members", async () => {
+    const { world } = await upgraded();
+    // A team's file is named after the path of its project too.
+    const [path] = Object.keys(fixture("stored")).filter((name) => name.includes(".kitbag/teams/"));
+    const name = `${quickHash(`true ${world.project}`)}-${quickHash("signs")}.jsonl`;
+    world.write({ [`.kitbag/teams/${name}`]: world.read(world.root, path) }, world.home);
+    const { teams } = (await (await connectHost(world)).call("manage_agents", { action: "list" })).data;
+    expect(teams).toMatchObject([{ name: "signs", members: { planner: expect.stringMatching(/^run-/) } }]);
+  });
+
+  testOf("hook-log.jsonl", "its hook log is shown", async () => {
     expect((await (await upgraded()).world.kitbag(["hooks"])).stdout).toContain("blocked (Bash shred x)");
   });
 
-  test.runIf(stores("bridge"))("the line that it registered in Codex still guards", async () => {
+  testOf("bridge", "the line that it registered in Codex still guards", async () => {
     const { world } = await upgraded();
     const [{ command }] = JSON.parse(world.read(world.home, BRIDGE_FILES.codex)).hooks.PreToolUse[0].hooks;
     const { stdout } = await world.run("/bin/sh", ["-c", command], { input: JSON.stringify(DENIED_EVENT) });

@@ -35,10 +35,9 @@ for (const [method, stream] of Object.entries({ log: "stdout", error: "stderr" }
 /** These take nothing from their process but a console, or for the chat its streams. */
 export function canRunInProcess(words, { input }) {
   if (words.includes("--help")) return false;
-  return (
-    words[0] === "chat" ||
-    (!input && /^(?:list|check|context|render|memory|history|trust|new|install|uninstall|doctor)$/.test(words[0]))
-  );
+  // The suites for real hosts and packages set a host up with the built program, as a person does.
+  if (/^(?:install|uninstall|doctor)$/.test(words[0])) return !input && import.meta.env.MODE === "test";
+  return words[0] === "chat" || (!input && /^(?:list|check|context|render|memory|history|trust|new)$/.test(words[0]));
 }
 
 /** Runs a command as `world.kitbag` does, and resolves to its exit code and its output. */
