@@ -1,10 +1,10 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { writeRecord } from "../shared/base/files/records.ts";
+import { readRecord, writeRecord } from "../shared/base/files/records.ts";
 import { remove } from "../shared/base/files/write.ts";
 import { kitbag } from "../shared/base/own-command.ts";
 import { count, paragraphs } from "../shared/base/text/lines.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
-import { projectHistoryFile, setHistory } from "../shared/library/history-setting.ts";
+import { historySettingFile, projectHistoryFile, setHistory } from "../shared/library/history-setting.ts";
 import { formatConversation, searchConversations } from "../shared/memory/history/presentation.ts";
 import { allConversations, historyFolder, projectFolder } from "../shared/memory/history/records.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
@@ -36,9 +36,10 @@ export async function run(invocation: Invocation<typeof HISTORY_FLAGS>): Promise
     flags.limit ?? LISTED,
   );
   if (flags.json) return printJson(records);
+  const isOnElsewhere = readRecord(historySettingFile(settings)).isOn === true;
   const isOff =
     !openLibrary(settings, []).current.keepsHistory &&
-    `The history is off here. To record your conversations, run: ${kitbag("history on")}`;
+    `The history is off here. To record your conversations, run: ${kitbag(isOnElsewhere ? "history on --project" : "history on")}`;
   return print(
     paragraphs(
       ...records.map((record) => formatConversation(record, 700, true)),

@@ -108,7 +108,7 @@ async function recordTrust(
   const kitbagHome = asString(after.values.kitbagHome) ?? settings.kitbagHome;
   if (!flags.dryRun) await setTrust(withProject({ ...settings, kitbagHome }, project), true);
   print(
-    `${project} ${flags.dryRun ? "would be" : "is now"} trusted, and no other project. To undo that: ${kitbag("trust --revoke")}`,
+    `${project} ${flags.dryRun ? "would be" : "is now"} trusted. That holds for this project alone. To undo that: ${kitbag("trust --revoke")}`,
   );
 }
 

@@ -38,6 +38,7 @@ export async function run(invocation: Invocation<typeof UNINSTALL_FLAGS>): Promi
       ...files.filter((file) => file.wouldChange(file.undoing)),
       ...(hooks && !files.some(({ path }) => path === hooks.path) ? [hooks] : []),
     ];
+    if (holding.length === 0 && !files[0]) return print(`${host.title} does not have Kitbag for this project.`);
     if (holding.length === 0) return print(`${files[0]?.path} does not have Kitbag. Nothing changed.`);
     for (const file of holding) {
       const backup = flags.dryRun ? undefined : await file.remove();
@@ -51,12 +52,14 @@ export async function run(invocation: Invocation<typeof UNINSTALL_FLAGS>): Promi
 
 function filesOf(host: Host, settings: Settings, isLocal: boolean): ConfigFile[] {
   const own = (): ConfigFile[] => userFilesOf(host, settings).map((path) => new ConfigFile(path, host));
-  const local = isLocal ? projectFileOf(host, settings) : undefined;
-  if (!local) return own();
+  if (!isLocal) return own();
+  const fixedHere = (): ConfigFile[] => own().filter(({ entry }) => isFixedTo(entry, settings.project));
+  const local = projectFileOf(host, settings);
+  if (!local) return fixedHere();
   if (!openLibrary(settings, []).current.trusted) refuseLinkOut(local, settings);
   const file = new ConfigFile(local, host, { backupFolder: backupsOfProjects(settings) });
   // For some hosts, the first release wrote a project's entry into the user's file.
-  return file.entry ? [file] : [file, ...own().filter(({ entry }) => isFixedTo(entry, settings.project))];
+  return file.entry ? [file] : [file, ...fixedHere()];
 }
 
 /** The file that has the bridge, unless another host that still has Kitbag reads it too. */

@@ -291,3 +291,14 @@ describe("recall", () => {
     expect([others, await host.prompt("tidy")]).toEqual([[], expect.stringContaining("Every memory has keywords.")]);
   });
 });
+
+test("where the history is off, its list names the command that turns it on", async () => {
+  const world = createWorld();
+  const advice = async () => /run: .* (history on.*)/.exec((await world.kitbag(["history"])).stdout)?.[1];
+  expect(await advice()).toBe("history on");
+  await world.kitbag(["history", "on"]);
+  await world.kitbag(["history", "off", "--project"]);
+  expect(await advice()).toBe("history on --project");
+  await world.kitbag(["history", "on", "--project"]);
+  expect(await advice()).toBeUndefined();
+});

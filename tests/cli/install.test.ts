@@ -191,3 +191,11 @@ describe("with no host named", () => {
     expect((await world.kitbag(["history"])).stdout).not.toContain("is off");
   });
 });
+
+test("uninstall --project takes Kitbag out of Claude Desktop only in the project that Desktop has", async () => {
+  const world = createWorld({ home: { "other/notes.txt": "" } });
+  await world.kitbag(["install", "claude-desktop", "--project", "."]);
+  const uninstall = async (cwd) => (await world.kitbag(["uninstall", "--all", "--project"], { cwd })).stdout;
+  expect(await uninstall(world.path(world.home, "other"))).not.toContain("Took Kitbag out");
+  expect(await uninstall(world.project)).toMatch(/Took Kitbag out of .*claude_desktop_config/);
+});
