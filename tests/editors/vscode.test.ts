@@ -27,7 +27,6 @@ beforeAll(async () => {
   await world.kitbag(["install", "vscode", "--trust"]);
   editor = await VsCode.start(world);
   await editor.open(world.project);
-  await editor.say("Hello");
 }, 300_000);
 afterEach(({ task }) =>
   editor.page.screenshot({
@@ -134,7 +133,6 @@ test("resources open, also one with a colon in its name", async () => {
 test("another folder shows its own commands", async () => {
   const other = world.write({ ".claude/commands/second.md": "Second" }, join(world.root, "other"));
   await editor.open(other);
-  await editor.say("Hello");
   const names = await until(async () => {
     const listed = await editor.suggestionsFor("/mcp.kitbag.s");
     return listed.includes("second") && listed;

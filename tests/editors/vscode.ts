@@ -75,6 +75,8 @@ export class VsCode {
     await this.page.goto(`http://${ADDRESS}/?${new URLSearchParams({ folder })}`);
     await until(async () => (await this.ask("folder")) === folder, 180_000);
     await this.ask("run", "workbench.action.chat.open");
+    // The extension answers here before the window has heard of its chat participant, and until then a message is lost.
+    await until(() => this.say("Hello", 15_000), 90_000);
   }
 
   async typed() {
@@ -89,12 +91,12 @@ export class VsCode {
   }
 
   /** Sends a message, and returns a function that reads its turn. */
-  async say(text) {
+  async say(text, timeout = undefined) {
     const { length } = await this.ask("turns");
     await this.type(text);
     await this.page.keyboard.press("Enter");
     const turn = async () => (await this.ask("turns"))[length];
-    await until(turn);
+    await until(turn, timeout);
     return turn;
   }
 
