@@ -13,12 +13,11 @@ import { restricted } from "./restrictions.ts";
 export function admitted(entries: Entry[], config: Config, settings: Settings, report: Report): Entry[] {
   const hiding = config.deny.filter((rule) => rule.specifier && namesTool(rule, "Read"));
   const places = { cwd: workingFolder(settings), home: settings.home, projectRoot: projectRoot(settings) };
-  const isReadable = ({ path, real, isBorrowed, borrows }: Entry): boolean => {
+  const isReadable = ({ path, real, borrows }: Entry): boolean => {
     const hides = (rule: Rule): boolean =>
-      catchesPath(rule, real, places) && (isBorrowed || !catchesPath(rule, path, places));
-    const rule =
-      (real !== path || isBorrowed ? hiding.find(hides) : undefined) ??
-      (borrows && hiding.find((one) => borrows.some((other) => catchesPath(one, other, places))));
+      (real !== path && catchesPath(rule, real, places) && !catchesPath(rule, path, places)) ||
+      borrows?.some((other) => catchesPath(rule, other, places)) === true;
+    const rule = hiding.find(hides);
     if (!rule) return true;
     const cause = `It would serve ${borrows?.join(" or ") ?? real}, which the rule ${rule.text} hides.`;
     report(aboutFile("error", "denied-file", path, cause, "Copy the text that you mean to serve."));

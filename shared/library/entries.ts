@@ -28,14 +28,14 @@ export function readEntries(layouts: Layout[], kinds: readonly Kind[]): Entry[] 
       const first = entries.length;
       for (const found of filesOf(layout, kind, layout[key] ?? [])) {
         const entry = readEntry(layout, found);
-        const known = names.get(found.file.real) ?? [];
-        if (!entry || known.includes(entry.ownName) || (layout.guest && known.length > 0 && !found.isInline)) continue;
+        const known = names.get(found.file.real);
+        if (!entry || known?.includes(entry.ownName) || (layout.guest && known && !found.isInline)) continue;
         if (
           layout.onlySkills &&
           ![entry.ownName, ...entry.shortNames].some((name) => layout.onlySkills?.includes(name))
         )
           continue;
-        names.set(found.file.real, [...known, entry.ownName]);
+        names.set(found.file.real, known ? [...known, entry.ownName] : [entry.ownName]);
         entries.push(entry);
       }
       putOriginalsFirst(entries, first);
@@ -145,7 +145,7 @@ function placementOf(
     files: found.files ?? [],
     shadowedBy: undefined,
     guest,
-    isBorrowed: found.isBorrowed,
+
     borrows: found.borrows,
     isCopy: false,
   };

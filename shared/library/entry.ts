@@ -118,9 +118,7 @@ export interface Placement {
   shadowedBy?: string;
   /** Set for other tools' files and for downloads. They get only the names that nothing else answers to. */
   guest?: string;
-  /** Whether its file can lie anywhere, since a tool's config names it. */
-  isBorrowed?: boolean;
-  /** The real paths of more files that such a config has put into its text. */
+  /** The real paths of the files that a tool's config names for its text. They can lie anywhere. */
   borrows?: string[];
   /** Whether it is the same entry once more, in another tool's folder. It is then not offered. */
   isCopy?: boolean;

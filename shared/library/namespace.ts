@@ -87,26 +87,31 @@ export class Namespace<T extends Placement & { aliases?: string[] }> {
 
   /** The entries that a name could mean when it is not exactly one's own. */
   #candidates(name: string): T[] {
-    this.#fallbacks ??= byLooseNames(this.entries);
     const wanted = loosely(name);
-    const qualified = (this.#fallbacks.get(wanted.slice(wanted.indexOf(":") + 1)) ?? []).filter(
+    const qualified = this.#answeringTo(wanted.slice(wanted.indexOf(":") + 1)).filter(
       (entry) => !entry.shadowedBy && loosely(qualifiedName(entry)) === wanted,
     );
-    const candidates = [...new Set([...(this.#fallbacks.get(wanted) ?? []), ...qualified])];
+    const candidates = [...new Set([...this.#answeringTo(wanted), ...qualified])];
     const direct = candidates.filter((entry) => loosely(entry.name) === wanted);
     return direct.length > 0 ? direct : candidates;
   }
+
+  #answeringTo(looseName: string): T[] {
+    this.#fallbacks ??= byOtherNames(this.entries);
+    const holder = this.#names.get(looseName) ?? (this.#residents ?? this).#names.get(looseName);
+    return [...(holder ? [holder] : []), ...(this.#fallbacks.get(looseName) ?? [])];
+  }
 }
 
-/** One guest is enough to have this made at every reload, so it holds only the names that a lookup cannot work out. */
-function byLooseNames<T extends Placement>(entries: T[]): Map<string, T[]> {
+/** Entries by the loose forms of their names. One guest has this made at every reload, so it leaves out the names as they are. */
+function byOtherNames<T extends Placement>(entries: T[]): Map<string, T[]> {
   const index = new Map<string, T[]>();
   const add = (name: string, entry: T): void => {
     const key = loosely(name);
     if (!index.get(key)?.push(entry)) index.set(key, [entry]);
   };
   for (const entry of entries) {
-    add(entry.name, entry);
+    if (/[^a-z\d:_-]/.test(entry.name)) add(entry.name, entry);
     if (!entry.shadowedBy) for (const short of entry.shortNames) if (short !== entry.name) add(short, entry);
   }
   return index;

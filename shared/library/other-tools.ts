@@ -210,7 +210,7 @@ function withConfigured(
       if (entry.kind !== kind) continue;
       const definition = { ...entry.definition };
       const file = path ? namedFile(reader, place, path) : undefined;
-      const borrows = path ? [] : fillFileMarks(reader, place, definition);
+      const borrows = path ? [file?.real ?? []].flat() : fillFileMarks(reader, place, definition);
       const same = found.find((one) => (file ? one.file.real === file.real : one.name === name));
       if (same) same.definition = { ...definition, ...same.definition };
       else if (!path || file?.kind === "file")
@@ -221,7 +221,7 @@ function withConfigured(
           dialect,
           file: file ?? place,
           isInline: !file,
-          isBorrowed: file !== undefined,
+
           borrows: borrows.length > 0 ? borrows : undefined,
         });
     }

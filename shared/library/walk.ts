@@ -16,7 +16,7 @@ export interface Found {
   dialect?: Dialect;
   definition?: JsonObject;
   isInline?: boolean;
-  isBorrowed?: boolean;
+
   borrows?: string[];
   /** A rule whose place says that it is always in force. */
   isAlways?: boolean;
