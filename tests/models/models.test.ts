@@ -1,11 +1,13 @@
 // Kitbag on a trained model, set up as docs/models.md says. A small model is asserted to do only what it can.
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { A, agent } from "../support/agents.ts";
 import { connectClient } from "../support/host.ts";
 import { createWorld, settingsHook } from "../support/setup.ts";
 import { startOllama } from "./ollama.ts";
 
 const { TEST_MODEL_URL, TEST_MODEL = "smol", MODELS_FOLDER } = process.env;
+const PATIENCE_MS = 900_000;
+vi.setConfig({ testTimeout: PATIENCE_MS });
 const BRIEFLY = ["--system-prompt", "Answer briefly."];
 const FRANCE = "What is the capital of France?";
 
@@ -17,12 +19,14 @@ afterAll(() => server.stop());
 
 function prepare(files = {}, model = TEST_MODEL) {
   const world = createWorld({ project: agent({ tools: "Read" }, "Answer briefly."), ...files });
-  Object.assign(world.env, { ANTHROPIC_BASE_URL: server.url, ANTHROPIC_MODEL: model });
+  // On a processor, a model can take longer to answer than a call usually waits.
+  Object.assign(world.env, { ANTHROPIC_BASE_URL: server.url, ANTHROPIC_MODEL: model, KITBAG_WAIT_SECONDS: "900" });
   const ask = async (message, ...args) => {
     const { stdout, stderr } = await world.kitbag(["chat", ...args], { input: `${message}\n` });
     return stdout + stderr;
   };
-  const spawn = async (task) => (await connectClient(world)).call("spawn_agent", { ...A, task });
+  const spawn = async (task) =>
+    (await connectClient(world)).call("spawn_agent", { ...A, task }, { timeout: PATIENCE_MS });
   return { world, ask, spawn };
 }
 
@@ -93,7 +97,7 @@ describe.runIf(TEST_MODEL_URL)("a larger model", () => {
   test("is stopped by a hook", async () => {
     const { world, spawn } = prepare({
       files,
-      user: { "settings.json": settingsHook("PreToolUse", "touch blocked; exit 2") },
+      user: { "settings.json": settingsHook("PreToolUse", "touch blocked; exit 2", { matcher: "Read" }) },
     });
     expect((await spawn(task)).data.summary).not.toContain("MARMALADE");
     expect(world.has("blocked")).toBe(true);
