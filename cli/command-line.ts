@@ -3,12 +3,10 @@ import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { kitbag } from "../shared/base/own-command.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import { VERSION } from "../shared/base/version.ts";
-import type { FlagTable } from "./flag.ts";
-import { readFlags } from "./flag.ts";
+import { type FlagTable, readFlags } from "./flag.ts";
 import { COMMON_FLAGS } from "./flags.ts";
 import type { Invocation, ProcessStart } from "./invocation.ts";
-import type { ExitCode, Subcommand } from "./subcommands.ts";
-import { GROUPS, SUBCOMMANDS } from "./subcommands.ts";
+import { type ExitCode, GROUPS, SUBCOMMANDS, type Subcommand } from "./subcommands.ts";
 import { nameOwnCommand } from "./typed-form.ts";
 
 export interface ParsedCommand {

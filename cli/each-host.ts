@@ -1,8 +1,7 @@
 import { KitbagError } from "../shared/base/errors.ts";
 import { printable } from "../shared/base/text/printable.ts";
 import type { Host } from "../shared/hosts/host.ts";
-import type { Settings } from "../shared/settings/settings.ts";
-import { requireProject } from "../shared/settings/settings.ts";
+import { requireProject, type Settings } from "../shared/settings/settings.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** Whether `install` or `uninstall` is to change the project's files rather than the user's. */

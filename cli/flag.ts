@@ -3,8 +3,7 @@
 import { UsageError } from "../shared/base/errors.ts";
 import { expandHome } from "../shared/base/files/paths.ts";
 import { absolutePath } from "../shared/base/files/spelling.ts";
-import type { JsonObject } from "../shared/base/json.ts";
-import { asList, asStrings } from "../shared/base/json.ts";
+import { asList, asStrings, type JsonObject } from "../shared/base/json.ts";
 
 /** The folders that a typed path can start from. */
 export interface PathBases {

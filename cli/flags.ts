@@ -1,20 +1,18 @@
 // The flags are declared here, once. The help, the checking of values and what `install` stores all follow from it.
 
 import { listIn } from "../shared/base/frontmatter/fields.ts";
-import type { JsonObject } from "../shared/base/json.ts";
-import { asObject, asStrings, parseObject } from "../shared/base/json.ts";
+import { asObject, asStrings, type JsonObject, parseObject } from "../shared/base/json.ts";
 import { LIMITS } from "../shared/base/limits.ts";
 import { HOST_NAMES } from "../shared/hosts/hosts.ts";
 import { KINDS } from "../shared/library/entry.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../shared/memory/kinds.ts";
 import { PERMISSION_MODES, parseMode } from "../shared/permissions/modes.ts";
 import { parseRule } from "../shared/permissions/rule.ts";
-import type { RunnerChoice } from "../shared/settings/settings.ts";
-import { RUNNER_NAMES } from "../shared/settings/settings.ts";
-import type { FlagValues } from "./flag.ts";
+import { RUNNER_NAMES, type RunnerChoice } from "../shared/settings/settings.ts";
 import {
   type Flag,
   type FlagTable,
+  type FlagValues,
   flagWords,
   longName,
   oneOf,

@@ -8,8 +8,7 @@ import { historySettingFile, projectHistoryFile, setHistory } from "../shared/li
 import { formatConversation, searchConversations } from "../shared/memory/history/presentation.ts";
 import { allConversations, historyFolder, projectFolder } from "../shared/memory/history/records.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
-import type { Settings } from "../shared/settings/settings.ts";
-import { requireProject } from "../shared/settings/settings.ts";
+import { requireProject, type Settings } from "../shared/settings/settings.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
 import type { HISTORY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";

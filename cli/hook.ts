@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
-import type { BridgeRequest } from "../client/bridge/bridge.ts";
-import { answerEvent } from "../client/bridge/bridge.ts";
+import { answerEvent, type BridgeRequest } from "../client/bridge/bridge.ts";
 import { IN_BRIDGE } from "../client/bridge/context.ts";
 import type { QuietList } from "../client/bridge/quiet.ts";
 import { rootOfCall } from "../client/bridge/roots.ts";
@@ -18,8 +17,7 @@ import type { HOOK_FLAGS } from "./flags.ts";
 import { readEvent } from "./hook-event.ts";
 import type { Invocation } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
-import type { Piped } from "./piped.ts";
-import { readPiped } from "./piped.ts";
+import { type Piped, readPiped } from "./piped.ts";
 import { readSettings } from "./settings.ts";
 
 /** What the entry has done before the full bridge starts. */

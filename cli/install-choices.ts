@@ -1,3 +1,5 @@
+// What `install` is to do, from its flags and, on a terminal, from the person's answers.
+
 import { join } from "node:path";
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
 import { displayPath, realPath, statOf } from "../shared/base/files/paths.ts";
@@ -14,13 +16,10 @@ import type { Settings } from "../shared/settings/settings.ts";
 import { ConfigFile } from "../shared/setup/install/config-file.ts";
 import { bridgeFileOf, fixedProject } from "../shared/setup/install/places.ts";
 import { typedFolder } from "../shared/setup/typed-folder.ts";
-import type { Ask } from "./confirm.ts";
-import { askYesOrNo, hasTerminal, withQuestions } from "./confirm.ts";
+import { type Ask, askYesOrNo, hasTerminal, withQuestions } from "./confirm.ts";
 import type { INSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
-
-// What `install` is to do, from its flags and, on a terminal, from the person's answers.
 
 export interface InstallChoices {
   hosts: Host[];

@@ -1,7 +1,6 @@
 import { KitbagError } from "../shared/base/errors.ts";
 import { isSamePath } from "../shared/base/files/spelling.ts";
-import type { JsonObject } from "../shared/base/json.ts";
-import { asList, asObject, asString, asStrings } from "../shared/base/json.ts";
+import { asList, asObject, asString, asStrings, type JsonObject } from "../shared/base/json.ts";
 import { variableIn } from "../shared/base/process/environment.ts";
 import { lastingNode } from "../shared/base/process/programs.ts";
 import { registeredIn } from "../shared/hosts/bridge.ts";
@@ -9,10 +8,8 @@ import type { Host } from "../shared/hosts/host.ts";
 import { HOSTS } from "../shared/hosts/hosts.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { KITBAG } from "../shared/permissions/known-tools.ts";
-import type { Settings } from "../shared/settings/settings.ts";
-import { projectRoot } from "../shared/settings/settings.ts";
-import type { Share } from "../shared/setup/install/config-file.ts";
-import { ConfigFile } from "../shared/setup/install/config-file.ts";
+import { projectRoot, type Settings } from "../shared/settings/settings.ts";
+import { ConfigFile, type Share } from "../shared/setup/install/config-file.ts";
 import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
@@ -20,10 +17,10 @@ import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
 import { flagWords } from "./flag.ts";
 import { type INSTALL_FLAGS, KEPT_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-import type { KeptSettings } from "./kept-settings.ts";
 import {
   describeChanges,
   homeVariables,
+  type KeptSettings,
   mentionedSettings,
   settingsInEntry,
   settingsInWords,

@@ -1,16 +1,15 @@
+// What `install` stores in a host's entries: what an earlier one stored, changed only by what this one mentions.
+
 import { isAbsolute } from "node:path";
 import { KitbagError } from "../shared/base/errors.ts";
 import { isInside, realPath } from "../shared/base/files/paths.ts";
-import type { JsonObject } from "../shared/base/json.ts";
-import { asList, asObject, asStrings } from "../shared/base/json.ts";
+import { asList, asObject, asStrings, type JsonObject } from "../shared/base/json.ts";
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { findRunner } from "../shared/settings/runner-programs.ts";
 import type { Settings } from "../shared/settings/settings.ts";
 import { flagsInWords, flagWords, longName } from "./flag.ts";
 import { COMMON_FLAGS, type INSTALL_FLAGS, KEPT_FLAGS, runnerIn, SERVE_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-
-// What `install` stores in a host's entries: what an earlier one stored, changed only by what this one mentions.
 
 /** Settings by their keys in `KEPT_FLAGS`, and words that the person added to an entry by hand. */
 export interface KeptSettings {

@@ -9,8 +9,7 @@ import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
 import { isSet, oneOf, path, readValue, text, type ValueReader, wholeNumber } from "./flag.ts";
 import { runnerIn, runnerName } from "./flags.ts";
-import type { Invocation } from "./invocation.ts";
-import { readVariable } from "./invocation.ts";
+import { type Invocation, readVariable } from "./invocation.ts";
 import { kitbagHomeOf } from "./kitbag-home.ts";
 
 type VariableReader = <Value>(name: string, read: ValueReader<Value>) => Value | undefined;

@@ -1,3 +1,5 @@
+// Every subcommand, with what its help shows. The code of each loads only when it is the one that runs.
+
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import { SCAFFOLD_KINDS } from "../shared/library/scaffold.ts";
 import type { FlagTable } from "./flag.ts";
@@ -22,8 +24,6 @@ import {
   WRAP_FLAGS,
 } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
-
-// Every subcommand, with what its help shows. The code of each loads only when it is the one that runs.
 
 export type ExitCode = number | undefined;
 

@@ -5,8 +5,7 @@ import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
 import { findSwitchable, setSwitch, switchables } from "../shared/setup/switching.ts";
 import type { SWITCH_FLAGS } from "./flags.ts";
-import type { Invocation } from "./invocation.ts";
-import { withProjectArgument } from "./invocation.ts";
+import { type Invocation, withProjectArgument } from "./invocation.ts";
 import { claimStdout, runToEnd } from "./lifetime.ts";
 import { readSettings } from "./settings.ts";
 

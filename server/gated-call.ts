@@ -1,7 +1,6 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../shared/base/json.ts";
-import type { Call, Gate } from "../shared/gate/gate.ts";
-import { beforeCall } from "../shared/gate/gate.ts";
+import { beforeCall, type Call, type Gate } from "../shared/gate/gate.ts";
 import { serverCall } from "../shared/gate/server-call.ts";
 import { refusalResult, reviewedResult } from "../shared/mcp/gated-results.ts";
 import { toMcpResult } from "../shared/mcp/serve-tools.ts";

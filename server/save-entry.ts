@@ -7,13 +7,10 @@ import { kitbag } from "../shared/base/own-command.ts";
 import { withoutHidden } from "../shared/base/text/hidden.ts";
 import { paragraphs } from "../shared/base/text/lines.ts";
 import { approvalForm, approvalIn } from "../shared/conversation/approval-form.ts";
-import type { Entry } from "../shared/library/entry.ts";
-import { KINDS } from "../shared/library/entry.ts";
+import { type Entry, KINDS } from "../shared/library/entry.ts";
 import { decideRead } from "../shared/permissions/file-check.ts";
-import type { ToolOutput } from "../shared/tools/tool.ts";
-import { defineTool } from "../shared/tools/tool.ts";
-import type { HostCall } from "./agents/waiting.ts";
-import { askInForm, asking } from "./agents/waiting.ts";
+import { defineTool, type ToolOutput } from "../shared/tools/tool.ts";
+import { askInForm, asking, type HostCall } from "./agents/waiting.ts";
 import { startErrand } from "./page/errands.ts";
 import type { PageCall } from "./page/page-tool.ts";
 

@@ -1,6 +1,5 @@
 import { isSamePath } from "../shared/base/files/spelling.ts";
-import type { ServerBriefing } from "../shared/briefing/briefing.ts";
-import { briefFromServer } from "../shared/briefing/briefing.ts";
+import { briefFromServer, type ServerBriefing } from "../shared/briefing/briefing.ts";
 import { isBridged } from "../shared/hosts/bridge.ts";
 import type { Host } from "../shared/hosts/host.ts";
 import { UNKNOWN_HOST } from "../shared/hosts/reach.ts";

@@ -1,3 +1,5 @@
+// Hands the briefing to a host's hooks, and keeps in the conversation's notes what has been told.
+
 import { join } from "node:path";
 import { cacheFolder } from "../../shared/base/files/cache.ts";
 import { cachedWhileUnchanged } from "../../shared/base/files/looks.ts";
@@ -10,10 +12,7 @@ import { openLibrary } from "../../shared/library/catalog.ts";
 import { KINDS } from "../../shared/library/entry.ts";
 import { accessOfCall } from "../../shared/permissions/known-tools.ts";
 import { filesTouchedBy } from "../../shared/permissions/named-files.ts";
-import type { BridgeContext } from "./context.ts";
-import { IN_BRIDGE } from "./context.ts";
-
-// Hands the briefing to a host's hooks, and keeps in the conversation's notes what has been told.
+import { type BridgeContext, IN_BRIDGE } from "./context.ts";
 
 export const RULES = ["rule"] as const;
 

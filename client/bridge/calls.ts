@@ -3,8 +3,7 @@
 import { absolutePath } from "../../shared/base/files/spelling.ts";
 import { asString } from "../../shared/base/json.ts";
 import { paragraphs } from "../../shared/base/text/lines.ts";
-import type { Call, Result } from "../../shared/gate/gate.ts";
-import { afterCall, beforeCall, hookInputOf } from "../../shared/gate/gate.ts";
+import { afterCall, beforeCall, type Call, hookInputOf, type Result } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { serverCall } from "../../shared/gate/server-call.ts";
 import { originOf } from "../../shared/hooks/origins.ts";

@@ -3,11 +3,9 @@
 
 import { dirname, isAbsolute, join } from "node:path";
 import { cacheFolder, readCache, writeCache } from "../../shared/base/files/cache.ts";
-import type { SavedLooks } from "../../shared/base/files/looks.ts";
-import { areUnchanged, type Looks, startNotingLooks } from "../../shared/base/files/looks.ts";
+import { areUnchanged, type Looks, type SavedLooks, startNotingLooks } from "../../shared/base/files/looks.ts";
 import { absolutePath } from "../../shared/base/files/spelling.ts";
-import type { JsonObject } from "../../shared/base/json.ts";
-import { asStringMap } from "../../shared/base/json.ts";
+import { asStringMap, type JsonObject } from "../../shared/base/json.ts";
 import type { Environment } from "../../shared/base/process/environment.ts";
 import { quickHash } from "../../shared/base/text/hashes.ts";
 import type { HostEvent } from "../../shared/hosts/bridge.ts";

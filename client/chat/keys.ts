@@ -1,7 +1,6 @@
 import { emitKeypressEvents, type Key } from "node:readline";
 import { PassThrough } from "node:stream";
-import type { Binding } from "../../shared/settings/keybindings.ts";
-import { keyName } from "../../shared/settings/keybindings.ts";
+import { type Binding, keyName } from "../../shared/settings/keybindings.ts";
 
 /** A stream for readline that has every key of the terminal but those that are bound. Those go to `act`. */
 export function withoutBoundKeys(

@@ -1,10 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { InputOf, PageTool, QuestionView } from "../../shared/mcp/page-views.ts";
-import { UNCHANGED } from "../../shared/mcp/page-views.ts";
+import { type InputOf, type PageTool, type QuestionView, UNCHANGED } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLive } from "./asking.ts";
-import type { Link, Occasion } from "./link.ts";
-import { textOf } from "./link.ts";
+import { type Link, type Occasion, textOf } from "./link.ts";
 import { Notice } from "./parts.tsx";
 import { Question } from "./question.tsx";
 import { BUSY_MS } from "./run.tsx";

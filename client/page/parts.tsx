@@ -1,5 +1,4 @@
-import type { ComponentChildren, VNode } from "preact";
-import { h } from "preact";
+import { type ComponentChildren, h, type VNode } from "preact";
 import type { Problem } from "../../shared/mcp/page-views.ts";
 
 /** These could hide or reorder part of a command that the person is about to allow. */

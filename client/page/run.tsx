@@ -1,5 +1,4 @@
-import type { VNode } from "preact";
-import { h } from "preact";
+import { h, type VNode } from "preact";
 import type { QuestionView, RunCall, RunView } from "../../shared/mcp/page-views.ts";
 import { ask, useAction, useLink } from "./asking.ts";
 import { Markdown } from "./markdown.tsx";

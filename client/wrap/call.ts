@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { KitbagError } from "../../shared/base/errors.ts";
 import { asList, asObject, asString, type JsonObject } from "../../shared/base/json.ts";
-import type { Gate } from "../../shared/gate/gate.ts";
-import { beforeCall, hookInputOf, isWideOpen } from "../../shared/gate/gate.ts";
+import { beforeCall, type Gate, hookInputOf, isWideOpen } from "../../shared/gate/gate.ts";
 import { fireHooks } from "../../shared/gate/hook-scope.ts";
 import { serverCall } from "../../shared/gate/server-call.ts";
 import { listedUnder, refusalResult, reviewedPrompt, reviewedResult } from "../../shared/mcp/gated-results.ts";

@@ -7,14 +7,11 @@ import { approvalForm, approvalIn } from "../../shared/conversation/approval-for
 import type { Person, Question, TurnEvent, TurnResult } from "../../shared/conversation/turn.ts";
 import { addUsage } from "../../shared/conversation/usage.ts";
 import type { Rule } from "../../shared/permissions/rule.ts";
-import type { FileChange } from "../../shared/tools/file-change.ts";
-import { diffBetween } from "../../shared/tools/file-change.ts";
+import { diffBetween, type FileChange } from "../../shared/tools/file-change.ts";
 import type { Answers, Form } from "../../shared/tools/form.ts";
 import { progressOf } from "../../shared/tools/todo-write.ts";
-import type { Open } from "./open-questions.ts";
-import { openQuestion } from "./open-questions.ts";
-import type { RunReport } from "./report.ts";
-import { ownVerdict } from "./report.ts";
+import { type Open, openQuestion } from "./open-questions.ts";
+import { ownVerdict, type RunReport } from "./report.ts";
 import type { RunRecord } from "./run-store.ts";
 
 const MOST_REMARKS = 20;

@@ -5,12 +5,10 @@ import { KitbagError } from "../../shared/base/errors.ts";
 import { oneLine, paragraphs } from "../../shared/base/text/lines.ts";
 import { runHooks } from "../../shared/conversation/turn.ts";
 import type { HookPoint } from "../../shared/pipeline/hook.ts";
-import type { Tool } from "../../shared/tools/tool.ts";
-import { defineTool } from "../../shared/tools/tool.ts";
+import { defineTool, type Tool } from "../../shared/tools/tool.ts";
 import type { Job, Parent } from "./job.ts";
 import type { Membership } from "./report.ts";
-import type { TeamState, TeamTask } from "./team.ts";
-import { formatTask, LEAD, namedTasks, Team, tasksOf } from "./team.ts";
+import { formatTask, LEAD, namedTasks, Team, type TeamState, type TeamTask, tasksOf } from "./team.ts";
 
 export const TEAM_TOOL_NAMES = ["SendMessage", "TaskCreate", "TaskList", "TaskUpdate"];
 

@@ -11,8 +11,7 @@ import type { OpenQuestion, Run } from "../agents/run.ts";
 import type { RunRecord } from "../agents/run-store.ts";
 import type { Runs } from "../agents/runs.ts";
 import { formatTask, namedTasks, Team } from "../agents/team.ts";
-import type { PageCall } from "./page-tool.ts";
-import { pageTool, progressMeta } from "./page-tool.ts";
+import { type PageCall, pageTool, progressMeta } from "./page-tool.ts";
 import { proposalView, questionView } from "./questions.ts";
 
 export const runsTool = pageTool({

@@ -1,7 +1,6 @@
 import { readText } from "../../shared/base/files/read.ts";
 import { LIMITS } from "../../shared/base/limits.ts";
-import type { Settings } from "../../shared/settings/settings.ts";
-import { builtFile } from "../../shared/settings/settings.ts";
+import { builtFile, type Settings } from "../../shared/settings/settings.ts";
 
 export const UI_EXTENSION = "io.modelcontextprotocol/ui";
 export const PAGE_URI = "ui://kitbag/page.html";

@@ -1,8 +1,7 @@
 // A change that stops to ask the person: saving an entry, adding a library, trusting a project.
 
 import type { Confirm, Proposal } from "../../shared/setup/drafts.ts";
-import type { Open } from "../agents/open-questions.ts";
-import { openQuestion } from "../agents/open-questions.ts";
+import { type Open, openQuestion } from "../agents/open-questions.ts";
 
 interface AskedProposal extends Proposal {
   /** Whether it waits for a view of the page to show it. Otherwise a form or the page that asked for it has it. */

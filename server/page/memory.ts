@@ -8,8 +8,7 @@ import { formatConversation, searchConversations } from "../../shared/memory/his
 import { allConversations, deleteConversation } from "../../shared/memory/history/records.ts";
 import { INDEX_FILE } from "../../shared/memory/index-file.ts";
 import { MEMORY_SCOPES, MEMORY_TYPES } from "../../shared/memory/kinds.ts";
-import type { Memory } from "../../shared/memory/memory.ts";
-import { keywordsIn } from "../../shared/memory/memory.ts";
+import { keywordsIn, type Memory } from "../../shared/memory/memory.ts";
 import { deleteMemory, editMemory, restoreMemory, saveMemory } from "../../shared/memory/writes.ts";
 import { changingTool, pageTool } from "./page-tool.ts";
 

@@ -2,15 +2,13 @@ import type * as z from "zod";
 import type { JsonObject } from "../../shared/base/json.ts";
 import type { Host } from "../../shared/hosts/host.ts";
 import type { Catalog } from "../../shared/library/catalog.ts";
-import type { InputOf, PageTool, ResultOf } from "../../shared/mcp/page-views.ts";
-import { QUESTIONS_META, UNCHANGED } from "../../shared/mcp/page-views.ts";
+import { type InputOf, type PageTool, QUESTIONS_META, type ResultOf, UNCHANGED } from "../../shared/mcp/page-views.ts";
 import type { Kit } from "../../shared/memory/kit.ts";
 import type { Features } from "../../shared/settings/settings.ts";
 import type { Confirm } from "../../shared/setup/drafts.ts";
 import { defineTool, type Tool } from "../../shared/tools/tool.ts";
 import type { HostCall } from "../agents/waiting.ts";
-import type { OpenProposal, Progress } from "./errands.ts";
-import { startErrand } from "./errands.ts";
+import { type OpenProposal, type Progress, startErrand } from "./errands.ts";
 import { proposalView } from "./questions.ts";
 
 /** The part of the running server that the page shows and changes. */

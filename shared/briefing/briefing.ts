@@ -1,17 +1,14 @@
+// The one place that decides what a model is told without asking, and when. It changes nothing.
+
 import { paragraphs, sizeAsSent } from "../base/text/lines.ts";
-import type { Reach } from "../hosts/reach.ts";
-import { UNKNOWN_HOST } from "../hosts/reach.ts";
+import { type Reach, UNKNOWN_HOST } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Audience, Briefing } from "./draft.ts";
-import { Draft } from "./draft.ts";
+import { type Audience, type Briefing, Draft } from "./draft.ts";
 import { addHistory } from "./history.ts";
 import { addLibrary, addSuggestions, suggestionsIn, typedCommand } from "./library.ts";
-import type { List } from "./listing.ts";
-import { listingOf } from "./listing.ts";
+import { type List, listingOf } from "./listing.ts";
 import { addPreferences, addRecalled } from "./preferences.ts";
 import { addStandingRules, addStyle } from "./rules.ts";
-
-// The one place that decides what a model is told without asking, and when. It changes nothing.
 
 /** When a conversation starts, or has been compacted. */
 export function briefAtStart(catalog: Catalog, audience: Audience): Briefing {

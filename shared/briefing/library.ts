@@ -1,10 +1,8 @@
-import type { ItemWords } from "../base/search/best-matches.ts";
-import { bestMatches } from "../base/search/best-matches.ts";
+import { bestMatches, type ItemWords } from "../base/search/best-matches.ts";
 import { count, paragraphs } from "../base/text/lines.ts";
 import type { Reach } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Entry } from "../library/entry.ts";
-import { isInvocable } from "../library/entry.ts";
+import { type Entry, isInvocable } from "../library/entry.ts";
 import { isOffered } from "../library/search.ts";
 import { trustCommand } from "../settings/trust.ts";
 import type { Draft } from "./draft.ts";

@@ -3,8 +3,7 @@ import { memoise } from "../base/memoise.ts";
 import { oneLine, sizeAsSent } from "../base/text/lines.ts";
 import type { Reach } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Entry } from "../library/entry.ts";
-import { isInvocable } from "../library/entry.ts";
+import { type Entry, isInvocable } from "../library/entry.ts";
 import { isOffered } from "../library/search.ts";
 
 /** A description is shortened before an entry is left out, down to where it stops being of use. */

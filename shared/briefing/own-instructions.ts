@@ -1,3 +1,5 @@
+// What a host loads by itself, so that the same text is not sent again under another name.
+
 import { dirname, resolve } from "node:path";
 import { isInside, realPath, statOf } from "../base/files/paths.ts";
 import { readText } from "../base/files/read.ts";
@@ -8,8 +10,6 @@ import type { OwnInstructions, OwnPlace } from "../hosts/reach.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Guidance } from "../library/entry.ts";
 import { partsOf } from "../library/template/imports.ts";
-
-// What a host loads by itself, so that the same text is not sent again under another name.
 
 /** A text has the same key however its lines are wrapped or ended. */
 export function textKey(text: string): string {

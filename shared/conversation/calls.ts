@@ -1,7 +1,6 @@
 import type { ContentBlockParam, ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { toApiResult } from "./api-tools.ts";
-import type { CallResult } from "./make-call.ts";
-import { findTool, makeCall } from "./make-call.ts";
+import { type CallResult, findTool, makeCall } from "./make-call.ts";
 import { textBlocks } from "./messages.ts";
 import type { Turn } from "./turn.ts";
 

@@ -3,20 +3,17 @@
 import type { ToolUseBlock } from "@anthropic-ai/sdk/resources/messages";
 import { KitbagError, messageOf } from "../base/errors.ts";
 import { absolutePath } from "../base/files/spelling.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asObject } from "../base/json.ts";
+import { asObject, type JsonObject } from "../base/json.ts";
 import { oneLine, paragraphs } from "../base/text/lines.ts";
 import { describeCall, howToAllow } from "../gate/approval.ts";
-import type { Admission, Call } from "../gate/gate.ts";
-import { afterCall, beforeCall, explainRefusal } from "../gate/gate.ts";
+import { type Admission, afterCall, beforeCall, type Call, explainRefusal } from "../gate/gate.ts";
 import type { Access } from "../permissions/access.ts";
 import { canonicalTool } from "../permissions/known-tools.ts";
 import { CALL_FORMS, ownForm } from "../tools/call-forms.ts";
 import { plannedDiff } from "../tools/file-change.ts";
 import type { LoopContext, Tool, ToolOutput } from "../tools/tool.ts";
 import { rulesForCall } from "./own-briefing.ts";
-import type { Turn } from "./turn.ts";
-import { gateOf } from "./turn.ts";
+import { gateOf, type Turn } from "./turn.ts";
 
 type ModelCall = Pick<ToolUseBlock, "id" | "name" | "input">;
 

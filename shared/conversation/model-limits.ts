@@ -1,7 +1,6 @@
 import { memoise } from "../base/memoise.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { ServerFacts } from "../settings/local-server.ts";
-import { askServer, weaknessesOf } from "../settings/local-server.ts";
+import { askServer, type ServerFacts, weaknessesOf } from "../settings/local-server.ts";
 import { factsOf, isClaude } from "../settings/models.ts";
 import type { ModelSettings } from "../settings/settings.ts";
 import { tokensIn } from "./messages.ts";

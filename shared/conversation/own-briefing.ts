@@ -1,3 +1,5 @@
+// The briefing, for Kitbag's own chat and agents.
+
 import { memoise } from "../base/memoise.ts";
 import { localDay } from "../base/text/lines.ts";
 import { briefAtStart, briefForChat } from "../briefing/briefing.ts";
@@ -8,8 +10,6 @@ import type { Access } from "../permissions/access.ts";
 import { filesTouchedBy } from "../permissions/named-files.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Turn } from "./turn.ts";
-
-// The briefing, for Kitbag's own chat and agents.
 
 const ROOM = Number.POSITIVE_INFINITY;
 

@@ -1,8 +1,6 @@
 import type { Policy } from "../permissions/policy.ts";
-import type { Rule } from "../permissions/rule.ts";
-import { parseRules } from "../permissions/rule.ts";
-import type { Tool } from "../tools/tool.ts";
-import { availableTools } from "../tools/tool.ts";
+import { parseRules, type Rule } from "../permissions/rule.ts";
+import { availableTools, type Tool } from "../tools/tool.ts";
 
 /** All of a turn that changes while it runs. Copies of a `Turn` share one of these, and nothing else changes it. */
 export class TurnState {

@@ -4,10 +4,8 @@ import { singleQuote } from "../base/text/shell-quote.ts";
 import type { Access } from "../permissions/access.ts";
 import { decide } from "../permissions/decide.ts";
 import { hidesFiles, readDenial } from "../permissions/file-check.ts";
-import type { Decision, Policy } from "../permissions/policy.ts";
-import { ALLOW, askedBy, deniedBy, strictest } from "../permissions/policy.ts";
-import type { Rule } from "../permissions/rule.ts";
-import { namesTool } from "../permissions/rule.ts";
+import { ALLOW, askedBy, type Decision, deniedBy, type Policy, strictest } from "../permissions/policy.ts";
+import { namesTool, type Rule } from "../permissions/rule.ts";
 
 /** What the deny rules alone say of a host's call. It is `ask` where a rule may hold, and the text cannot tell. */
 export async function byDenyRules(rights: Policy, call: Access, folder = rights.cwd): Promise<Decision> {

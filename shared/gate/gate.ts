@@ -6,17 +6,13 @@ import type { JsonObject } from "../base/json.ts";
 import { paragraphs } from "../base/text/lines.ts";
 import type { Access } from "../permissions/access.ts";
 import { accessOfCall } from "../permissions/known-tools.ts";
-import type { Decision } from "../permissions/policy.ts";
-import { ALLOW } from "../permissions/policy.ts";
-import type { HookInput, HookOutcome } from "../pipeline/hook.ts";
-import { addedText, WITHHELD } from "../pipeline/hook.ts";
+import { ALLOW, type Decision } from "../permissions/policy.ts";
+import { addedText, type HookInput, type HookOutcome, WITHHELD } from "../pipeline/hook.ts";
 import { responseFromText } from "../pipeline/tool-response.ts";
 import { ownForm } from "../tools/call-forms.ts";
-import type { Asking } from "./approval.ts";
-import { CANNOT_ASK, howToAllow } from "./approval.ts";
+import { type Asking, CANNOT_ASK, howToAllow } from "./approval.ts";
 import { logIncident } from "./hook-log.ts";
-import type { HookScope } from "./hook-scope.ts";
-import { fireHooks } from "./hook-scope.ts";
+import { fireHooks, type HookScope } from "./hook-scope.ts";
 
 export interface Gate extends HookScope {
   can: {

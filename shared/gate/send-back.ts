@@ -1,6 +1,5 @@
 import { LIMITS } from "../base/limits.ts";
-import type { HookScope } from "./hook-scope.ts";
-import { fireHooks } from "./hook-scope.ts";
+import { fireHooks, type HookScope } from "./hook-scope.ts";
 
 export interface Answered {
   text: string;

@@ -1,8 +1,7 @@
 import { asList, asObject, asString, isObject, type JsonObject } from "../base/json.ts";
 import { didYouMean, isSlipOf } from "../base/text/near-names.ts";
 import { bridgeLineIn } from "../hosts/bridge-line.ts";
-import type { HookEvent } from "../pipeline/events.ts";
-import { EVENT_NAMES } from "../pipeline/events.ts";
+import { EVENT_NAMES, type HookEvent } from "../pipeline/events.ts";
 import { type Handler, readHandler } from "./handler.ts";
 
 export interface Declaration {

@@ -1,8 +1,7 @@
 import { cutBytes } from "../base/files/decode.ts";
 import type { JsonObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
-import type { Environment } from "../base/process/environment.ts";
-import { variableIn } from "../base/process/environment.ts";
+import { type Environment, variableIn } from "../base/process/environment.ts";
 import { fetchFor } from "../base/process/proxy.ts";
 import type { Restrictions } from "../library/restrictions.ts";
 import { matchesWildcards } from "../permissions/rule.ts";

@@ -1,6 +1,5 @@
 import { asObject, asString, parseObject } from "../base/json.ts";
-import type { HookEvent } from "../pipeline/events.ts";
-import { EVENTS } from "../pipeline/events.ts";
+import { EVENTS, type HookEvent } from "../pipeline/events.ts";
 import type { HookResult } from "../pipeline/hook.ts";
 import { responseText } from "../pipeline/tool-response.ts";
 

@@ -1,9 +1,7 @@
 import { absolutePath } from "../base/files/spelling.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asString } from "../base/json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import { aliasesOf } from "../permissions/known-tools.ts";
-import type { HookEvent } from "../pipeline/events.ts";
-import { EVENTS } from "../pipeline/events.ts";
+import { EVENTS, type HookEvent } from "../pipeline/events.ts";
 import type { HookContext } from "../pipeline/hook.ts";
 import { CALL_FORMS } from "../tools/call-forms.ts";
 

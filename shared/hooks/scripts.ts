@@ -13,8 +13,7 @@ import type { Policy } from "../permissions/policy.ts";
 import { analyseShell } from "../permissions/shell-line.ts";
 import { programName } from "../permissions/shell-rules.ts";
 import { readDeclarations } from "./declarations.ts";
-import type { Declared } from "./declared.ts";
-import { hookEnvironment } from "./declared.ts";
+import { type Declared, hookEnvironment } from "./declared.ts";
 
 const INTERPRETERS =
   /^(?:(?:ba|da|z|k)?sh|source|\.|node|deno|bun|tsx|ts-node|python[\d.]*|uv|ruby|perl|php|lua|pwsh|powershell|awk|go)$/;

@@ -2,14 +2,12 @@ import { join } from "node:path";
 import { decodeText } from "../base/files/decode.ts";
 import { statOf } from "../base/files/paths.ts";
 import { readBytes } from "../base/files/read.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, asStrings } from "../base/json.ts";
+import { asList, asObject, asStrings, type JsonObject } from "../base/json.ts";
 import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Environment, Machine } from "../base/process/environment.ts";
 import type { HookEvent } from "../pipeline/events.ts";
-import type { BridgeLine } from "./bridge-line.ts";
-import { bridgeLineIn, bridgeLineOf } from "./bridge-line.ts";
+import { type BridgeLine, bridgeLineIn, bridgeLineOf } from "./bridge-line.ts";
 import type { HostCall, ToolTable } from "./calls.ts";
 
 /** With this variable set, the bridge loads every guard and runs none. Its notice is this line, then a line for each problem. */

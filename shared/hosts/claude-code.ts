@@ -1,12 +1,10 @@
 import { join } from "node:path";
-import type { JsonObject } from "../base/json.ts";
-import { asObject, asString } from "../base/json.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
 import { TOOL_NAMES } from "../permissions/known-tools.ts";
 import { EVENT_NAMES } from "../pipeline/events.ts";
 import { resultText, withResponseText } from "../pipeline/tool-response.ts";
 import type { Bridge } from "./bridge.ts";
-import type { ToolTable } from "./calls.ts";
-import { callsOf, harmless, plainCall, readingsOf } from "./calls.ts";
+import { callsOf, harmless, plainCall, readingsOf, type ToolTable } from "./calls.ts";
 import { commonFields, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL } from "./host.ts";
 import { CLAUDE_FILES, FILE_TOOLS } from "./reach.ts";

@@ -1,11 +1,9 @@
 import { join } from "node:path";
 
-import type { JsonObject } from "../base/json.ts";
-import { asObject, asString } from "../base/json.ts";
+import { asObject, asString, type JsonObject } from "../base/json.ts";
 import type { Machine } from "../base/process/environment.ts";
 import type { Bridge } from "./bridge.ts";
-import type { ToolTable } from "./calls.ts";
-import { callsOf, harmless, patchCalls, readingsOf, sameCall } from "./calls.ts";
+import { callsOf, harmless, patchCalls, readingsOf, sameCall, type ToolTable } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, sameNames, specific, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 import { AMPLE } from "./reach.ts";

@@ -4,8 +4,7 @@ import { asList, asObject, asString, asStrings, parseObject } from "../base/json
 import { resultText } from "../pipeline/tool-response.ts";
 import { pathOfRoot } from "../settings/project.ts";
 import type { Bridge } from "./bridge.ts";
-import type { ToolTable } from "./calls.ts";
-import { callsOf } from "./calls.ts";
+import { callsOf, type ToolTable } from "./calls.ts";
 import { commonFields, lastAnswer, PATIENCE_SECONDS, toolIn } from "./common-events.ts";
 import { type Host, KEY_FROM_SHELL, keyInEntry } from "./host.ts";
 import { FILE_TOOLS } from "./reach.ts";

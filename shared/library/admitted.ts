@@ -1,11 +1,8 @@
 import { catchesPath } from "../permissions/path-rules.ts";
-import type { Rule } from "../permissions/rule.ts";
-import { namesTool } from "../permissions/rule.ts";
-import type { Settings } from "../settings/settings.ts";
-import { projectRoot, workingFolder } from "../settings/settings.ts";
+import { namesTool, type Rule } from "../permissions/rule.ts";
+import { projectRoot, type Settings, workingFolder } from "../settings/settings.ts";
 import type { Config } from "./config.ts";
-import type { Report } from "./diagnostic.ts";
-import { aboutFile } from "./diagnostic.ts";
+import { aboutFile, type Report } from "./diagnostic.ts";
 import type { Entry } from "./entry.ts";
 import { restricted } from "./restrictions.ts";
 

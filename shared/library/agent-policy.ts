@@ -1,6 +1,5 @@
 import { realPath } from "../base/files/paths.ts";
-import type { PermissionMode } from "../permissions/modes.ts";
-import { stricterMode } from "../permissions/modes.ts";
+import { type PermissionMode, stricterMode } from "../permissions/modes.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { parseRules } from "../permissions/rule.ts";
 import type { Catalog } from "./catalog.ts";

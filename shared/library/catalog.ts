@@ -11,8 +11,7 @@ import { type Agent, type Entry, type Guidance, type Invocable, isInvocable, KIN
 import { placesToGuard } from "./guarded-places.ts";
 import { Namespace } from "./namespace.ts";
 import { findSources } from "./sources.ts";
-import type { Switch } from "./switches.ts";
-import { isSwitchedOff, offInOtherTools } from "./switches.ts";
+import { isSwitchedOff, offInOtherTools, type Switch } from "./switches.ts";
 
 /** An immutable snapshot of everything that the user's files say. */
 export interface Catalog {

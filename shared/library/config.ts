@@ -8,16 +8,13 @@ import { lineLocator } from "../base/text/lines.ts";
 import { isSlipOf } from "../base/text/near-names.ts";
 import { type PermissionMode, parseMode } from "../permissions/modes.ts";
 import type { Rule } from "../permissions/rule.ts";
-import type { Report } from "./diagnostic.ts";
-import { aboutFile } from "./diagnostic.ts";
+import { aboutFile, type Report } from "./diagnostic.ts";
 import type { Plugin, Source } from "./entry.ts";
 import type { Layout } from "./layout.ts";
-import type { Restrictions } from "./restrictions.ts";
-import { restrictionsIn } from "./restrictions.ts";
+import { type Restrictions, restrictionsIn } from "./restrictions.ts";
 import type { JsonFile, SourceReader } from "./source-reader.ts";
 import { untrustedSettings } from "./untrusted.ts";
-import type { RuleList } from "./written-rules.ts";
-import { writtenRules } from "./written-rules.ts";
+import { type RuleList, writtenRules } from "./written-rules.ts";
 
 /** Hooks as a file wrote them. They are parsed only where hooks run. */
 export interface HookBlock {

@@ -11,8 +11,7 @@ import type { Layout } from "./layout.ts";
 import type { Locked, Shelf } from "./locks.ts";
 import { consentFile, librariesIn, placesOf, projectShelf, userShelf, versionOf } from "./locks.ts";
 import { namedSourceLayouts } from "./named-source.ts";
-import type { PluginSettings } from "./plugins.ts";
-import { pluginLayout } from "./plugins.ts";
+import { type PluginSettings, pluginLayout } from "./plugins.ts";
 import type { SourceReader } from "./source-reader.ts";
 import type { Switch } from "./switches.ts";
 

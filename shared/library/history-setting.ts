@@ -1,10 +1,10 @@
+// Whether conversations are recorded. Only the person can switch that on, and a project can switch it off for itself.
+
 import { join } from "node:path";
 import { readRecord, writeRecord } from "../base/files/records.ts";
 import type { Settings } from "../settings/settings.ts";
 import { foldersSharingTrust } from "../settings/trust.ts";
 import type { SourceReader } from "./source-reader.ts";
-
-// Whether conversations are recorded. Only the person can switch that on, and a project can switch it off for itself.
 
 export function historySettingFile({ kitbagHome }: Settings): string {
   return join(kitbagHome, "keep-history.json");

@@ -1,19 +1,16 @@
+// Finds what a `--source` or a download publishes. The surest sign comes first: a manifest, then SKILL.md, then the
+// names of folders, and last Markdown files that are plainly agents or commands.
+
 import { basename, join } from "node:path";
 import type { Place } from "../base/watch/places.ts";
 import { aboutFile } from "./diagnostic.ts";
 import { KINDS } from "./entry.ts";
-import type { Layout } from "./layout.ts";
-import { claudeLayout, otherSkillFolders } from "./layout.ts";
+import { claudeLayout, type Layout, otherSkillFolders } from "./layout.ts";
 import { bareLayouts, extensionLayout, namedToolLayout, otherToolLayouts, TELLING_MARKDOWN } from "./other-tools.ts";
 import { KIND_FOLDERS, plainLayout, SEARCH_DEPTH, UNPUBLISHED } from "./plain-files.ts";
-import type { PluginSettings } from "./plugins.ts";
-import { MANIFEST, MARKETPLACE, marketplaceLayouts, pluginLayout } from "./plugins.ts";
+import { MANIFEST, MARKETPLACE, marketplaceLayouts, type PluginSettings, pluginLayout } from "./plugins.ts";
 import type { SourceReader } from "./source-reader.ts";
-import type { Found } from "./walk.ts";
-import { findEntries, isEntryFile, isSkillFile } from "./walk.ts";
-
-// Finds what a `--source` or a download publishes. The surest sign comes first: a manifest, then SKILL.md, then the
-// names of folders, and last Markdown files that are plainly agents or commands.
+import { type Found, findEntries, isEntryFile, isSkillFile } from "./walk.ts";
 
 const LIBRARY_FOLDERS = [...Object.keys(KIND_FOLDERS), "skills"];
 

@@ -4,8 +4,7 @@ import type { Kind } from "./entry.ts";
 import type { Layout } from "./layout.ts";
 import { TELLING_MARKDOWN } from "./other-tools.ts";
 import type { SourceReader } from "./source-reader.ts";
-import type { Found } from "./walk.ts";
-import { findEntries, isEntryFile } from "./walk.ts";
+import { type Found, findEntries, isEntryFile } from "./walk.ts";
 
 export const KIND_FOLDERS: Record<string, Kind> = {
   commands: "command",

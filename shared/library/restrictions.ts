@@ -3,12 +3,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { KitbagError } from "../base/errors.ts";
 import { toPosix } from "../base/files/paths.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, asStrings } from "../base/json.ts";
+import { asList, asObject, asStrings, type JsonObject } from "../base/json.ts";
 import { matchesWildcards } from "../permissions/rule.ts";
 import { aliasOf, familyOf } from "../settings/models.ts";
-import type { Entry } from "./entry.ts";
-import { isInvocable } from "./entry.ts";
+import { type Entry, isInvocable } from "./entry.ts";
 
 /** What one settings file says, as far as it counts. */
 export interface SaidIn {

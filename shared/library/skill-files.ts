@@ -6,13 +6,11 @@ import { readBytes } from "../base/files/read.ts";
 import { formatSize, LIMITS } from "../base/limits.ts";
 import { withoutHidden } from "../base/text/hidden.ts";
 import { didYouMean } from "../base/text/near-names.ts";
-import type { Place } from "../base/watch/places.ts";
-import { isIgnoredName } from "../base/watch/places.ts";
+import { isIgnoredName, type Place } from "../base/watch/places.ts";
 import { decideRead } from "../permissions/file-check.ts";
 import type { Policy } from "../permissions/policy.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Invocable } from "./entry.ts";
-import { sourceName } from "./entry.ts";
+import { type Invocable, sourceName } from "./entry.ts";
 import { basePolicy, withEntry } from "./entry-policy.ts";
 
 /** A skill's other files that may be read, by their paths inside its folder. */

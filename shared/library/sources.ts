@@ -11,12 +11,10 @@ import type { Scope } from "./entry.ts";
 import { isHistoryOn } from "./history-setting.ts";
 import { claudeLayout, type Layout, managedLayout, otherSkillFolders, projectLayout } from "./layout.ts";
 import { namedSourceLayouts } from "./named-source.ts";
-import type { ToolConfigs } from "./other-tools.ts";
-import { otherToolLayouts, userToolLayouts } from "./other-tools.ts";
+import { otherToolLayouts, type ToolConfigs, userToolLayouts } from "./other-tools.ts";
 import { installedLayouts, type PluginSettings, withSkillFolderPlugins } from "./plugins.ts";
 import { SourceReader } from "./source-reader.ts";
-import type { Switch } from "./switches.ts";
-import { readSwitches } from "./switches.ts";
+import { readSwitches, type Switch } from "./switches.ts";
 
 /** The layout of every source, highest first, and whether the project is trusted. */
 export function findSources(

@@ -1,16 +1,13 @@
+// What the person has switched off, here or in another tool. The files themselves are never touched.
+
 import { dirname, join, resolve } from "node:path";
 import { expandHome, realPath } from "../base/files/paths.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, asString } from "../base/json.ts";
+import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import type { Settings } from "../settings/settings.ts";
 import { foldersSharingTrust } from "../settings/trust.ts";
-import type { Entry, Kind } from "./entry.ts";
-import { sourceName } from "./entry.ts";
-import type { ToolConfigs } from "./other-tools.ts";
-import { configIn } from "./other-tools.ts";
+import { type Entry, type Kind, sourceName } from "./entry.ts";
+import { configIn, type ToolConfigs } from "./other-tools.ts";
 import type { SourceReader } from "./source-reader.ts";
-
-// What the person has switched off, here or in another tool. The files themselves are never touched.
 
 /** One entry, hook or library that is off. */
 export interface Switch {

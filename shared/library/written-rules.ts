@@ -5,8 +5,7 @@ import { asList, asObject } from "../base/json.ts";
 import { lineLocator } from "../base/text/lines.ts";
 import { isSlipOf } from "../base/text/near-names.ts";
 import { canonicalTool, TOOL_NAMES } from "../permissions/known-tools.ts";
-import type { Rule } from "../permissions/rule.ts";
-import { parseRule, parseRules } from "../permissions/rule.ts";
+import { parseRule, parseRules, type Rule } from "../permissions/rule.ts";
 import type { Report } from "./diagnostic.ts";
 import type { JsonFile } from "./source-reader.ts";
 

@@ -1,15 +1,13 @@
+// What the gate and the hooks decide, in the form of MCP's results. The server and `wrap` both answer with these.
+
 import { KitbagError } from "../base/errors.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, asString, parseObject } from "../base/json.ts";
+import { asList, asObject, asString, type JsonObject, parseObject } from "../base/json.ts";
 import { paragraphs } from "../base/text/lines.ts";
-import type { Call, Gate, Refused } from "../gate/gate.ts";
-import { afterCall, explainRefusal } from "../gate/gate.ts";
+import { afterCall, type Call, explainRefusal, type Gate, type Refused } from "../gate/gate.ts";
 import { fireHooks } from "../gate/hook-scope.ts";
 import { KITBAG, mcpToolName } from "../permissions/known-tools.ts";
 import { addedText } from "../pipeline/hook.ts";
 import { blocksResponse, resultText } from "../pipeline/tool-response.ts";
-
-// What the gate and the hooks decide, in the form of MCP's results. The server and `wrap` both answer with these.
 
 export function refusalResult(refused: Refused): JsonObject {
   return { content: blocksResponse(explainRefusal(refused, "this call")), isError: true };

@@ -7,8 +7,7 @@ import {
 import type { Catalog } from "../library/catalog.ts";
 import { FORBIDS_META } from "../library/turn-settings.ts";
 import { toJsonSchema } from "../tools/schemas.ts";
-import type { LibraryTexts } from "../tools/tool.ts";
-import { describeTool, schemaOf, type Tool, type ToolOutput } from "../tools/tool.ts";
+import { describeTool, type LibraryTexts, schemaOf, type Tool, type ToolOutput } from "../tools/tool.ts";
 
 /** A tool as an MCP client lists it. */
 export function toMcpTool(tool: Tool<never>, catalog: Catalog, texts?: LibraryTexts): McpTool {

@@ -4,8 +4,7 @@ import { readText } from "../base/files/read.ts";
 import { asObject, isObject, type JsonObject } from "../base/json.ts";
 import { parseJsonc } from "../base/jsonc.ts";
 import { LIMITS } from "../base/limits.ts";
-import type { Environment } from "../base/process/environment.ts";
-import { variableIn } from "../base/process/environment.ts";
+import { type Environment, variableIn } from "../base/process/environment.ts";
 
 const strings = z.record(z.string(), z.coerce.string());
 const ServerConfig = z.union([

@@ -8,10 +8,8 @@ import { forEachTerm } from "../base/search/terms.ts";
 import { quickHash } from "../base/text/hashes.ts";
 import type { MemoryFolders } from "./folders.ts";
 import type { MemoryType } from "./kinds.ts";
-import type { Memory } from "./memory.ts";
-import { readMemory } from "./memory.ts";
-import type { MemoryFile } from "./quick-read.ts";
-import { memoryFiles, readStored } from "./quick-read.ts";
+import { type Memory, readMemory } from "./memory.ts";
+import { type MemoryFile, memoryFiles, readStored } from "./quick-read.ts";
 import { weightedTexts } from "./ranking.ts";
 import { isSearched } from "./snapshot.ts";
 

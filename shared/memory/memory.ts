@@ -4,8 +4,7 @@ import { readDocument } from "../base/frontmatter/document.ts";
 import { fieldsOf, textIn } from "../base/frontmatter/fields.ts";
 import { asList, asObject, asString, type JsonObject } from "../base/json.ts";
 import { clip, firstLine } from "../base/text/lines.ts";
-import type { MemoryScope, MemoryType } from "./kinds.ts";
-import { MEMORY_TYPES } from "./kinds.ts";
+import { MEMORY_TYPES, type MemoryScope, type MemoryType } from "./kinds.ts";
 
 export interface Note {
   name: string;

@@ -1,6 +1,5 @@
 import type { JsonObject } from "../base/json.ts";
-import type { TermCounts, Weighted } from "../base/search/search-index.ts";
-import { rankByTerms, SearchIndex } from "../base/search/search-index.ts";
+import { rankByTerms, SearchIndex, type TermCounts, type Weighted } from "../base/search/search-index.ts";
 import { distinctTerms } from "../base/search/terms.ts";
 import { slugWords } from "../base/text/slug.ts";
 import type { MemoryType } from "./kinds.ts";

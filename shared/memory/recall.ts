@@ -1,8 +1,7 @@
 import { evidenceFor, keywordSetsOf } from "../base/search/best-matches.ts";
 import { indexedMemories } from "./disk-index.ts";
 import type { MemoryFolders } from "./folders.ts";
-import type { Memory } from "./memory.ts";
-import { readMemory } from "./memory.ts";
+import { type Memory, readMemory } from "./memory.ts";
 import { readStored } from "./quick-read.ts";
 import { rankMemories } from "./ranking.ts";
 

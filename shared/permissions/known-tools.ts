@@ -2,8 +2,7 @@
 
 import { isAbsolute, join } from "node:path";
 import { toPosix } from "../base/files/paths.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asString } from "../base/json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import type { Access } from "./access.ts";
 
 interface KnownTool {

@@ -1,5 +1,4 @@
-import type { JsonObject } from "../base/json.ts";
-import { asString } from "../base/json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import type { HookContext, HookPoint } from "./hook.ts";
 
 /** All that Kitbag knows about one of Claude Code's hook events. */

@@ -1,7 +1,6 @@
-import type { JsonObject } from "../base/json.ts";
-import { asObject, asString, parseObject } from "../base/json.ts";
-
 // The shapes of `tool_response`, which hooks in Claude Code's form are given and may answer in.
+
+import { asObject, asString, type JsonObject, parseObject } from "../base/json.ts";
 
 export function bashResponse(stdout: string): JsonObject {
   return { stdout, stderr: "", interrupted: false, isImage: false };

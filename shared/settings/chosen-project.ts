@@ -1,3 +1,5 @@
+// The project that a person has chosen in the page, for a host that has no open folder.
+
 import { join } from "node:path";
 import { messageOf } from "../base/errors.ts";
 import { statOf } from "../base/files/paths.ts";
@@ -5,8 +7,6 @@ import { readRecord, writeRecord } from "../base/files/records.ts";
 import { log } from "../base/log.ts";
 import { withProject } from "./project.ts";
 import type { Settings } from "./settings.ts";
-
-// The project that a person has chosen in the page, for a host that has no open folder.
 
 const fileOf = ({ kitbagHome }: Settings): string => join(kitbagHome, "chosen-project.json");
 

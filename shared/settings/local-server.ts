@@ -1,11 +1,10 @@
-import type { JsonObject } from "../base/json.ts";
-import { asList, asObject, parseObject } from "../base/json.ts";
+// Asks a server such as Ollama, llama.cpp or vLLM about a model. A gateway answers none of these routes, which is no fault.
+
+import { asList, asObject, type JsonObject, parseObject } from "../base/json.ts";
 import type { Environment } from "../base/process/environment.ts";
 import { fetchFor } from "../base/process/proxy.ts";
 import { count } from "../base/text/lines.ts";
 import type { ModelSettings } from "./settings.ts";
-
-// Asks a server such as Ollama, llama.cpp or vLLM about a model. A gateway answers none of these routes, which is no fault.
 
 const ANSWER_MS = 3000;
 /** Kitbag's tools alone take about 3,000 tokens. */

@@ -1,8 +1,7 @@
 import { KitbagError } from "../base/errors.ts";
 import { BUDGET_FACTOR, DEFAULT_MAX_TOKENS } from "../base/limits.ts";
 import { kitbag } from "../base/own-command.ts";
-import type { ModelSettings, RunnerChoice, Settings } from "./settings.ts";
-import { RUNNER_NAMES } from "./settings.ts";
+import { type ModelSettings, RUNNER_NAMES, type RunnerChoice, type Settings } from "./settings.ts";
 
 export const MODEL_ALIASES: Record<string, string> = {
   opus: "claude-opus-5-5",

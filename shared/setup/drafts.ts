@@ -12,8 +12,7 @@ import { LIMITS } from "../base/limits.ts";
 import { paragraphs } from "../base/text/lines.ts";
 import { DiskView } from "../base/watch/disk-view.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Diagnostic } from "../library/diagnostic.ts";
-import { formatDiagnostic } from "../library/diagnostic.ts";
+import { type Diagnostic, formatDiagnostic } from "../library/diagnostic.ts";
 import { readEntries } from "../library/entries.ts";
 import type { Entry, Kind } from "../library/entry.ts";
 import { basePolicy } from "../library/entry-policy.ts";
@@ -26,8 +25,7 @@ import { refuseLinkOut } from "../settings/links.ts";
 import { diffBetween } from "../tools/file-change.ts";
 import { checkEntry } from "./check/check.ts";
 import { describeRunnables } from "./downloads/report.ts";
-import type { Runnable } from "./downloads/runnables.ts";
-import { runnablesOfEntry } from "./downloads/runnables.ts";
+import { type Runnable, runnablesOfEntry } from "./downloads/runnables.ts";
 
 export interface EntryDraft {
   kind: Kind;

@@ -6,8 +6,7 @@ import { readEntries } from "../library/entries.ts";
 import { KINDS } from "../library/entry.ts";
 import { findSources } from "../library/sources.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { Runnable } from "./downloads/runnables.ts";
-import { runnablesOfEntry, runnablesOfLayout, serversIn } from "./downloads/runnables.ts";
+import { type Runnable, runnablesOfEntry, runnablesOfLayout, serversIn } from "./downloads/runnables.ts";
 
 /** All that trusting the project switches on, with paths from the project. Nothing runs. */
 export function projectRunnables(settings: Settings): Runnable[] {

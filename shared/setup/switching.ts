@@ -1,3 +1,5 @@
+// Switches one entry, hook or library off and on.
+
 import { basename, parse } from "node:path";
 import { KitbagError } from "../base/errors.ts";
 import { isInside } from "../base/files/paths.ts";
@@ -9,13 +11,9 @@ import { typedWord } from "../base/text/shell-quote.ts";
 import { loadHooks, switchForHook } from "../hooks/load.ts";
 import { originOf } from "../hooks/origins.ts";
 import type { Catalog } from "../library/catalog.ts";
-import type { Switch } from "../library/switches.ts";
-import { isSameSwitch, projectKey, switchesFile, switchesIn, switchFor } from "../library/switches.ts";
-import type { Settings } from "../settings/settings.ts";
-import { requireProject } from "../settings/settings.ts";
+import { isSameSwitch, projectKey, type Switch, switchesFile, switchesIn, switchFor } from "../library/switches.ts";
+import { requireProject, type Settings } from "../settings/settings.ts";
 import { lockedLibraries } from "./downloads/shelving.ts";
-
-// Switches one entry, hook or library off and on.
 
 export interface Switchable extends Switch {
   /** What a person may call it. The first is the name that lists show. */

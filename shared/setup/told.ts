@@ -7,8 +7,7 @@ import type { Catalog } from "../library/catalog.ts";
 import { basePolicy } from "../library/entry-policy.ts";
 import type { HookEvent } from "../pipeline/events.ts";
 import { spawnAgentTool } from "../tools/spawn-agent.ts";
-import type { Tool } from "../tools/tool.ts";
-import { describeTool } from "../tools/tool.ts";
+import { describeTool, type Tool } from "../tools/tool.ts";
 import { useSkillTool } from "../tools/use-skill.ts";
 
 /** What reaches a model by one channel, at one moment. */

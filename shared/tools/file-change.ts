@@ -1,8 +1,7 @@
 import { type StructuredPatchHunk, structuredPatch } from "diff";
 import { decodeText, toLineFeeds } from "../base/files/decode.ts";
 import { readIfPresent } from "../base/files/read.ts";
-import type { JsonObject } from "../base/json.ts";
-import { asString } from "../base/json.ts";
+import { asString, type JsonObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 
 const DIFF_MS = 500;

@@ -8,8 +8,7 @@ import { allConversations } from "../memory/history/records.ts";
 import { MEMORY_TYPES } from "../memory/kinds.ts";
 import { capped, formatFound } from "../memory/presentation.ts";
 import type { KitContext } from "./kit-context.ts";
-import type { ToolOutput } from "./tool.ts";
-import { defineTool } from "./tool.ts";
+import { defineTool, type ToolOutput } from "./tool.ts";
 
 const text = z.string();
 

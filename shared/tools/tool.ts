@@ -1,15 +1,13 @@
 import type { ContentBlock, ToolUnion } from "@anthropic-ai/sdk/resources/messages";
 import type { EmbeddedResource, ToolAnnotations } from "@modelcontextprotocol/server";
 import type * as z from "zod";
-import type { JsonObject } from "../base/json.ts";
-import { asObject } from "../base/json.ts";
+import { asObject, type JsonObject } from "../base/json.ts";
 import type { Jobs } from "../base/process/jobs.ts";
 import type { ServerBriefing } from "../briefing/briefing.ts";
 import { wholeListing } from "../briefing/listing.ts";
 import type { Catalog } from "../library/catalog.ts";
 import type { Access } from "../permissions/access.ts";
-import type { KnownToolName } from "../permissions/known-tools.ts";
-import { accessOfCall, aliasesOf } from "../permissions/known-tools.ts";
+import { accessOfCall, aliasesOf, type KnownToolName } from "../permissions/known-tools.ts";
 import type { Policy } from "../permissions/policy.ts";
 import { namesTool } from "../permissions/rule.ts";
 import type { Features } from "../settings/settings.ts";

@@ -1,7 +1,7 @@
-import { markdown, PEER } from "../support/world.ts";
-
 // Each case is a set of files, a prompt, and the model's replies: a list of calls, or text. A word that starts with MARK_
 // shows what reaches the model. `$PROJECT` stands for the project's path.
+
+import { markdown, PEER } from "../support/world.ts";
 
 const command = (line, more = {}) => ({ type: "command", command: line, ...more });
 const on = (event, handler, matcher) => ({ [event]: [{ matcher, hooks: [handler] }] });

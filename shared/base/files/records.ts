@@ -1,8 +1,7 @@
 // Small JSON files of version 1 that Kitbag keeps for itself.
 
 import { KitbagError } from "../errors.ts";
-import type { JsonObject } from "../json.ts";
-import { isObject } from "../json.ts";
+import { isObject, type JsonObject } from "../json.ts";
 import { parseJsonc } from "../jsonc.ts";
 import { LIMITS } from "../limits.ts";
 import { decodeText } from "./decode.ts";

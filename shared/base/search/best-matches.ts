@@ -1,9 +1,8 @@
-import { memoise } from "../memoise.ts";
-import type { TermCounts } from "./search-index.ts";
-import { rankByTerms } from "./search-index.ts";
-import { counterOf, distinctTerms } from "./terms.ts";
-
 // Decides whether an item matches a prompt well enough to be put before a model that did not ask for it.
+
+import { memoise } from "../memoise.ts";
+import { rankByTerms, type TermCounts } from "./search-index.ts";
+import { counterOf, distinctTerms } from "./terms.ts";
 
 const LONGEST_PASSAGE = 4000;
 /** A longer prompt may be a paste with a question before or after it. */

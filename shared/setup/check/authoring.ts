@@ -1,14 +1,12 @@
+// What guides for authors ask of a file.
+
 import { codeTester } from "../../base/text/fences.ts";
 import { findSecrets } from "../../base/text/secrets.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";
-import type { Entry, Kind } from "../../library/entry.ts";
-import { isInvocable } from "../../library/entry.ts";
+import { type Entry, isInvocable, type Kind } from "../../library/entry.ts";
 import { SKILL_NAME } from "../../library/skill-uris.ts";
-import type { Where } from "./findings.ts";
-import { atKey, warning } from "./findings.ts";
-
-// What guides for authors ask of a file.
+import { atKey, type Where, warning } from "./findings.ts";
 
 const MOST_LINES: Partial<Record<Kind, number>> = { command: 250, skill: 500, rule: 200 };
 const FOREIGN_PLACEHOLDER =

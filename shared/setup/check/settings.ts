@@ -1,5 +1,4 @@
-import type { JsonObject } from "../../base/json.ts";
-import { asObject } from "../../base/json.ts";
+import { asObject, type JsonObject } from "../../base/json.ts";
 import { lineLocator } from "../../base/text/lines.ts";
 import type { Catalog } from "../../library/catalog.ts";
 import type { Diagnostic } from "../../library/diagnostic.ts";

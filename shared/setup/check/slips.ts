@@ -4,13 +4,10 @@ import { basename, join } from "node:path";
 import { savedFiles } from "../../base/files/journal.ts";
 import { realPath, statOf } from "../../base/files/paths.ts";
 import { isSamePath } from "../../base/files/spelling.ts";
-import type { OwnKey } from "../../base/frontmatter/keys.ts";
-import { AGENT_KEYS, normaliseKey, OWN_KEYS, ownKeyFor } from "../../base/frontmatter/keys.ts";
+import { AGENT_KEYS, normaliseKey, OWN_KEYS, type OwnKey, ownKeyFor } from "../../base/frontmatter/keys.ts";
 import { isSlipOf } from "../../base/text/near-names.ts";
-import type { Diagnostic } from "../../library/diagnostic.ts";
-import { aboutFile } from "../../library/diagnostic.ts";
-import type { Entry } from "../../library/entry.ts";
-import { isInvocable } from "../../library/entry.ts";
+import { aboutFile, type Diagnostic } from "../../library/diagnostic.ts";
+import { type Entry, isInvocable } from "../../library/entry.ts";
 import { FOLDER_OF_KIND } from "../../library/layout.ts";
 import { atKey, warning } from "./findings.ts";
 

@@ -9,23 +9,22 @@ import { realPath, statOf } from "../../base/files/paths.ts";
 import { readIfPresent, toFileError } from "../../base/files/read.ts";
 import { readRecord, writeRecord } from "../../base/files/records.ts";
 import { remove, whileBusy, withLock } from "../../base/files/write.ts";
-import type { JsonObject } from "../../base/json.ts";
-import { asObject, asString, asStringMap, asStrings, parseObject } from "../../base/json.ts";
+import { asObject, asString, asStringMap, asStrings, type JsonObject, parseObject } from "../../base/json.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { consentIn, markInUse } from "../../library/downloaded.ts";
-import type { Locked, Shelf } from "../../library/locks.ts";
 import {
   consentFile,
   downloadName,
+  type Locked,
   librariesIn,
   placesOf,
   projectShelf,
+  type Shelf,
   userShelf,
   versionOf,
 } from "../../library/locks.ts";
 import type { Settings } from "../../settings/settings.ts";
-import type { FileHashes } from "./tree.ts";
-import { hashesIn } from "./tree.ts";
+import { type FileHashes, hashesIn } from "./tree.ts";
 
 const STAGE = ".fetching-";
 const UNUSED_DAYS = 30;

@@ -14,8 +14,7 @@ import type { Locked } from "../../library/locks.ts";
 import type { SourceReader } from "../../library/source-reader.ts";
 import { readOnce } from "./read-once.ts";
 import { type Runnable, runnablesOfEntry, runnablesOfLayout } from "./runnables.ts";
-import type { FileHashes } from "./tree.ts";
-import { hashesIn } from "./tree.ts";
+import { type FileHashes, hashesIn } from "./tree.ts";
 
 /** Files about the repository itself. What a manifest switches on is among the runnables, and its version changes every time. */
 const ABOUT_ITSELF =

@@ -1,21 +1,18 @@
+// Adds or updates one library, for the command line and for the page alike.
+
 import { KitbagError } from "../../base/errors.ts";
 import { kitbag } from "../../base/own-command.ts";
 import { paragraphs } from "../../base/text/lines.ts";
 import { didYouMean } from "../../base/text/near-names.ts";
 import { typedWord } from "../../base/text/shell-quote.ts";
-import type { Locked, Shelf } from "../../library/locks.ts";
-import { versionOf } from "../../library/locks.ts";
+import { type Locked, type Shelf, versionOf } from "../../library/locks.ts";
 import { describeAddress, nameAfter, withoutSecrets } from "./address.ts";
-import type { Download, Order } from "./download.ts";
-import { download } from "./download.ts";
+import { type Download, download, type Order } from "./download.ts";
 import type { Fetching } from "./fetching-git.ts";
 import { describeDownload, describeRunnables } from "./report.ts";
 import type { LockedLibrary } from "./shelving.ts";
 import { asFetched, fetchedFolder, hasConsent, keepEdits, lockedOn, shelve, withStage } from "./shelving.ts";
-import type { Survey } from "./survey.ts";
-import { survey } from "./survey.ts";
-
-// Adds or updates one library, for the command line and for the page alike.
+import { type Survey, survey } from "./survey.ts";
 
 export interface Taking extends Fetching {
   /** The answer to every question but the one about running code, and the answer to that one. */
