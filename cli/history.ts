@@ -1,14 +1,15 @@
 import { KitbagError, UsageError } from "../shared/base/errors.ts";
-import { readRecord, writeRecord } from "../shared/base/files/records.ts";
+import { statOf } from "../shared/base/files/paths.ts";
+import { writeRecord } from "../shared/base/files/records.ts";
 import { remove } from "../shared/base/files/write.ts";
 import { kitbag } from "../shared/base/own-command.ts";
 import { count, paragraphs } from "../shared/base/text/lines.ts";
 import { openLibrary } from "../shared/library/catalog.ts";
-import { historySettingFile, projectHistoryFile, setHistory } from "../shared/library/history-setting.ts";
+import { projectHistoryFile, setHistory } from "../shared/library/history-setting.ts";
 import { formatConversation, searchConversations } from "../shared/memory/history/presentation.ts";
 import { allConversations, historyFolder, projectFolder } from "../shared/memory/history/records.ts";
 import { refuseLinkOut } from "../shared/settings/links.ts";
-import { requireProject, type Settings } from "../shared/settings/settings.ts";
+import { projectRoot, requireProject, type Settings } from "../shared/settings/settings.ts";
 import { confirm, hasTerminal } from "./confirm.ts";
 import type { HISTORY_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
@@ -35,10 +36,11 @@ export async function run(invocation: Invocation<typeof HISTORY_FLAGS>): Promise
     flags.limit ?? LISTED,
   );
   if (flags.json) return printJson(records);
-  const isOnElsewhere = readRecord(historySettingFile(settings)).isOn === true;
+  const root = projectRoot(settings);
+  const turnOn = root && statOf(projectHistoryFile(root)) ? "history on --project" : "history on";
   const isOff =
     !openLibrary(settings, []).current.keepsHistory &&
-    `The history is off here. To record your conversations, run: ${kitbag(isOnElsewhere ? "history on --project" : "history on")}`;
+    `The history is off here. To record your conversations, run: ${kitbag(turnOn)}`;
   return print(
     paragraphs(
       ...records.map((record) => formatConversation(record, 700, true)),

@@ -301,4 +301,6 @@ test("where the history is off, its list names the command that turns it on", as
   expect(await advice()).toBe("history on --project");
   await world.kitbag(["history", "on", "--project"]);
   expect(await advice()).toBeUndefined();
+  world.write({ ".kitbag/keep-history.json": "{" }, world.home);
+  expect(await advice()).toBe("history on");
 });
