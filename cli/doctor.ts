@@ -17,7 +17,7 @@ import { diagnose, type Finding, missingPart, type Patient } from "../shared/set
 import { startOf } from "../shared/setup/install/host-start.ts";
 import { projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { harmlessPart } from "../shared/setup/install/untrusted-entry.ts";
-import { wordsPassedOn } from "./flags.ts";
+import { wordsPassedOn } from "./common-flags.ts";
 import type { Invocation } from "./invocation.ts";
 import { print } from "./print.ts";
 import { readSettings } from "./settings.ts";

@@ -14,8 +14,9 @@ import { launcherIn } from "../shared/setup/install/launcher-path.ts";
 import { bridgeFileOf, projectFileOf, userFilesOf } from "../shared/setup/install/places.ts";
 import { registrationOf } from "../shared/setup/install/registration.ts";
 import { wrappedIn } from "../shared/setup/install/wrapped-entry.ts";
+import { KEPT_FLAGS } from "./common-flags.ts";
 import { flagWords } from "./flag.ts";
-import { type INSTALL_FLAGS, KEPT_FLAGS } from "./flags.ts";
+import type { INSTALL_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 import {
   describeChanges,

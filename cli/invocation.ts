@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { statOf } from "../shared/base/files/paths.ts";
 import { variableIn } from "../shared/base/process/environment.ts";
+import type { COMMON_FLAGS } from "./common-flags.ts";
 import { type FlagTable, type FlagValues, isSet, type PathBases, readValue, type ValueReader } from "./flag.ts";
-import type { COMMON_FLAGS } from "./flags.ts";
 
 /** What a run of Kitbag takes from its process. Tests give their own, to run Kitbag inside the test's process. */
 export interface ProcessStart extends PathBases {

@@ -7,8 +7,9 @@ import { asList, asObject, asStrings, type JsonObject } from "../shared/base/jso
 import { typedWord } from "../shared/base/text/shell-quote.ts";
 import { findRunner } from "../shared/settings/runner-programs.ts";
 import type { Settings } from "../shared/settings/settings.ts";
+import { COMMON_FLAGS, KEPT_FLAGS, runnerIn } from "./common-flags.ts";
 import { flagsInWords, flagWords, longName } from "./flag.ts";
-import { COMMON_FLAGS, type INSTALL_FLAGS, KEPT_FLAGS, runnerIn, SERVE_FLAGS } from "./flags.ts";
+import { type INSTALL_FLAGS, SERVE_FLAGS } from "./flags.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** Settings by their keys in `KEPT_FLAGS`, and words that the person added to an entry by hand. */

@@ -7,8 +7,8 @@ import { withoutCredentials, withUsualPath } from "../shared/base/process/enviro
 import type { Host } from "../shared/hosts/host.ts";
 import { mayBeProject, withProject } from "../shared/settings/project.ts";
 import type { ModelSettings, Settings } from "../shared/settings/settings.ts";
+import { runnerIn, runnerName } from "./common-flags.ts";
 import { isSet, oneOf, path, readValue, text, type ValueReader, wholeNumber } from "./flag.ts";
-import { runnerIn, runnerName } from "./flags.ts";
 import { type Invocation, readVariable } from "./invocation.ts";
 import { kitbagHomeOf } from "./kitbag-home.ts";
 

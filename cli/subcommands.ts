@@ -2,11 +2,11 @@
 
 import { HOST_NAMES, HOSTS } from "../shared/hosts/hosts.ts";
 import { SCAFFOLD_KINDS } from "../shared/library/scaffold.ts";
+import { COMMON_FLAGS } from "./common-flags.ts";
 import type { FlagTable } from "./flag.ts";
 import {
   CHAT_FLAGS,
   CHECK_FLAGS,
-  COMMON_FLAGS,
   CONTEXT_FLAGS,
   HISTORY_FLAGS,
   HOOK_FLAGS,
